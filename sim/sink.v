@@ -1,4 +1,5 @@
-// Writes one channel's records to a file. A line is tlast, tdata and tuser, in hex.
+// Writes one channel's records to a file. A line is whether the record is a packet's
+// last, the record, tuser and tid, in hex.
 //
 // With MOST_EXPECTED above 0 it checks them too, against a file that has for
 // each packet a line of its count of matches, its closing record and its tuser,
@@ -7,6 +8,8 @@
 module {= top =}_sink #(
     parameter CHANNEL = 0,
     parameter USER_BITS = 1,
+    parameter FLOW_BITS = 1,
+    parameter RECORDS = 1,
     parameter MAY_LOSE = 0,
     parameter FIRST_ONLY = 0,
     // At least the most matches of one packet.
@@ -17,7 +20,9 @@ module {= top =}_sink #(
     input  wire [31:0]          stalls,
     input  wire [31:0]          seed,
     output reg                  fault = 1'b0,
-    input  wire [63:0]          tdata,
+    input  wire [RECORDS*64-1:0] beat,
+    input  wire [RECORDS*8-1:0] tkeep,
+    input  wire [FLOW_BITS-1:0] tid,
     input  wire [USER_BITS-1:0] tuser,
     input  wire                 tvalid,
     output wire                 tready,
@@ -38,10 +43,10 @@ module {= top =}_sink #(
     reg [63:0]          wanted [0:MOST_EXPECTED];
     reg                 is_first [0:MOST_EXPECTED];
     reg                 arrived [0:MOST_EXPECTED];
-    reg [63:0]          closing, record;
+    reg [63:0]          closing, record, tdata;
     reg [USER_BITS-1:0] user;
-    reg                 first, lost;
-    integer             packet, count, fields, low, high;
+    reg                 first, lost, last;
+    integer             packet, count, fields, low, high, slot;
 
     task read_packet;
         begin
@@ -100,10 +105,14 @@ module {= top =}_sink #(
                 read_packet;
             end
         end else if (tvalid && tready) begin
-            $fwrite(records, "%h %h %h\n", tlast, tdata, tuser);
-            if (MOST_EXPECTED > 0) begin
-                if (tlast) check_closing;
-                else check_match;
+            for (slot = 0; slot < RECORDS; slot = slot + 1) begin
+                tdata = beat[slot*64 +: 64];
+                last = tlast && tkeep >> 8*slot + 8 == 0;
+                if (tkeep[slot*8]) begin
+                    $fwrite(records, "%h %h %h %h\n", last, tdata, tuser, tid);
+                    if (MOST_EXPECTED > 0 && last) check_closing;
+                    else if (MOST_EXPECTED > 0) check_match;
+                end
             end
         end
     end

@@ -1,17 +1,21 @@
-// Plays one channel's file of beats. A line is tlast, tkeep, tdata and tuser, in hex.
+// Plays one channel's file of beats. A line is tlast, tkeep, tdata, tuser, what else
+// travels with the packet, and the first cycle in which the beat may be offered, in hex.
 module {= top =}_source #(
     parameter CHANNEL = 0,
     parameter BYTES = 1,
-    parameter USER_BITS = 1
+    parameter USER_BITS = 1,
+    parameter SIDE_BITS = 1
 ) (
     input  wire                 clk,
     input  wire                 rst,
+    input  wire                 go,
     input  wire [31:0]          gaps,
     input  wire [31:0]          seed,
     output reg                  done,
     output reg  [BYTES*8-1:0]   tdata,
     output reg  [BYTES-1:0]     tkeep,
     output reg  [USER_BITS-1:0] tuser,
+    output reg  [SIDE_BITS-1:0] side,
     output reg                  tvalid = 1'b0,
     input  wire                 tready,
     output reg                  tlast
@@ -29,9 +33,12 @@ module {= top =}_source #(
     reg [BYTES*8-1:0]   data;
     reg [BYTES-1:0]     keep;
     reg [USER_BITS-1:0] user;
-    reg                 last;
+    reg [SIDE_BITS-1:0] beside;
+    reg                 last, waiting;
+    reg [63:0]          due, now;
 
     always @(posedge clk) begin
+        now <= rst || !go ? 0 : now + 1;
         if (rst) begin
             if (file != 0) $fclose(file);
             $sformat(name, "{= crate::bundle::TESTBENCH =}/beats_%0d.txt", CHANNEL);
@@ -40,22 +47,25 @@ module {= top =}_source #(
                 $display("FAIL: can't open %0s: run in the core's folder", name);
                 $finish;
             end
+            waiting = 1'b0;
             done <= 1'b0;
             tvalid <= 1'b0;
         end else if (!tvalid || tready) begin
-            fields = 0;
-            if (!done && !idle) begin
-                fields = $fscanf(file, "%h %h %h %h\n", last, keep, data, user);
-                done <= fields != 4;
+            if (!done && !waiting) begin
+                fields = $fscanf(file, "%h %h %h %h %h %h\n", last, keep, data, user, beside, due);
+                waiting = fields == 6;
+                done <= !waiting;
             end
-            tvalid <= fields == 4;
-            if (fields == 4) begin
+            tvalid <= waiting && go && !idle && now >= due;
+            if (waiting && go && !idle && now >= due) begin
                 {tlast, tkeep, tdata, tuser} <= {last, keep, data, user};
+                side <= beside;
+                waiting = 1'b0;
             end else begin
 `ifdef NETLIST
-                {tlast, tkeep, tdata, tuser} <= ~{tlast, tkeep, tdata, tuser};
+                {tlast, tkeep, tdata, tuser, side} <= ~{tlast, tkeep, tdata, tuser, side};
 `else
-                {tlast, tkeep, tdata, tuser} <= {(1 + BYTES*9 + USER_BITS){1'bx}};
+                {tlast, tkeep, tdata, tuser, side} <= {(1 + BYTES*9 + USER_BITS + SIDE_BITS){1'bx}};
 `endif
             end
         end
@@ -63,7 +73,7 @@ module {= top =}_source #(
 
 `ifdef NETLIST
     // A netlist's lookup tables pass on X where the logic they stand for would not.
-    initial {tlast, tkeep, tdata, tuser} = 0;
+    initial {tlast, tkeep, tdata, tuser, side} = 0;
 `endif
 
 endmodule

@@ -22,6 +22,9 @@ module {= top =}_testbench
     localparam CHANNELS = {= settings.channels =};
     localparam BYTES = {= settings.bytes_per_cycle =};
     localparam USER_BITS = {= settings.user_bits.max(1) =};
+    localparam FLOW_BITS = {= settings.flow_bits().max(1) =};
+    localparam GROUPS = {= settings.groups.len().max(1) =};
+    localparam RECORDS = {= settings.records_per_cycle =};
     localparam MAY_LOSE = {= u8::from(self.may_lose()) =};
     // Cycles without a transfer after which the core has hung, and cycles to wait for strays.
     localparam PATIENCE = 100000;
@@ -52,6 +55,34 @@ module {= top =}_testbench
     wire [CHANNELS-1:0] s_axis_tuser;
     wire [CHANNELS-1:0] m_axis_tuser = 0;
 {%- endif %}
+{%- if settings.flows.is_none() %}
+    wire [CHANNELS-1:0] s_axis_tid, s_flow_start;
+    wire [CHANNELS-1:0] m_axis_tid = 0;
+{%- endif %}
+{%- if settings.groups.is_empty() %}
+    wire [CHANNELS-1:0] s_groups;
+{%- endif %}
+{%- if settings.records_per_cycle == 1 %}
+    wire [CHANNELS*8-1:0] m_axis_tkeep = {CHANNELS{8'hff}};
+{%- endif %}
+
+    // Packets that have begun, and updates that have started and finished.
+    reg  [31:0] begun;
+    wire [31:0] started, updated;
+    wire        go, played, moved, refused;
+{% if settings.loadable %}
+    assign {s_axil_araddr, s_axil_wstrb, s_axil_bready, s_axil_rready} = {s_axil_awaddr, 6'h3f};
+
+    {= top =}_player player (
+        .clk(clk), .rst(rst), .packets(begun), .go(go), .done(played),
+        .started(started), .finished(updated), .moved(moved), .fault(refused),
+        .address(s_axil_awaddr), .value(s_axil_wdata), .awvalid(s_axil_awvalid), .awready(s_axil_awready),
+        .wvalid(s_axil_wvalid), .wready(s_axil_wready), .bresp(s_axil_bresp), .bvalid(s_axil_bvalid),
+        .arvalid(s_axil_arvalid), .arready(s_axil_arready), .rdata(s_axil_rdata), .rvalid(s_axil_rvalid)
+    );
+{%- else %}
+    assign {started, updated, moved, refused, go, played} = 3;
+{%- endif %}
 
     {= top =} dut (
 {%- for port in ports %}
@@ -61,7 +92,7 @@ module {= top =}_testbench
         .rst(rst)
     );
 
-    wire [CHANNELS-1:0] sent, open, faulty;
+    wire [CHANNELS-1:0] sent, open, faulty, begins;
     wire [CHANNELS-1:0] in_transfer = s_axis_tvalid & s_axis_tready;
     wire [CHANNELS-1:0] out_transfer = m_axis_tvalid & m_axis_tready;
 
@@ -70,10 +101,13 @@ module {= top =}_testbench
         for (channel = 0; channel < CHANNELS; channel = channel + 1) begin : g_channel
             wire [2:0] faults;
             integer    unclosed;
-            reg        was_ready, was_held, lowered;
+            reg        was_ready, was_held, lowered, first;
+            integer    log = 0;
+            reg [8*64-1:0] name;
 
-            {= top =}_source #(.CHANNEL(channel), .BYTES(BYTES), .USER_BITS(USER_BITS)) source (
-                .clk(clk), .rst(rst), .gaps(gaps), .seed(seed), .done(sent[channel]),
+            {= top =}_source #(.CHANNEL(channel), .BYTES(BYTES), .USER_BITS(USER_BITS), .SIDE_BITS(GROUPS + 1 + FLOW_BITS)) source (
+                .side({s_groups[channel*GROUPS +: GROUPS], s_flow_start[channel], s_axis_tid[channel*FLOW_BITS +: FLOW_BITS]}),
+                .clk(clk), .rst(rst), .go(go), .gaps(gaps), .seed(seed), .done(sent[channel]),
                 .tdata(s_axis_tdata[channel*BYTES*8 +: BYTES*8]),
                 .tkeep(s_axis_tkeep[channel*BYTES +: BYTES]),
                 .tuser(s_axis_tuser[channel*USER_BITS +: USER_BITS]),
@@ -81,20 +115,22 @@ module {= top =}_testbench
             );
 
             {= top =}_sink #(
-                .CHANNEL(channel), .USER_BITS(USER_BITS), .MAY_LOSE(MAY_LOSE),
+                .CHANNEL(channel), .USER_BITS(USER_BITS), .FLOW_BITS(FLOW_BITS), .RECORDS(RECORDS), .MAY_LOSE(MAY_LOSE),
                 .FIRST_ONLY({= u8::from(self.first_only()) =}), .MOST_EXPECTED({= most_expected =})
             ) sink (
                 .clk(clk), .rst(rst), .stalls(stalls), .seed(seed), .fault(faults[0]),
-                .tdata(m_axis_tdata[channel*64 +: 64]),
+                .beat(m_axis_tdata[channel*RECORDS*64 +: RECORDS*64]), .tkeep(m_axis_tkeep[channel*RECORDS*8 +: RECORDS*8]),
+                .tid(m_axis_tid[channel*FLOW_BITS +: FLOW_BITS]),
                 .tuser(m_axis_tuser[channel*USER_BITS +: USER_BITS]),
                 .tvalid(m_axis_tvalid[channel]), .tready(m_axis_tready[channel]), .tlast(m_axis_tlast[channel])
             );
 
-            {= top =}_stream_checker #(.WIDTH(66 + USER_BITS), .ALWAYS_KNOWN(1)) port_checker (
+            {= top =}_stream_checker #(.WIDTH(72*RECORDS + 2 + USER_BITS + FLOW_BITS), .ALWAYS_KNOWN(1)) port_checker (
                 .clk(clk), .rst(rst), .fault(faults[1]),
                 .valid(m_axis_tvalid[channel]), .ready(m_axis_tready[channel]),
                 .data({
-                    m_axis_tdata[channel*64 +: 64], m_axis_tuser[channel*USER_BITS +: USER_BITS],
+                    m_axis_tdata[channel*RECORDS*64 +: RECORDS*64], m_axis_tkeep[channel*RECORDS*8 +: RECORDS*8],
+                    m_axis_tid[channel*FLOW_BITS +: FLOW_BITS], m_axis_tuser[channel*USER_BITS +: USER_BITS],
                     m_axis_tlast[channel], s_axis_tready[channel] ^ s_axis_tready[channel]
                 })
             );
@@ -102,11 +138,13 @@ module {= top =}_testbench
 `ifdef NETLIST
             assign faults[2] = 1'b0;
 `else
+            // It watches the channel's first lane, and that lane's first stream of hits.
             {= top =}_engine_checker engine_checker (
                 .clk(clk), .rst(rst), .fault(faults[2]),
-                .packet_ends(dut.lane_valid[channel] && dut.lane_ready[channel] && dut.lane_last[channel]),
-                .hit_valid(dut.hit_valid[channel]), .hit_ready(dut.hit_ready[channel]),
-                .hit_end(dut.hit_end[channel*32 +: 32]), .hit_last(dut.hit_last[channel])
+                .packet_ends(dut.g_channel[channel].channel.lane_valid[0] && dut.g_channel[channel].channel.lane_ready[0]
+                    && dut.g_channel[channel].channel.lane_last[0]),
+                .hit_valid(dut.g_channel[channel].channel.hit_valid[0]), .hit_ready(dut.g_channel[channel].channel.hit_ready[0]),
+                .hit_end(dut.g_channel[channel].channel.hit_end[31:0]), .hit_last(dut.g_channel[channel].channel.hit_last[0])
             );
 `endif
 
@@ -126,36 +164,62 @@ module {= top =}_testbench
                 end
             end
 
+            // For each packet: the updates finished as it began, and those started as it closed.
+            assign begins[channel] = in_transfer[channel] && first;
+
+            always @(posedge clk) begin
+                if (in_transfer[channel]) first <= s_axis_tlast[channel];
+                if (rst) begin
+                    first <= 1'b1;
+                    if (log != 0) $fclose(log);
+                    $sformat(name, "{= crate::bundle::TESTBENCH =}/updates_%0d.txt", channel);
+                    log = $fopen(name, "w");
+                end else if ({= u8::from(settings.loadable.clone()) =}) begin
+                    if (begins[channel]) $fwrite(log, "began %0d\n", updated);
+                    if (out_transfer[channel] && m_axis_tlast[channel]) $fwrite(log, "closed %0d\n", started);
+                end
+            end
+
             assign open[channel] = unclosed > 0;
-            assign faulty[channel] = |faults || lowered;
+            assign faulty[channel] = |faults || lowered || refused;
         end
     endgenerate
 
     // Cycles are counted from the first beat offered to the last beat in, and to the last record out.
     integer    quiet, finished;
     reg [63:0] now = 0;
-    reg [63:0] cycle, input_cycles, cycles, records;
+    reg [63:0] cycle, input_cycles, cycles, records, stalled;
     wire       stuck = quiet == PATIENCE || records > most;
 
+    function [31:0] ones(input [CHANNELS-1:0] bits);
+        integer index;
+        begin
+            ones = 0;
+            for (index = 0; index < CHANNELS; index = index + 1) ones = ones + {31'd0, bits[index]};
+        end
+    endfunction
+
     always @(posedge clk) begin
+        begun <= begun + ones(begins);
+        stalled <= stalled + {32'd0, ones(s_axis_tvalid & ~s_axis_tready)};
         now <= now + 1;
         rst <= now + 1 == reset_at;
         if (cycle != 0 || s_axis_tvalid != 0) cycle <= cycle + 1;
         if (in_transfer != 0) input_cycles <= cycle + 1;
         if (out_transfer != 0) cycles <= cycle + 1;
         if (out_transfer != 0) records <= records + 1;
-        quiet <= in_transfer != 0 || out_transfer != 0 ? 0 : quiet + 1;
-        finished <= &sent && open == 0 ? finished + 1 : 0;
+        quiet <= in_transfer != 0 || out_transfer != 0 || moved ? 0 : quiet + 1;
+        finished <= &sent && played && open == 0 ? finished + 1 : 0;
         if (rst) begin
-            {cycle, input_cycles, cycles, records} <= 0;
+            {cycle, input_cycles, cycles, records, stalled, begun} <= 0;
             quiet <= 0;
             finished <= 0;
         end else if (faulty != 0 || stuck || finished == AFTERMATH) begin
             if (quiet == PATIENCE) $display("FAULT: the core hung: no transfer in %0d cycles", PATIENCE);
             if (records > most) $display("FAULT: the core gives far more records than there are matches");
             $fflush;
-            $display("%0s after %0d cycles, %0d of input",
-                     faulty == 0 && !stuck ? "PASS" : "FAIL", cycles, input_cycles);
+            $display("%0s after %0d cycles, %0d of input, %0d stalled",
+                     faulty == 0 && !stuck ? "PASS" : "FAIL", cycles, input_cycles, stalled);
             $finish;
         end
     end

@@ -23,6 +23,7 @@
 
 mod automata;
 mod bundle;
+mod bus;
 mod engine;
 mod error;
 mod golden;
@@ -38,11 +39,13 @@ mod traffic;
 
 pub use error::{Error, ErrorKind, Result};
 pub use jobs::{
-    CheckReport, GenerateOptions, ScanOptions, SimulateOptions, Simulation, Synthesis,
-    SynthesizeOptions, check, generate, scan, simulate, synthesize,
+    CheckReport, GenerateOptions, PrintOptions, ScanOptions, SimulateOptions, Simulation,
+    Synthesis, SynthesizeOptions, UpdateOptions, check, generate, scan, simulate, synthesize,
+    update,
 };
 pub use pattern::Report;
 pub use rules::{Format, ReadOptions, Select};
 pub use shell::{Overflow, Settings};
 pub use tools::yosys::Part;
 pub use tools::{Progress, Simulator};
+pub use traffic::Framing;

@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::{Hir, HirKind};
 
-use crate::pattern::{Body, ByteSet, Gap, Item, PatternId, class_bytes};
+use crate::pattern::{Body, ByteSet, PatternId, class_bytes};
 
 #[derive(Clone, Debug)]
 pub enum Step {
@@ -43,20 +43,7 @@ impl Nfa {
                 )?;
             }
             Body::Regex(regex) => next = self.regex(regex.hir(), next)?,
-            Body::Signature(signature) => {
-                next = signature
-                    .items
-                    .iter()
-                    .try_rfold(next, |next, item| self.item(item, next))?;
-                if let Some(window) = signature.window {
-                    let (min, max) = (
-                        window.first,
-                        Some(window.first.saturating_add(window.shift)),
-                    );
-                    next = self.item(&Item::Gap(Gap { min, max }), next)?;
-                    next = self.push(Step::Start(next))?;
-                }
-            }
+            Body::Signature(_) => unreachable!("the shell checks signatures"),
         }
         self.entries.push(next);
         Ok(())
@@ -94,22 +81,6 @@ impl Nfa {
             }
         }
         (0..min).try_fold(next, |next, _| once(self, next))
-    }
-
-    fn item(&mut self, item: &Item, next: usize) -> Built {
-        match item {
-            Item::Byte(set) => self.push(Step::Byte(*set, next)),
-            Item::Choice(branches) => {
-                let branches: Result<_, _> = branches
-                    .iter()
-                    .map(|sets| self.run(sets.iter().copied(), next))
-                    .collect();
-                self.push(Step::Fork(branches?))
-            }
-            Item::Gap(gap) => self.repeat(gap.min, gap.max, next, &|nfa, next| {
-                nfa.push(Step::Byte(ByteSet::ANY, next))
-            }),
-        }
     }
 
     fn regex(&mut self, hir: &Hir, next: usize) -> Built {

@@ -5,14 +5,18 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::entries::{PatternEntry, RuleEntry};
 use crate::error::{Error, FileContext, Result};
-use crate::pattern::{Body, Origin, Pattern, PatternId, Regex, RuleSet, Window, parse_hex, text};
+use crate::pattern::{Report, RuleSet};
 use crate::rules::ReadOptions;
-use crate::shell::{Design, Settings};
+use crate::shell::{Design, Loading, Settings};
 use crate::target::Resources;
 
 /// Goes up when an earlier release could no longer read a manifest rightly.
 const FORMAT_VERSION: u32 = 1;
+
+/// Far above any id that a core has, and low enough to size a table by.
+const MAX_ID: u32 = 1 << 26;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Manifest {
@@ -21,9 +25,15 @@ pub struct Manifest {
     #[serde(flatten)]
     pub settings: Settings,
     #[serde(flatten)]
-    reading: ReadOptions,
+    pub reading: ReadOptions,
     characters: usize,
     memory_bits: usize,
+    /// In each channel; 0 without flows.
+    #[serde(default)]
+    bits_per_flow: usize,
+    /// From the only beat of a packet without matches to its closing record, in an idle core.
+    #[serde(default)]
+    latency_cycles: usize,
     estimate: Resources,
     figures: BTreeMap<String, usize>,
     /// The Verilog files, in the order of `files.f`.
@@ -31,72 +41,13 @@ pub struct Manifest {
     /// Each memory image, and the digest of its words.
     pub images: BTreeMap<String, String>,
     pub other_files: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loading: Option<Loading>,
     /// The patterns that the core finds.
     patterns: Vec<PatternEntry>,
     /// Those that the engine left out.
     unsupported: Vec<PatternEntry>,
     rules: Vec<RuleEntry>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-struct PatternEntry {
-    id: PatternId,
-    names: Vec<String>,
-    nocase: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    hex: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    signature: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    offset: Option<Window>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    regex: Option<String>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-struct RuleEntry {
-    id: usize,
-    name: String,
-    patterns: Vec<PatternId>,
-}
-
-impl PatternEntry {
-    fn of(pattern: &Pattern) -> Self {
-        let mut entry = Self {
-            id: pattern.id,
-            names: pattern.names.clone(),
-            nocase: pattern.nocase,
-            hex: None,
-            signature: None,
-            offset: None,
-            regex: None,
-        };
-        match &pattern.body {
-            Body::Literal(bytes) => entry.hex = Some(text::hex(bytes)),
-            Body::Regex(regex) => entry.regex = Some(regex.source().into()),
-            Body::Signature(signature) => {
-                entry.signature = Some(signature.source.clone());
-                entry.offset = signature.window;
-            }
-        }
-        entry
-    }
-
-    fn pattern(&self) -> Result<Pattern, String> {
-        let body = match (self.hex.as_ref().or(self.signature.as_ref()), &self.regex) {
-            _ if self.names.is_empty() => Err("it has no name".into()),
-            (Some(hex), None) => parse_hex(hex.as_bytes(), self.offset, self.nocase),
-            (None, Some(regex)) => Regex::parse(regex, self.nocase).map(Body::Regex),
-            _ => Err("it needs one of hex, signature and regex".into()),
-        };
-        Ok(Pattern {
-            id: self.id,
-            body: body.map_err(|cause| format!("pattern {}: {cause}", self.id))?,
-            nocase: self.nocase,
-            names: self.names.clone(),
-            origin: Origin::default(),
-        })
-    }
 }
 
 /// Whether a name stays inside its folder, and is plain text to any tool.
@@ -109,24 +60,9 @@ pub fn is_plain_name(name: &str) -> bool {
 
 impl Manifest {
     /// The manifest of a design, with no files listed yet.
-    pub fn new(design: &Design, set: &RuleSet, reading: &ReadOptions) -> Self {
-        let is_built = |entry: &PatternEntry| {
-            (design
-                .unsupported
-                .binary_search_by_key(&entry.id, |left_out| left_out.id))
-            .is_err()
-        };
-        let (patterns, unsupported) = set
-            .patterns
-            .iter()
-            .map(PatternEntry::of)
-            .partition(is_built);
-        let rules = set.rules.iter().enumerate().map(|(id, rule)| RuleEntry {
-            id,
-            name: rule.name.clone(),
-            patterns: rule.patterns.clone(),
-        });
-        let figures = design.matcher.figures().into_iter();
+    pub fn new(design: &Design, reading: &ReadOptions) -> Self {
+        let figures = design.matcher().figures().into_iter();
+        let with_conditions = design.settings.report == Report::Rules;
         Self {
             format_version: FORMAT_VERSION,
             patgen_version: env!("CARGO_PKG_VERSION").into(),
@@ -134,14 +70,22 @@ impl Manifest {
             reading: reading.clone(),
             characters: design.characters(),
             memory_bits: design.memory_bits(),
+            bits_per_flow: design.flow_bits(),
+            latency_cycles: design.latency(),
             estimate: design.estimate(),
             figures: figures.map(|(name, value)| (name.into(), value)).collect(),
             sources: Vec::new(),
             images: BTreeMap::new(),
             other_files: Vec::new(),
-            patterns,
-            unsupported,
-            rules: rules.collect(),
+            loading: design.loading().cloned(),
+            patterns: design.set.patterns.iter().map(PatternEntry::of).collect(),
+            unsupported: design.left_out.iter().map(PatternEntry::of).collect(),
+            rules: design
+                .set
+                .rules
+                .iter()
+                .map(|rule| RuleEntry::of(rule, with_conditions))
+                .collect(),
         }
     }
 
@@ -173,6 +117,15 @@ impl Manifest {
         if manifest.patterns.is_empty() || !manifest.patterns.is_sorted_by(|a, b| a.id < b.id) {
             return Err(damaged("its patterns are missing or out of order".into()));
         }
+        let highest = manifest
+            .patterns
+            .iter()
+            .map(|p| p.id)
+            .chain(manifest.rules.iter().map(|r| r.id))
+            .max();
+        if highest > Some(MAX_ID) || manifest.settings.groups.len() > crate::rules::MAX_GROUPS {
+            return Err(damaged("its ids or groups are past all limits".into()));
+        }
         Ok(manifest)
     }
 
@@ -187,9 +140,21 @@ impl Manifest {
         (self.sources.iter().chain(self.images.keys())).chain(&self.other_files)
     }
 
-    /// The patterns that the core finds, in the order of their ids.
-    pub fn patterns(&self) -> Result<Vec<Pattern>> {
-        let patterns: Result<_, _> = self.patterns.iter().map(PatternEntry::pattern).collect();
-        patterns.map_err(|cause| Error::input(format!("{} is damaged: {cause}", super::MANIFEST)))
+    /// What the core finds.
+    pub fn set(&self) -> Result<RuleSet> {
+        let damaged = |cause| Error::input(format!("{} is damaged: {cause}", super::MANIFEST));
+        let patterns = self
+            .patterns
+            .iter()
+            .map(PatternEntry::pattern)
+            .collect::<Result<_, _>>()
+            .map_err(damaged)?;
+        let rules = self
+            .rules
+            .iter()
+            .map(RuleEntry::rule)
+            .collect::<Result<_, _>>()
+            .map_err(damaged)?;
+        Ok(RuleSet::of(patterns, rules, self.settings.groups.clone()))
     }
 }

@@ -1,5 +1,6 @@
 //! The output folder and its manifest.
 
+mod entries;
 mod manifest;
 mod publish;
 
@@ -7,11 +8,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use askama::Template;
+use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, FileContext, Result};
 use crate::hdl::render;
-use crate::pattern::{RuleSet, text};
+use crate::pattern::text;
 use crate::rules::ReadOptions;
 use crate::shell::Design;
 pub use manifest::Manifest;
@@ -19,6 +21,8 @@ pub use publish::write_file;
 
 pub const MANIFEST: &str = "patgen.json";
 pub const SOURCE_LIST: &str = "files.f";
+pub const LOAD_SCRIPT: &str = "load.bus";
+pub const UPDATE_SCRIPT: &str = "update.bus";
 
 /// The folder, inside an output folder, of an exported testbench, and the list of its files.
 pub const TESTBENCH: &str = "testbench";
@@ -34,22 +38,28 @@ struct VivadoScript<'a> {
     images: usize,
 }
 
-/// Writes a core into `folder`, in place of any earlier one.
-pub fn write(folder: &Path, design: &Design, set: &RuleSet, reading: &ReadOptions) -> Result<()> {
+/// A core's files, and its manifest with them listed. `others` are files that go with it.
+pub fn files(
+    design: &Design,
+    reading: &ReadOptions,
+    sources: Vec<(String, Vec<u8>)>,
+    mut others: Vec<(String, Vec<u8>)>,
+) -> Files {
     let top = &design.settings.top;
-    let mut manifest = Manifest::new(design, set, reading);
-    let mut files = Files::new();
-    for module in design.modules() {
-        manifest.sources.push(module.file_name());
-        files.insert(module.file_name(), module.text.into());
-    }
-    for memory in design.matcher.memories() {
-        for (name, image) in memory.images(top, design.target) {
-            manifest
-                .images
-                .insert(name.clone(), image_digest(image.as_bytes()));
-            files.insert(name, image.into());
-        }
+    let mut manifest = Manifest::new(design, reading);
+    manifest.sources = sources.iter().map(|source| source.0.clone()).collect();
+    let mut files: Files = sources.into_iter().collect();
+    let hash = design.loading().map(|loading| loading.hash_image());
+    let memories: Vec<_> = design.memories().chain(&hash).collect();
+    let images = memories
+        .par_iter()
+        .flat_map_iter(|memory| memory.images(top, &design.target));
+    for (digest, (name, image)) in images
+        .map(|image| (image_digest(&image.1), image))
+        .collect::<Vec<_>>()
+    {
+        manifest.images.insert(name.clone(), digest);
+        files.insert(name, image);
     }
     let images = manifest.images.len();
     let scripts = [
@@ -59,12 +69,37 @@ pub fn write(folder: &Path, design: &Design, set: &RuleSet, reading: &ReadOption
             render(&VivadoScript { top, images }),
         ),
     ];
-    for (name, text) in scripts.into_iter().chain(design.matcher.documents(top)) {
-        manifest.other_files.push(name.clone());
-        files.insert(name, text.into());
-    }
+    others.extend(
+        scripts
+            .into_iter()
+            .chain(design.matcher().documents(top))
+            .map(|(name, text)| (name, text.into())),
+    );
+    others.extend(
+        design
+            .load_script()
+            .map(|script| (LOAD_SCRIPT.into(), script)),
+    );
+    manifest.other_files = others.iter().map(|other| other.0.clone()).collect();
+    files.extend(others);
     files.insert(MANIFEST.into(), manifest.to_json());
+    files
+}
 
+/// Writes a core into `folder`, in place of any earlier one.
+pub fn write(folder: &Path, design: &Design, reading: &ReadOptions) -> Result<()> {
+    let sources = design
+        .modules()
+        .into_iter()
+        .map(|module| (module.file_name(), module.text.into()));
+    replace(
+        folder,
+        &files(design, reading, sources.collect(), Vec::new()),
+    )
+}
+
+/// Puts a core's files in place of those of any earlier one.
+pub fn replace(folder: &Path, files: &Files) -> Result<()> {
     // An exported testbench expects the earlier core's matches, so it goes with that core.
     let mut earlier = testbench_files(folder);
     if folder.join(MANIFEST).exists() {
@@ -74,7 +109,7 @@ pub fn write(folder: &Path, design: &Design, set: &RuleSet, reading: &ReadOption
         earlier.extend(manifest.files().cloned());
         earlier.push(MANIFEST.into());
     }
-    publish::publish(folder, &files, &earlier)
+    publish::publish(folder, files, &earlier)
 }
 
 /// The files of a testbench that was exported into `folder`.
@@ -92,6 +127,14 @@ fn testbench_files(folder: &Path) -> Vec<String> {
 /// A digest of an image's words, whatever its line ends.
 fn image_digest(image: &[u8]) -> String {
     let mut digest = Sha256::new();
+    if !image.starts_with(b"\n")
+        && image.ends_with(b"\n")
+        && image
+            .windows(2)
+            .all(|pair| pair[0] > b' ' || pair == [b'\n', pair[1].max(b'!')])
+    {
+        return text::hex(&digest.chain_update(image).finalize()[..8]);
+    }
     for word in image
         .split(u8::is_ascii_whitespace)
         .filter(|word| !word.is_empty())
@@ -151,7 +194,11 @@ impl Bundle {
         let changed = |(name, image): &(&String, &Vec<u8>)| {
             self.manifest.images.get(*name) != Some(&image_digest(image))
         };
-        (images.iter().filter(changed).map(|(name, _)| name.clone())).collect()
+        (images
+            .par_iter()
+            .filter(changed)
+            .map(|(name, _)| name.clone()))
+        .collect()
     }
 
     /// Writes files under `testbench/`, in place of an earlier export's.

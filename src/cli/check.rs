@@ -9,8 +9,8 @@ use super::output;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Rule files, or folders of *.rules and *.ndb files
-    #[arg(required = true)]
+    /// Rule files, or folders or .tar.gz archives of *.rules and *.ndb files
+    #[arg(required_unless_present = "group")]
     rules: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]

@@ -6,6 +6,7 @@ mod output;
 mod scan;
 mod sim;
 mod synth;
+mod update;
 mod verilog;
 
 use std::process::ExitCode;
@@ -37,6 +38,8 @@ enum Command {
     Scan(scan::Args),
     /// Say what was read from rule files, what was left out and why
     Check(check::Args),
+    /// Move a loadable core to new rules
+    Update(update::Args),
     /// Print completions for a shell
     Completions {
         /// The shell
@@ -56,6 +59,7 @@ pub fn run() -> ExitCode {
         Command::Synth(args) => args.run(),
         Command::Scan(args) => args.run(),
         Command::Check(args) => args.run(),
+        Command::Update(args) => args.run(),
         Command::Completions { shell } => Ok(manual::completions(shell)),
         Command::Man { command } => Ok(manual::man(command.as_deref())),
     };

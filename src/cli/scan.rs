@@ -9,8 +9,8 @@ use super::output::Stdout;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Rule files, or folders of *.rules and *.ndb files
-    #[arg(required_unless_present = "core", conflicts_with = "core")]
+    /// Rule files, or folders or .tar.gz archives of *.rules and *.ndb files
+    #[arg(required_unless_present_any = ["core", "group"], conflicts_with = "core")]
     rules: Vec<PathBuf>,
     /// pcap or pcapng captures; any other file, or - for standard input, is one packet
     #[arg(short, long, required = true, num_args = 1.., value_name = "FILE")]

@@ -7,8 +7,8 @@ use patgen::{GenerateOptions, Progress};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Rule files, or folders of *.rules and *.ndb files
-    #[arg(required = true)]
+    /// Rule files, or folders or .tar.gz archives of *.rules and *.ndb files
+    #[arg(required_unless_present = "group")]
     rules: Vec<PathBuf>,
     #[command(flatten)]
     options: GenerateOptions,

@@ -1,10 +1,10 @@
-//! The top of any engine whose matcher gives codes at a fixed latency.
+//! The top of any engine whose matcher gives codes.
 
 use askama::Template;
 
 use super::Job;
 use crate::error::{Error, Result};
-use crate::hdl::{CodeBook, bits_for, tree_levels};
+use crate::hdl::{CodeBook, Context, bits_for, tree_levels};
 use crate::target::Resources;
 
 /// The most codes for one byte. Each takes its width in the queue.
@@ -26,14 +26,14 @@ pub fn check_strands(strands: usize) -> Result<()> {
 #[derive(Template)]
 #[template(path = "blocks/coded_engine.v")]
 pub struct CodedEngine<'a> {
-    pub top: &'a str,
+    pub top: &'a Context,
     pub engine: &'static str,
     pub job: &'a Job<'a>,
     pub book: &'a CodeBook,
     /// Codes for each byte.
     pub strands: usize,
-    /// Cycles from a beat to its codes.
-    pub latency: usize,
+    /// Cycles from a beat to its codes; none if the matcher sets its own pace.
+    pub latency: Option<usize>,
     /// Whether a code filter drops repeats. It takes one byte a cycle.
     pub filter_codes: bool,
     /// Neighbouring lanes that take turns at the matcher's input.
@@ -43,11 +43,11 @@ pub struct CodedEngine<'a> {
 impl<'a> CodedEngine<'a> {
     pub fn new(
         engine: &'static str,
-        top: &'a str,
+        top: &'a Context,
         job: &'a Job,
         book: &'a CodeBook,
         strands: usize,
-        latency: usize,
+        latency: Option<usize>,
     ) -> Self {
         Self {
             top,
@@ -61,8 +61,20 @@ impl<'a> CodedEngine<'a> {
         }
     }
 
+    fn streams(&self) -> usize {
+        1
+    }
+
     fn collector_source(&self) -> &'static str {
         if self.filter_codes { "fresh" } else { "found" }
+    }
+
+    /// Cycles through a matcher that takes `matcher` of them, and through the rest.
+    pub fn cycles(&self, matcher: usize) -> usize {
+        matcher
+            + 8 * usize::from(self.filter_codes)
+            + 16
+            + tree_levels(self.job.width * self.strands + 1)
     }
 
     /// An estimate of all but the matcher and the code book's memories.
@@ -84,3 +96,30 @@ impl<'a> CodedEngine<'a> {
         lane * job.lanes
     }
 }
+
+/// The modules of a coded engine, and of its matcher from the template at a path. That sees the
+/// `tables`, of the given type, and the `engine`.
+macro_rules! coded_modules {
+    ($path:literal, $tables:ident: $kind:ty, $engine:expr) => {{
+        #[derive(askama::Template)]
+        #[template(path = $path)]
+        struct MatcherModule<'a> {
+            top: &'a $crate::hdl::Context,
+            job: &'a $crate::engine::Job<'a>,
+            engine: &'a $crate::engine::coded::CodedEngine<'a>,
+            tables: &'a $kind,
+        }
+        let engine = &$engine;
+        let matcher = MatcherModule {
+            top: engine.top,
+            job: engine.job,
+            engine,
+            tables: $tables,
+        };
+        [
+            $crate::hdl::Module::render(&matcher),
+            $crate::hdl::Module::render(engine),
+        ]
+    }};
+}
+pub(crate) use coded_modules;

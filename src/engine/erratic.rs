@@ -3,9 +3,9 @@
 
 use askama::Template;
 
-use super::{Engine, EngineOptions, Job, Matcher};
+use super::{Engine, EngineOptions, Intake, Job, Matcher};
 use crate::error::Result;
-use crate::hdl::{Memory, Module};
+use crate::hdl::{Context, Memory, Module};
 use crate::pattern::{Hit, Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
@@ -20,9 +20,15 @@ struct Table(Memory);
 #[derive(Template)]
 #[template(path = "erratic_engine.v")]
 struct EngineModule<'a> {
-    top: &'a str,
+    top: &'a Context,
     job: &'a Job<'a>,
     table: &'a Memory,
+}
+
+impl EngineModule<'_> {
+    fn streams(&self) -> usize {
+        1
+    }
 }
 
 impl Engine for Erratic {
@@ -34,8 +40,11 @@ impl Engine for Erratic {
         "tests the shell"
     }
 
-    fn widths(&self) -> &'static [usize] {
-        &[1, 2, 4, 8, 16, 32, 64]
+    fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
+        Ok(Intake {
+            steady: false,
+            ..Intake::of_lanes(width, 64)
+        })
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -63,7 +72,7 @@ impl Matcher for Table {
         vec![&self.0]
     }
 
-    fn modules(&self, job: &Job, top: &str) -> Vec<Module> {
+    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
         vec![Module::render(&EngineModule {
             top,
             job,
@@ -73,6 +82,14 @@ impl Matcher for Table {
 
     fn logic_cost(&self, _: &Job) -> Resources {
         Resources::default()
+    }
+
+    fn latency(&self, _: &Job) -> usize {
+        0
+    }
+
+    fn flow_bits(&self) -> usize {
+        0
     }
 
     fn options(&self) -> EngineOptions {

@@ -6,8 +6,9 @@ pub mod erratic;
 
 use serde::{Deserialize, Serialize};
 
+use crate::bus::Script;
 use crate::error::{Error, Result};
-use crate::hdl::{Memory, Module, bits_for};
+use crate::hdl::{Context, Memory, Module, bits_for};
 use crate::pattern::Searcher;
 use crate::plan::Atom;
 use crate::target::{Resources, Target};
@@ -47,6 +48,44 @@ engines! {
     bfsm,
 }
 
+/// How an engine takes one channel's bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Intake {
+    /// The shell spreads the channel's packets over this many lanes.
+    pub lanes: usize,
+    /// Bytes in a lane's beat.
+    pub bytes: usize,
+    /// Whether a lane takes a beat in every cycle, as long as its hits are taken.
+    pub steady: bool,
+}
+
+impl Intake {
+    /// As few lanes of up to `most` bytes as serve a channel.
+    pub fn of_lanes(width: usize, most: usize) -> Self {
+        Self {
+            lanes: width.div_ceil(most),
+            bytes: width.min(most),
+            steady: true,
+        }
+    }
+}
+
+/// The room that a loadable core leaves for later sets.
+#[derive(Clone, Copy, Debug)]
+pub struct Room {
+    /// Of what the first set takes.
+    pub percent: usize,
+    /// Bytes in the longest pattern.
+    pub longest: usize,
+}
+
+impl Room {
+    /// `used` with the spare share, which is at least `least`.
+    pub fn around(self, used: usize, least: usize) -> usize {
+        used + (used * self.percent).div_ceil(100).max(least)
+    }
+}
+
 /// What an engine is asked to build.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
@@ -54,14 +93,23 @@ pub struct Job<'a> {
     pub id_bits: usize,
     /// Independent streams. They share the ports of the RAMs.
     pub lanes: usize,
-    /// Bytes a cycle in each lane.
+    /// Bytes in each lane's beat.
     pub width: usize,
-    pub target: &'static Target,
+    pub target: &'a Target,
     /// The shell reports only a pattern's first match in a packet, so repeats may be left out.
     pub first_only: bool,
     /// Hits are to be lost, and flagged, rather than stall the input.
     pub may_lose: bool,
     pub queue_depth: usize,
+    /// Flows in each lane, or 0.
+    pub flows: usize,
+    /// Whether a lane's hits must come as one stream, and the records that can leave in a cycle.
+    pub ordered: bool,
+    pub records: usize,
+    /// Given for a loadable core.
+    pub room: Option<Room>,
+    /// What the names of its tables start with, if the engine is one part of another.
+    pub part: &'a str,
     pub options: &'a EngineOptions,
 }
 
@@ -79,14 +127,19 @@ pub trait Engine: Sync {
     /// One line for `--help`.
     fn description(&self) -> &'static str;
 
-    /// The values of `--bytes-per-cycle` that it builds.
-    fn widths(&self) -> &'static [usize];
+    /// How it serves a channel of this width.
+    fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake>;
 
     /// Whether it can build an atom, and if not, why: words that follow "can't build".
     fn accepts(&self, atom: &Atom) -> Result<(), String>;
 
-    /// Builds the tables for a job whose atoms and width it accepts.
+    /// Builds the tables for a job whose atoms it accepts.
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>>;
+
+    /// Its loadable form, if it has one.
+    fn loader(&self) -> Option<&dyn Loader> {
+        None
+    }
 
     /// How a design of this engine can be made smaller.
     fn advice(&self) -> &'static str;
@@ -98,7 +151,12 @@ pub trait Matcher: Searcher {
 
     /// The module `<top>_engine`, with the ports of `templates/blocks/engine_ports.vh`, and those
     /// that it needs beside the shared blocks.
-    fn modules(&self, job: &Job, top: &str) -> Vec<Module>;
+    fn modules(&self, job: &Job, top: &Context) -> Vec<Module>;
+
+    /// Streams of hits from each lane. No id comes on two of them.
+    fn streams(&self) -> usize {
+        1
+    }
 
     /// Files for people to read, by name and text.
     fn documents(&self, _top: &str) -> Vec<(String, String)> {
@@ -108,11 +166,42 @@ pub trait Matcher: Searcher {
     /// An estimate of all but the memories in images.
     fn logic_cost(&self, job: &Job) -> Resources;
 
+    /// Cycles from a packet's only beat to its close, if it has no match and the engine is idle.
+    fn latency(&self, job: &Job) -> usize;
+
+    /// Bits that each flow takes in each lane.
+    fn flow_bits(&self) -> usize;
+
+    /// The bytes a cycle that a lane is expected to take of traffic with few matches.
+    fn rate(&self, job: &Job) -> f64 {
+        job.width as f64
+    }
+
     /// The job's options, with the values that the compiler chose for those not given.
     fn options(&self) -> EngineOptions;
 
     /// Figures about the tables, for the summary and the manifest.
     fn figures(&self) -> Vec<(&'static str, usize)>;
+}
+
+/// Makes an engine's loadable tables, for jobs that give a room.
+pub trait Loader {
+    /// The tables for the job's atoms.
+    fn load(&self, job: &Job) -> Result<Box<dyn Loaded>>;
+
+    /// Blank tables in the layout of an earlier core, whose atoms the job has.
+    fn reopen(&self, job: &Job, layout: serde_json::Value) -> serde_json::Result<Box<dyn Loaded>>;
+}
+
+/// Tables that can be changed under traffic.
+pub trait Loaded: Matcher {
+    /// All that `reopen` needs beside the tables' words.
+    fn layout(&self) -> serde_json::Value;
+
+    fn memories_mut(&mut self) -> Vec<&mut Memory>;
+
+    /// Moves from the atoms `old` to the job's, with every step safe under traffic.
+    fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()>;
 }
 
 pub fn named(name: &str) -> Result<&'static dyn Engine> {

@@ -51,7 +51,7 @@ struct Search<A> {
     fold: [u8; 256],
 }
 
-impl<A: Automaton + Sync + 'static> Search<A> {
+impl<A: Automaton + Send + Sync + 'static> Search<A> {
     fn boxed(automaton: A, ids: Vec<PatternId>, fold: [u8; 256]) -> Box<dyn Searcher> {
         let start = automaton.start_state(Anchored::No);
         Box::new(Self {
@@ -63,7 +63,7 @@ impl<A: Automaton + Sync + 'static> Search<A> {
     }
 }
 
-impl<A: Automaton + Sync> Searcher for Search<A> {
+impl<A: Automaton + Send + Sync> Searcher for Search<A> {
     fn walker(&self) -> Box<dyn Walker + '_> {
         Box::new(Walk {
             search: self,
@@ -79,7 +79,7 @@ struct Walk<'a, A> {
     position: u64,
 }
 
-impl<A: Automaton> Walker for Walk<'_, A> {
+impl<A: Automaton + Sync> Walker for Walk<'_, A> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         let Search {
             automaton,

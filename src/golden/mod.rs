@@ -2,16 +2,25 @@
 
 mod literals;
 mod regexes;
+mod rules;
 mod signatures;
 
 #[cfg(test)]
 pub mod naive;
 
 use crate::error::Result;
-use crate::pattern::{Body, Hit, Pattern, Searcher, Walker};
+use crate::pattern::{Body, Hit, Pattern, Report, RuleSet, Searcher, Walker};
 
 pub struct Golden {
     parts: Vec<Box<dyn Searcher>>,
+}
+
+/// What decides a report of a set.
+pub fn searcher(set: &RuleSet, report: Report) -> Result<Box<dyn Searcher>> {
+    Ok(match report {
+        Report::Rules => Box::new(rules::Search::new(set.covered())?),
+        _ => Box::new(Golden::new(&set.patterns)?),
+    })
 }
 
 impl Golden {

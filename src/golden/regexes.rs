@@ -70,35 +70,56 @@ struct Walk<'a> {
     position: u64,
 }
 
-impl Walk<'_> {
-    /// The DFA shows a match one step late.
-    fn enter(&mut self, state: LazyStateID, hits: &mut Vec<Hit>) {
-        self.state = state;
-        if state.is_match() {
-            hits.push(Hit {
-                end: self.position,
-                id: self.search.id,
-            });
+impl Walker for Walk<'_> {
+    /// The DFA shows a match one step late. No regex looks past its match, so the step that would
+    /// end the input shows the same as the next byte's.
+    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+        let Search { id, dfa } = self.search;
+        for (index, &byte) in bytes.iter().enumerate() {
+            self.state = dfa
+                .next_state(&mut self.cache, self.state, byte)
+                .expect(NEVER_GIVES_UP);
+            if index > 0 && self.state.is_match() {
+                hits.push(Hit {
+                    end: self.position,
+                    id: *id,
+                });
+            }
+            self.position += 1;
         }
+        if !bytes.is_empty() {
+            // A step may clear the cache, and with it the state that the next piece goes on from.
+            let (clears, spare) = (
+                self.cache.clear_count(),
+                self.is_nearly_full().then(|| self.cache.clone()),
+            );
+            if dfa
+                .next_eoi_state(&mut self.cache, self.state)
+                .expect(NEVER_GIVES_UP)
+                .is_match()
+            {
+                hits.push(Hit {
+                    end: self.position,
+                    id: *id,
+                });
+            }
+            if self.cache.clear_count() != clears {
+                self.cache = spare.expect("only a cache that is nearly full is cleared");
+            }
+        }
+    }
+
+    fn finish(&mut self, _: &mut Vec<Hit>) {
+        self.state = self.search.start(&mut self.cache);
+        self.position = 0;
     }
 }
 
-impl Walker for Walk<'_> {
-    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
-        for &byte in bytes {
-            let next = self
-                .search
-                .dfa
-                .next_state(&mut self.cache, self.state, byte);
-            self.enter(next.expect(NEVER_GIVES_UP), hits);
-            self.position += 1;
-        }
-    }
-
-    fn finish(&mut self, hits: &mut Vec<Hit>) {
-        let next = self.search.dfa.next_eoi_state(&mut self.cache, self.state);
-        self.enter(next.expect(NEVER_GIVES_UP), hits);
-        self.state = self.search.start(&mut self.cache);
-        self.position = 0;
+impl Walk<'_> {
+    /// Whether one more state might not fit. A state takes up to five bytes for each of the NFA's.
+    fn is_nearly_full(&self) -> bool {
+        let dfa = &self.search.dfa;
+        self.cache.memory_usage() + 32 * dfa.get_nfa().states().len() + (1 << 16)
+            >= dfa.get_config().get_cache_capacity()
     }
 }

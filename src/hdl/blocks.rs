@@ -2,7 +2,7 @@
 
 use askama::Template;
 
-use super::{Module, control, static_modules};
+use super::{Context, Module, control, static_modules};
 use crate::target::{Resources, Target};
 
 /// The depths that a queue may have, as powers of two.
@@ -11,20 +11,20 @@ pub const QUEUE_BITS: std::ops::RangeInclusive<usize> = 8..=15;
 #[derive(Template)]
 #[template(path = "blocks/queue.v")]
 struct Queue<'a> {
-    top: &'a str,
+    top: &'a Context,
     queue_bits: usize,
 }
 
 #[derive(Template)]
 #[template(path = "blocks/rom.v")]
 struct Rom<'a> {
-    top: &'a str,
+    top: &'a Context,
     target: &'a Target,
     in_block: bool,
 }
 
 /// Every block, for a core whose queues have `2 ^ queue_bits` entries.
-pub fn library(top: &str, target: &Target, queue_bits: usize) -> Vec<Module> {
+pub fn library(top: &Context, target: &Target, queue_bits: usize) -> Vec<Module> {
     let mut modules = static_modules![top;
         "blocks/case_folder.v",
         "blocks/code_filter.v",
@@ -32,7 +32,14 @@ pub fn library(top: &str, target: &Target, queue_bits: usize) -> Vec<Module> {
         "blocks/code_queue.v",
         "blocks/collector.v",
         "blocks/delay.v",
+        "blocks/fifo.v",
+        "blocks/flow_context.v",
+        "blocks/flow_store.v",
+        "blocks/item_picker.v",
         "blocks/line_encoder.v",
+        "blocks/max_tree.v",
+        "blocks/rule_selector.v",
+        "blocks/stages.v",
         "blocks/list_walker.v",
         "blocks/reduce_tree.v",
         "blocks/repeat_filter.v",
@@ -48,8 +55,21 @@ pub fn library(top: &str, target: &Target, queue_bits: usize) -> Vec<Module> {
             in_block,
         })
     }));
-    modules.extend(control::modules(top, queue_bits));
+    modules.extend(control::modules(&top.to_string(), queue_bits));
     modules
+}
+
+/// An estimate of one `fifo`.
+pub fn fifo_cost(target: &Target, depth_bits: usize, width: usize) -> Resources {
+    Resources::logic(8 * depth_bits, 3 * depth_bits + width + 4)
+        + target.ram(1 << depth_bits, width)
+}
+
+/// An estimate of one `flow_store`, and nothing without flows.
+pub fn store_cost(target: &Target, flows: usize, width: usize) -> Resources {
+    (Resources::logic(2 * width + 10, width + 2 * super::bits_for(flows))
+        + target.ram(flows, width))
+        * usize::from(flows > 0)
 }
 
 /// An estimate of one `repeat_filter`.

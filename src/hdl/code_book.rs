@@ -30,6 +30,19 @@ pub struct CodeBook {
 }
 
 impl CodeBook {
+    /// The same book under names that start with `part`, for one part of an engine.
+    pub fn of_part(mut self, part: &str) -> Self {
+        self.memories_mut()
+            .for_each(|memory| memory.name.insert_str(0, part));
+        self
+    }
+
+    pub fn memories_mut(&mut self) -> impl Iterator<Item = &mut Memory> {
+        [&mut self.heads, &mut self.lists]
+            .into_iter()
+            .chain(&mut self.lengths)
+    }
+
     /// `filtered_strands` is the number of codes a byte that a code filter looks at.
     pub fn new(links: &[Link], id_bits: usize, filtered_strands: usize) -> Self {
         let longest = links.iter().map(|link| link.length).max().unwrap_or(0);

@@ -1,8 +1,9 @@
 //! A table of a core. Images, bit counts and the software walk all derive from these.
 
-use std::fmt::Write;
+use std::collections::BTreeMap;
 
-use super::bits_for;
+use super::{Context, bits_for};
+use crate::pattern::text::{nibble, push_hex};
 use crate::target::{Resources, Target};
 
 /// Where a table's words go.
@@ -39,6 +40,11 @@ impl Memory {
             storage: Storage::Image,
             ..Self::logic(name, width, words)
         }
+    }
+
+    /// An image of zeros, with words of any width.
+    pub fn blank(name: impl Into<String>, depth: usize, width: usize) -> Self {
+        Self::image(name, width, vec![0; depth.max(2) * width.div_ceil(64)])
     }
 
     /// An image of two rows or more, each some fields of `field_bits` bits, the first lowest.
@@ -96,6 +102,26 @@ impl Memory {
         ((self.words[at] >> (low % 64) | above) & !(u64::MAX << width)) as usize
     }
 
+    /// Sets up to 64 bits of a word, from bit `low` up.
+    pub fn set_field(&mut self, address: usize, low: usize, width: usize, value: u64) {
+        let at = address * self.limbs() + low / 64;
+        let mask = ((1u128 << width) - 1) << (low % 64);
+        let value = u128::from(value) << (low % 64) & mask;
+        self.words[at] = self.words[at] & !(mask as u64) | value as u64;
+        if mask >> 64 != 0 {
+            self.words[at + 1] = self.words[at + 1] & !((mask >> 64) as u64) | (value >> 64) as u64;
+        }
+    }
+
+    /// The lowest bit and the width of each part of a word that one write of the bus sets.
+    pub fn columns(&self, target: &Target) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let (slice, width) = (target.slice_bits(self.depth(), self.width), self.width);
+        let bits = if width <= 32 { 32 } else { 32 / slice * slice };
+        (0..width)
+            .step_by(bits)
+            .map(move |low| (low, bits.min(width - low)))
+    }
+
     /// The readers that share one copy.
     pub fn ports(&self, target: &Target) -> usize {
         match self.storage {
@@ -122,7 +148,10 @@ impl Memory {
         let bits = self.depth() * self.width;
         match self.storage {
             Storage::Logic => Resources::default(),
-            Storage::Image if bits <= target.logic_rom_bits => {
+            _ if target.writable && self.depth() <= 64 => {
+                target.ram(self.depth(), self.width) * self.readers(lanes)
+            }
+            Storage::Image if !target.writable && bits <= target.logic_rom_bits => {
                 Resources::logic(bits.div_ceil(10), self.width) * self.readers(lanes)
             }
             _ => Resources {
@@ -134,39 +163,72 @@ impl Memory {
     }
 
     /// The Verilog expression that names the image to a `rom`.
-    pub fn path_literal(&self, top: &str) -> String {
+    pub fn path_literal(&self, top: &Context) -> String {
         format!("{{MEM_PATH, \"/{top}_{}\"}}", self.name)
     }
 
-    /// The name and text of each slice's image: one bare hex word a line.
-    pub fn images(&self, top: &str, target: &Target) -> Vec<(String, String)> {
+    /// Each slice's file, lowest bit and width.
+    fn slices(&self, top: &str, target: &Target) -> Vec<(String, usize, usize)> {
         let bits = target.slice_bits(self.depth(), self.width);
-        let image = |low: usize| {
-            let (end, mut text) = (self.width.min(low + bits), String::new());
-            for address in 0..self.depth() {
-                for from in (low..end).step_by(32).rev() {
-                    let width = (end - from).min(32);
-                    let _ = write!(
-                        text,
-                        "{:0digits$x}",
-                        self.field(address, from, width),
-                        digits = width.div_ceil(4)
-                    );
-                }
-                text.push('\n');
-            }
-            let slice = if bits < self.width {
+        let slice = |low: usize| {
+            let number = if bits < self.width {
                 format!("_{:03x}", low / bits)
             } else {
                 String::new()
             };
-            (format!("{top}_{}{slice}.mem", self.name), text)
+            (
+                format!("{top}_{}{number}.mem", self.name),
+                low,
+                bits.min(self.width - low),
+            )
         };
         (0..self.width)
             .step_by(bits)
             .filter(|_| self.storage != Storage::Logic)
-            .map(image)
+            .map(slice)
             .collect()
+    }
+
+    /// The name and text of each slice's image: one bare hex word a line.
+    pub fn images(&self, top: &str, target: &Target) -> Vec<(String, Vec<u8>)> {
+        let image = |(name, low, bits): (String, usize, usize)| {
+            let mut text = Vec::with_capacity(self.depth() * (bits / 4 + 2));
+            for address in 0..self.depth() {
+                for from in (0..bits).step_by(32).rev() {
+                    let width = (bits - from).min(32);
+                    push_hex(
+                        &mut text,
+                        self.field(address, low + from, width) as u32,
+                        width.div_ceil(4),
+                    );
+                }
+                text.push(b'\n');
+            }
+            (name, text)
+        };
+        self.slices(top, target).into_iter().map(image).collect()
+    }
+
+    /// Takes its words from the images of a loadable core, if they have its shape.
+    pub fn restore(
+        &mut self,
+        top: &str,
+        target: &Target,
+        images: &BTreeMap<String, Vec<u8>>,
+    ) -> Option<()> {
+        for (name, low, bits) in self.slices(top, target) {
+            let mut words = images
+                .get(&name)?
+                .split(u8::is_ascii_whitespace)
+                .filter(|word| !word.is_empty());
+            for address in 0..self.depth() {
+                let word = words.next()?.iter().try_fold(0, |word: u64, &digit| {
+                    Some(word << 4 | u64::from(nibble(digit)?))
+                })?;
+                self.set_field(address, low, bits, word);
+            }
+        }
+        Some(())
     }
 
     /// The table as a Verilog literal, transposed: bit 0 of all its words, then bit 1, and so on.

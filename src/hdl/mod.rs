@@ -2,11 +2,13 @@
 
 pub mod blocks;
 mod code_book;
+mod context;
 mod control;
 mod memory;
 mod module;
 
 pub use code_book::{CodeBook, Link};
+pub use context::Context;
 pub use memory::{Memory, Storage};
 pub(crate) use module::static_modules;
 pub use module::{Module, render};

@@ -57,14 +57,14 @@ impl Module {
     }
 }
 
-/// The modules of templates that depend on nothing but the top module's name.
+/// The modules of templates that depend on nothing but the context.
 macro_rules! static_modules {
     ($top:expr; $($path:literal),+ $(,)?) => {
         vec![$({
             #[derive(askama::Template)]
             #[template(path = $path)]
             struct Static<'a> {
-                top: &'a str,
+                top: &'a $crate::hdl::Context,
             }
             $crate::hdl::Module::render(&Static { top: $top })
         }),+]

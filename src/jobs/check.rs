@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::pattern::Body;
 use crate::pattern::text::{counted, printable};
+use crate::pattern::{Body, Class};
 use crate::rules::{self, FileSummary, Omission, ReadOptions, Remark};
 
 /// What was read, what was left out and why. It prints as text, and serializes as `check --json`.
@@ -27,6 +27,11 @@ pub struct CheckReport {
     left_out: Vec<Note>,
     /// Rules that are used, but match more widely than they were written to.
     widened: Vec<Note>,
+    /// Distinct patterns that `--min-length` left out.
+    too_short: usize,
+    /// How many rules have each class under `--report rules`, and why those that aren't exact aren't.
+    classes: BTreeMap<Class, usize>,
+    inexact: Vec<Note>,
 }
 
 #[derive(Debug, Serialize)]
@@ -36,6 +41,8 @@ struct Note {
     name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     kind: Option<Omission>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    class: Option<Class>,
     reason: String,
 }
 
@@ -46,6 +53,7 @@ impl From<Remark> for Note {
             line: remark.origin.line,
             name: remark.name,
             kind: remark.omission,
+            class: None,
             reason: remark.reason,
         }
     }
@@ -63,7 +71,30 @@ pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
     };
     let notes = reading.remarks.into_iter().map(Note::from);
     let (left_out, widened) = notes.partition(|note| note.kind.is_some());
+    let inexact = rules.iter().filter_map(|rule| {
+        Some(Note {
+            file: rule.origin.file.to_string(),
+            line: rule.origin.line,
+            name: rule.name.clone(),
+            kind: None,
+            class: Some(rule.check.class),
+            reason: rule.check.reason.clone()?,
+        })
+    });
     Ok(CheckReport {
+        too_short: reading.too_short.len(),
+        classes: Class::ALL
+            .map(|class| {
+                (
+                    class,
+                    rules
+                        .iter()
+                        .filter(|rule| rule.check.class == class)
+                        .count(),
+                )
+            })
+            .into(),
+        inexact: inexact.collect(),
         files: reading.files,
         rules: rules.len(),
         used: rules
@@ -98,6 +129,31 @@ impl fmt::Display for CheckReport {
                 )?;
             }
         }
+        // A rule without content is listed above.
+        let listed: rustc_hash::FxHashSet<_> = self
+            .left_out
+            .iter()
+            .map(|note| (&note.file, note.line))
+            .collect();
+        for Note {
+            file,
+            line,
+            name,
+            class,
+            reason,
+            ..
+        } in self
+            .inexact
+            .iter()
+            .filter(|note| !listed.contains(&(&note.file, note.line)))
+        {
+            writeln!(
+                f,
+                "{file}:{line}: {} {}: {reason}",
+                printable(name.as_bytes()),
+                class.unwrap_or_default().name()
+            )?;
+        }
         let (rules, files) = (
             counted(self.rules, "rule"),
             counted(self.files.len(), "file"),
@@ -110,6 +166,19 @@ impl fmt::Display for CheckReport {
         for (kind, count) in counts {
             writeln!(f, "{count} left out: {}", kind.describe())?;
         }
+        if self.too_short > 0 {
+            writeln!(
+                f,
+                "{} left out: shorter than --min-length",
+                counted(self.too_short, "pattern")
+            )?;
+        }
+        let classes: Vec<_> = self
+            .classes
+            .iter()
+            .map(|(class, count)| format!("{count} {}", class.name()))
+            .collect();
+        writeln!(f, "with --report rules: {}", classes.join(", "))?;
         let [one, two, three] = self.short;
         writeln!(
             f,

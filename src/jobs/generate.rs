@@ -32,13 +32,13 @@ super::default_from_arguments!(GenerateOptions);
 /// Compiles rule files and folders into a core, and writes its folder.
 pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress) -> Result<()> {
     options.settings.validate()?;
-    let set = super::read_rules(rules, &options.reading, progress)?.set;
-    let design = Design::compile(&set.patterns, &options.settings)?;
+    let set = super::read_rules(rules, &options.reading, options.settings.report, progress)?.set;
+    let design = Design::compile(&set, &options.settings)?;
     super::list_unsupported(&design, progress);
     if !options.allow_oversize {
         design.check_fit()?;
     }
-    bundle::write(&options.output, &design, &set, &options.reading)?;
+    bundle::write(&options.output, &design, &options.reading)?;
 
     let unused = set
         .rules
@@ -48,14 +48,14 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
     progress.say(format_args!(
         "{}, {}, {}{}",
         counted(set.rules.len(), "rule"),
-        counted(set.patterns.len() - design.unsupported.len(), "pattern"),
+        counted(design.set.patterns.len(), "pattern"),
         counted(design.characters(), "character"),
         match unused {
             0 => String::new(),
             _ => format!("; no pattern in {unused}, which `patgen check` lists"),
         }
     ));
-    let figures = design.matcher.figures().into_iter();
+    let figures = design.matcher().figures().into_iter();
     let figures: Vec<_> = figures
         .map(|(name, value)| format!("{} {value}", name.replace('_', " ")))
         .collect();

@@ -2,35 +2,123 @@
 
 use std::io::Write;
 
+use serde_json::{Value, json};
+
 use crate::error::{Error, Result};
 use crate::pattern::text::printable;
-use crate::pattern::{Hit, Pattern, PatternId};
+use crate::pattern::{Hit, PatternId, Protocol, Report, RuleSet};
+use crate::traffic::About;
 
+/// What `scan` and `sim` report, and how they print it.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Printing")]
+#[non_exhaustive]
+pub struct PrintOptions {
+    /// Print JSON lines, with the field names of Suricata's EVE alerts
+    #[arg(long)]
+    pub json: bool,
+    /// Select only these groups for every packet, with commas between [default: all]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub use_groups: Option<Vec<String>>,
+}
+
+impl PrintOptions {
+    /// A bit for each of the set's groups that isn't selected.
+    pub(super) fn unselected(&self, set: &RuleSet) -> Result<u64> {
+        let Some(names) = &self.use_groups else {
+            return Ok(0);
+        };
+        names
+            .iter()
+            .filter(|name| !name.is_empty())
+            .try_fold(u64::MAX, |bits, name| {
+                let group = set.groups.iter().position(|known| known == name);
+                Ok(bits
+                    & !(1
+                        << group.ok_or_else(|| {
+                            Error::input(format!("--use-groups: there is no group {name:?}"))
+                        })?))
+            })
+    }
+}
+
+/// What is known of each id.
+#[derive(Default)]
 pub struct Listing {
-    /// For each id, the end of its line: the id, the name and the newline.
+    json: bool,
+    /// The end of its line, from the id on.
     tails: Vec<String>,
+    names: Vec<String>,
+    groups: Vec<u64>,
 }
 
 impl Listing {
-    pub fn new(patterns: &[Pattern]) -> Self {
-        let mut tails = vec![String::new(); patterns.last().map_or(0, |last| last.id as usize + 1)];
-        for Pattern { id, names, .. } in patterns {
-            tails[*id as usize] = format!("\t{id}\t{}\n", printable(names[0].as_bytes()));
+    pub fn new(set: &RuleSet, report: Report, json: bool) -> Self {
+        let mut listing = Self {
+            json,
+            ..Self::default()
+        };
+        listing.add(set, report);
+        listing
+    }
+
+    /// Takes in the ids of a later set of the same core.
+    pub fn add(&mut self, set: &RuleSet, report: Report) {
+        for (index, subject) in set.subjects(report).into_iter().enumerate() {
+            let (id, name) = (subject.id as usize, printable(subject.name.as_bytes()));
+            let ids = self.tails.len().max(id + 1);
+            self.tails.resize(ids, String::new());
+            self.names.resize(ids, "?".into());
+            self.groups.resize(ids, 0);
+            self.tails[id] = if self.json {
+                let rule = (report == Report::Rules).then(|| &set.rules[index]);
+                let mut alert = json!({"signature": rule.and_then(|rule| rule.message.as_deref()).unwrap_or(subject.name)});
+                if let Some((Ok(gid), Ok(sid))) = subject
+                    .name
+                    .split_once(':')
+                    .map(|(gid, sid)| (gid.parse::<u64>(), sid.parse::<u64>()))
+                {
+                    (alert["gid"], alert["signature_id"]) = (gid.into(), sid.into());
+                }
+                let class = rule.map_or(String::new(), |rule| {
+                    format!(",\"class\":{}", json!(rule.check.class))
+                });
+                format!(
+                    ",\"id\":{id},\"name\":{}{class},\"alert\":{alert}}}\n",
+                    json!(subject.name)
+                )
+            } else {
+                format!("\t{id}\t{name}\n")
+            };
+            (self.names[id], self.groups[id]) = (name, subject.groups);
         }
-        Self { tails }
     }
 
-    /// A pattern's printed name. A faulty core may report an id that has none.
+    /// An id's printed name. A faulty core may report one that has none.
     pub fn name(&self, id: PatternId) -> &str {
-        let tail = self
-            .tails
-            .get(id as usize)
-            .and_then(|tail| tail.rsplit_once('\t'));
-        tail.map_or("?", |(_, name)| name.trim_end_matches('\n'))
+        self.names.get(id as usize).map_or("?", String::as_str)
     }
 
-    pub fn append(&self, packet: u64, hits: &[Hit], lines: &mut Vec<u8>) {
-        let head = format!("{packet}\t");
+    /// Drops the hits that are only in groups that a packet leaves out.
+    pub fn select(&self, hits: &mut Vec<Hit>, unselected: u64) {
+        if unselected != 0 {
+            hits.retain(|hit| {
+                self.groups
+                    .get(hit.id as usize)
+                    .is_none_or(|&groups| groups == 0 || groups & !unselected != 0)
+            });
+        }
+    }
+
+    pub fn append(&self, packet: u64, about: &About, hits: &[Hit], lines: &mut Vec<u8>) {
+        if hits.is_empty() {
+            return;
+        }
+        let head = if self.json {
+            eve_head(packet, about)
+        } else {
+            format!("{packet}\t")
+        };
         let mut number = itoa::Buffer::new();
         for hit in hits {
             lines.extend_from_slice(head.as_bytes());
@@ -41,10 +129,56 @@ impl Listing {
                 .filter(|tail| !tail.is_empty())
             {
                 Some(tail) => lines.extend_from_slice(tail.as_bytes()),
+                None if self.json => {
+                    lines.extend_from_slice(format!(",\"id\":{}}}\n", hit.id).as_bytes())
+                }
                 None => lines.extend_from_slice(format!("\t{}\t?\n", hit.id).as_bytes()),
             }
         }
     }
+}
+
+/// A JSON line up to the value of `end`.
+fn eve_head(packet: u64, about: &About) -> String {
+    let mut fields: Vec<(&str, Value)> = Vec::new();
+    if let Some((number, micros)) = about.frame {
+        let time = micros.and_then(|micros| jiff::Timestamp::from_microsecond(micros).ok());
+        fields.extend(time.map(|time| {
+            (
+                "timestamp",
+                format!("{time:.6}").replace('Z', "+0000").into(),
+            )
+        }));
+        fields.push(("pcap_cnt", number.into()));
+    }
+    fields.push(("event_type", "alert".into()));
+    if let Some(connection) = about.connection {
+        let ([source, destination], transport) = (connection.addresses, connection.transport);
+        fields.extend([
+            ("src_ip", source.to_string().into()),
+            ("dest_ip", destination.to_string().into()),
+        ]);
+        if transport.protocol != Protocol::Icmp {
+            fields.extend([
+                ("src_port", transport.ports[0].into()),
+                ("dest_port", transport.ports[1].into()),
+            ]);
+        }
+        let icmp = if source.is_ipv6() {
+            "IPv6-ICMP"
+        } else {
+            "ICMP"
+        };
+        fields.push((
+            "proto",
+            ["TCP", "UDP", icmp][transport.protocol as usize].into(),
+        ));
+    }
+    let fields: String = fields
+        .into_iter()
+        .map(|(key, value)| format!("\"{key}\":{value},"))
+        .collect();
+    format!("{{{fields}\"packet\":{packet},\"end\":")
 }
 
 pub fn print(lines: &[u8], out: &mut dyn Write) -> Result<()> {

@@ -1,11 +1,13 @@
 //! What patgen can be asked to do: the library's public face.
 
 mod check;
+mod expectation;
 mod generate;
 mod listing;
 mod scan;
 mod simulate;
 mod synthesize;
+mod update;
 mod verify;
 
 #[cfg(test)]
@@ -15,18 +17,37 @@ use std::path::{Path, PathBuf};
 
 pub use check::{CheckReport, check};
 pub use generate::{GenerateOptions, generate};
+pub use listing::PrintOptions;
 pub use scan::{ScanOptions, scan};
 pub use simulate::{SimulateOptions, Simulation, simulate};
 pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};
+pub use update::{UpdateOptions, update};
 
 use crate::error::Result;
-use crate::rules::{self, Omission, ReadOptions, Reading};
+use crate::pattern::Report;
+use crate::rules::{self, Omission, ReadOptions, Reading, Select};
 use crate::shell::Design;
 use crate::tools::Progress;
 
 /// Reads rules, and lists those that `--skip-invalid` passed over.
-fn read_rules(paths: &[PathBuf], options: &ReadOptions, progress: Progress) -> Result<Reading> {
-    let reading = rules::read(paths, options)?;
+fn read_rules(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    report: Report,
+    progress: Progress,
+) -> Result<Reading> {
+    let select = if report == Report::Rules {
+        Select::All
+    } else {
+        options.select
+    };
+    let reading = rules::read(
+        paths,
+        &ReadOptions {
+            select,
+            ..options.clone()
+        },
+    )?;
     for remark in reading
         .remarks
         .iter()
@@ -41,8 +62,8 @@ fn read_rules(paths: &[PathBuf], options: &ReadOptions, progress: Progress) -> R
 }
 
 fn list_unsupported(design: &Design, progress: Progress) {
-    for unsupported in &design.unsupported {
-        progress.say(format_args!("left out {}", unsupported.message));
+    for message in &design.omissions {
+        progress.say(format_args!("left out {message}"));
     }
 }
 

@@ -5,6 +5,7 @@ use crate::bundle::{self, Bundle};
 use crate::pattern::{Body, Origin, Report, RuleSet};
 use crate::shell::{Design, Settings};
 use crate::tools::{Progress, Simulator};
+use crate::traffic::Packet;
 
 #[test]
 fn the_shell_serves_a_wide_bursty_engine_of_varying_latency() {
@@ -16,7 +17,12 @@ fn the_shell_serves_a_wide_bursty_engine_of_varying_latency() {
         let length = random.usize(..if index.is_multiple_of(50) { 400 } else { 3 });
         (0..length).map(|_| random.u8(..)).collect()
     };
-    let packets: Vec<_> = (0..1200).map(&mut packet).collect();
+    let packets: Vec<_> = (0..1200)
+        .map(|index| Packet {
+            bytes: packet(index),
+            ..Packet::default()
+        })
+        .collect();
     let options = SimulateOptions {
         simulator: Some(Simulator::Icarus),
         gaps: 10,
@@ -38,8 +44,8 @@ fn the_shell_serves_a_wide_bursty_engine_of_varying_latency() {
             ..Settings::default()
         };
         let folder = tempfile::tempdir().unwrap();
-        let design = Design::compile(&set.patterns, &settings).unwrap();
-        bundle::write(folder.path(), &design, &set, &Default::default()).unwrap();
+        let design = Design::compile(&set, &settings).unwrap();
+        bundle::write(folder.path(), &design, &Default::default()).unwrap();
         let bundle = Bundle::open(folder.path()).unwrap();
         let run = simulate_packets(
             &bundle,

@@ -5,17 +5,16 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::listing::{Listing, print};
+use super::expectation::Expectation;
+use super::listing::{Listing, PrintOptions, print};
 use super::verify::{self, Checked, Expected};
 use crate::bundle::{self, Bundle, Files, TESTBENCH};
 use crate::error::{Error, FileContext, Result};
-use crate::golden::Golden;
 use crate::pattern::text::counted;
-use crate::pattern::{Hit, Searcher};
 use crate::tools::simulator::Model;
-use crate::tools::testbench::{self, Ending, Testbench};
+use crate::tools::testbench::{self, Ending, Playlist, Testbench};
 use crate::tools::{Progress, Simulator, scratch_folder, yosys};
-use crate::traffic;
+use crate::traffic::{self, Cutting, Framing, Packet};
 
 /// The arguments of [`simulate`].
 #[derive(Clone, Debug, clap::Args)]
@@ -45,9 +44,23 @@ pub struct SimulateOptions {
     /// Simulate the netlist that Yosys makes for the core's target, in place of the RTL
     #[arg(long)]
     pub netlist: bool,
+    /// Play this update.bus on the AXI4-Lite port during the traffic, and expect its folder's set
+    /// after it; several are spread over the traffic
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["reset_at", "export"])]
+    pub script: Vec<PathBuf>,
+    /// Play this load.bus before the traffic [default: the core's own, if it starts empty]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["reset_at", "export"])]
+    pub load: Option<PathBuf>,
+    /// Pace the input as an Ethernet link of this many bytes a cycle, with its 24 bytes between
+    /// frames: 50 is 100 Gb/s at 250 MHz
+    #[arg(long, value_name = "BYTES")]
+    pub link: Option<f64>,
     /// Write the testbench and the expected matches into DIR/testbench, and run nothing
     #[arg(long, conflicts_with_all = ["simulator", "stats", "waves", "netlist"])]
     pub export: bool,
+    /// What is printed.
+    #[command(flatten)]
+    pub printing: PrintOptions,
 }
 
 super::default_from_arguments!(SimulateOptions);
@@ -64,6 +77,10 @@ pub struct Simulation {
     pub cycles: u64,
     /// Cycles from the first beat in to the last beat in.
     pub input_cycles: u64,
+    /// Cycles in which an input was valid but not ready, summed over the channels.
+    pub stalls: u64,
+    /// Packets that were inside the core while a script was played.
+    pub packets_during_scripts: u64,
     /// `bytes` over `cycles`.
     pub bytes_per_cycle: f64,
     /// Match records that the core gave.
@@ -96,10 +113,27 @@ pub fn simulate(
             "--gaps and --back-pressure must be from 0 to 99",
         ));
     }
+    if options
+        .link
+        .is_some_and(|link| !(0.01..=1e3).contains(&link))
+    {
+        return Err(Error::input("--link must be from 0.01 to 1000"));
+    }
     super::check_writable(options.stats.as_deref())?;
     super::check_writable(options.waves.as_deref())?;
     let bundle = Bundle::open(folder)?;
-    let (packets, summary) = traffic::collect(inputs)?;
+    let settings = &bundle.manifest.settings;
+    let unselected = options.printing.unselected(&bundle.manifest.set()?)?;
+    let (mut packets, summary) = traffic::collect(
+        inputs,
+        Cutting {
+            framing: settings.framing,
+            flows: settings.flows,
+        },
+    )?;
+    packets
+        .iter_mut()
+        .for_each(|packet| packet.about.unselected = unselected);
     progress.warn(&summary.warnings);
     progress.say(summary);
     let simulation = simulate_packets(&bundle, &packets, options, out, progress)?;
@@ -109,7 +143,7 @@ pub fn simulate(
 
 pub(super) fn simulate_packets(
     bundle: &Bundle,
-    packets: &[Vec<u8>],
+    packets: &[Packet],
     options: &SimulateOptions,
     out: &mut dyn Write,
     progress: Progress,
@@ -118,7 +152,7 @@ pub(super) fn simulate_packets(
     let mut files = bundle.images()?;
     let mut simulation = Simulation {
         packets: packets.len() as u64,
-        bytes: packets.iter().map(|packet| packet.len() as u64).sum(),
+        bytes: packets.iter().map(|packet| packet.bytes.len() as u64).sum(),
         altered_images: bundle.altered(&files),
         ..Simulation::default()
     };
@@ -127,14 +161,13 @@ pub(super) fn simulate_packets(
             "the memory image {image} is not as patgen wrote it"
         ));
     }
-    let patterns = bundle.manifest.patterns()?;
-    let model = Golden::new(&patterns)?;
-    let mut walker = model.walker();
-    let golden: Vec<Vec<Hit>> = packets.iter().map(|packet| walker.packet(packet)).collect();
+    let playlist = Playlist::read(bundle, options.load.as_deref(), &options.script)?;
+    let expectation = Expectation::new(&playlist.sets, settings, packets)?;
     let bench = Testbench::new(settings, packets);
-    let mut beats = bench.beats(options.gaps > 0);
+    let mut beats = bench.beats(options.gaps > 0, options.link);
+    beats.extend(playlist.steps(settings, packets.len()));
     if options.export {
-        beats.extend(bench.self_checking(&golden));
+        beats.extend(bench.self_checking(&expectation.hits[0]));
         bundle.export_testbench(beats)?;
         progress.say(format_args!(
             "wrote {}; in {} run, for example:\n  \
@@ -147,7 +180,15 @@ pub(super) fn simulate_packets(
 
     files.append(&mut beats);
     let scratch = scratch_folder()?;
-    let records = golden.iter().map(|hits| hits.len() + 1).sum();
+    let records = (0..packets.len())
+        .map(|packet| {
+            expectation
+                .hits
+                .iter()
+                .map(|hits| hits[packet].len() + 1)
+                .sum::<usize>()
+        })
+        .sum();
     let mut ending = run(
         bundle,
         &bench,
@@ -157,15 +198,29 @@ pub(super) fn simulate_packets(
         options,
         progress,
     )?;
+    ending
+        .faults
+        .iter_mut()
+        .for_each(|fault| *fault = playlist.explain(fault));
     let mut results: Vec<Checked> = packets.iter().map(|_| Checked::default()).collect();
+    let sets = bench.sets_met(scratch.path(), playlist.sets.len() - 1)?;
+    simulation.packets_during_scripts = sets
+        .iter()
+        .filter(|sets| sets.start() != sets.end())
+        .count() as u64;
     for (channel, numbers) in bench.channels.iter().enumerate() {
         let transfers = testbench::transfers(scratch.path(), channel)?;
         let mut given = transfers.split_inclusive(|transfer| transfer.last);
         for &number in numbers {
+            let ((must, may), packet) = (expectation.of(number, &sets), &packets[number]);
             let expected = Expected {
-                length: packets[number].len(),
+                length: packet.scanned().len(),
                 user: bench.user(number),
-                golden: &golden[number],
+                flow: packet.about.flow,
+                unparsed: settings.framing == Framing::Ethernet && packet.about.payload.is_none(),
+                generations: sets[number].clone(),
+                must: &must,
+                may: &may,
             };
             results[number] = verify::check(given.next().unwrap_or_default(), &expected, settings);
         }
@@ -176,10 +231,18 @@ pub(super) fn simulate_packets(
         }
     }
     simulation.tally(&results, &ending);
-    let listing = Listing::new(&patterns);
+    let mut listing = Listing::new(&playlist.sets[0], settings.report, options.printing.json);
+    playlist.sets[1..]
+        .iter()
+        .for_each(|set| listing.add(set, settings.report));
     for (number, result) in results.iter().enumerate() {
         let mut lines = Vec::new();
-        listing.append(number as u64, &result.hits, &mut lines);
+        listing.append(
+            number as u64,
+            &packets[number].about,
+            &result.hits,
+            &mut lines,
+        );
         print(&lines, out)?;
     }
     for fault in &ending.faults {
@@ -189,7 +252,8 @@ pub(super) fn simulate_packets(
         .iter()
         .position(|result| !result.differences.is_empty())
     {
-        let first = results[number].differences[0].describe(number, &packets[number], &listing);
+        let first =
+            results[number].differences[0].describe(number, packets[number].scanned(), &listing);
         progress.say(format_args!("first mismatch: {first}"));
     }
     progress.say(&simulation);
@@ -239,6 +303,7 @@ impl Simulation {
     fn tally(&mut self, results: &[Checked], ending: &Ending) {
         self.cycles = ending.cycles;
         self.input_cycles = ending.input_cycles;
+        self.stalls = ending.stalls;
         if ending.cycles > 0 {
             self.bytes_per_cycle = self.bytes as f64 / ending.cycles as f64;
         }

@@ -1,8 +1,8 @@
 //! Holds one packet's records against the golden model's matches.
 
-use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::Listing;
 use crate::pattern::text::printable;
@@ -30,11 +30,16 @@ pub struct Checked {
     pub differences: Vec<Difference>,
 }
 
-/// What the core was given, and every match in it.
+/// What the core was given, and what it is to say of it.
 pub struct Expected<'a> {
     pub length: usize,
     pub user: String,
-    pub golden: &'a [Hit],
+    pub flow: usize,
+    pub unparsed: bool,
+    pub generations: RangeInclusive<usize>,
+    /// The matches that must come, and those that may. They differ only during an update.
+    pub must: &'a [Hit],
+    pub may: &'a [Hit],
 }
 
 /// `transfers` ends with the packet's `tlast`, if the core got that far.
@@ -50,32 +55,45 @@ pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -
         .collect();
     hits.sort_unstable();
 
-    let mut differences = Vec::new();
-    if lost {
-        // Each must be true and come once, but need not be its pattern's first.
-        let mut seen = FxHashSet::default();
-        let key = |hit: &Hit| {
-            (
-                hit.id,
-                if settings.report == Report::First {
-                    0
-                } else {
-                    hit.end
-                },
-            )
-        };
-        let wrong =
-            |hit: &&Hit| expected.golden.binary_search(hit).is_err() || !seen.insert(key(hit));
-        differences.extend(hits.iter().filter(wrong).map(|&hit| Difference::Extra(hit)));
+    // Under --report first, each id comes once. Only an exact packet's must be its first.
+    let first_only = settings.report == Report::First;
+    let key = |hit: &Hit| (hit.id, if first_only { 0 } else { hit.end });
+    let mut due = if lost {
+        Vec::new()
     } else {
-        let mut wanted = expected.golden.to_vec();
-        settings
-            .report
-            .filter(&mut wanted, &mut FxHashSet::default());
-        differences = compare(&hits, &wanted);
-    }
+        expected.must.to_vec()
+    };
+    settings.report.filter(&mut due, &mut FxHashSet::default());
+    let latest: FxHashMap<_, _> = due.iter().map(|hit| (key(hit), hit.end)).collect();
+    let mut given = FxHashSet::default();
+    let mut is_right = |hit: &Hit| {
+        expected.may.binary_search(hit).is_ok()
+            && latest.get(&key(hit)).is_none_or(|&end| hit.end <= end)
+            && given.insert(key(hit))
+    };
+    let mut wrong: Vec<_> = hits
+        .iter()
+        .filter(|hit| !is_right(hit))
+        .map(|&hit| (hit, Difference::Extra(hit)))
+        .collect();
+    wrong.extend(
+        due.iter()
+            .filter(|hit| !given.contains(&key(hit)))
+            .map(|&hit| (hit, Difference::Missing(hit))),
+    );
+    wrong.sort_by_key(|wrong| wrong.0);
+    let mut differences: Vec<_> = wrong.into_iter().map(|wrong| wrong.1).collect();
 
-    let wanted = Record::closing(expected.length, lost);
+    let given = closing.map(|closing| closing.record.generation());
+    let generation = expected
+        .generations
+        .clone()
+        .map(|count| count as u8)
+        .find(|&count| Some(count) == given);
+    let wanted = Record::closing(expected.length, lost).flagged(
+        expected.unparsed,
+        generation.unwrap_or(*expected.generations.start() as u8),
+    );
     let problem = match closing {
         None => Some("the closing record never came".into()),
         Some(_) if hits.len() < matches.len() => Some("a closing record came without tlast".into()),
@@ -86,6 +104,13 @@ pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -
         Some(Transfer { user, .. }) if *user != expected.user => {
             Some(format!("m_axis_tuser is {user}, not {}", expected.user))
         }
+        Some(_)
+            if transfers
+                .iter()
+                .any(|transfer| transfer.flow != expected.flow) =>
+        {
+            Some(format!("m_axis_tid isn't {} throughout", expected.flow))
+        }
         Some(_) => None,
     };
     differences.extend(problem.map(Difference::Closing));
@@ -93,25 +118,6 @@ pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -
         hits,
         lost,
         differences,
-    }
-}
-
-fn compare(mut found: &[Hit], mut wanted: &[Hit]) -> Vec<Difference> {
-    let mut differences = Vec::new();
-    loop {
-        let order = match (found.first(), wanted.first()) {
-            (None, None) => return differences,
-            (Some(found), Some(wanted)) => found.cmp(wanted),
-            (Some(_), None) => Ordering::Less,
-            (None, Some(_)) => Ordering::Greater,
-        };
-        match order {
-            Ordering::Less => differences.push(Difference::Extra(found[0])),
-            Ordering::Greater => differences.push(Difference::Missing(wanted[0])),
-            Ordering::Equal => {}
-        }
-        found = &found[usize::from(order.is_le())..];
-        wanted = &wanted[usize::from(order.is_ge())..];
     }
 }
 
@@ -170,11 +176,16 @@ mod tests {
             last: record == closing,
             record,
             user: "0".into(),
+            flow: 0,
         };
         let expected = Expected {
             length: 2,
             user: "0".into(),
-            golden: &GOLDEN,
+            flow: 0,
+            unparsed: false,
+            generations: 0..=0,
+            must: &GOLDEN,
+            may: &GOLDEN,
         };
         let settings = Settings {
             report,

@@ -1,6 +1,7 @@
 //! Patterns, rules and matches: the words that everything else speaks.
 
 mod byte_set;
+mod conditions;
 mod regex;
 mod set;
 mod signature;
@@ -10,8 +11,9 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use byte_set::ByteSet;
+pub use conditions::{Check, Class, Conditions, Header, Ports, Protocol, Term, Transport};
 pub use regex::{Regex, class_bytes};
-pub use set::RuleSet;
+pub use set::{Rule, RuleSet};
 pub use signature::{Gap, Item, Signature, Window, parse_hex};
 
 /// The most bytes in a literal, and the most positions in a signature or a regex.
@@ -82,6 +84,8 @@ pub struct Pattern {
     pub names: Vec<String>,
     /// Where it first appeared.
     pub origin: Origin,
+    /// A bit for each group that selects it; none if it is always reported.
+    pub groups: u64,
 }
 
 /// A pattern that ends `end` bytes into a packet. Sorts as matches are printed.
@@ -92,12 +96,15 @@ pub struct Hit {
 }
 
 /// Finds patterns in one packet after another, each fed in pieces of any size.
-pub trait Walker {
-    /// Takes the packet's next bytes. On return every hit that ends before the last byte fed so
-    /// far has been appended to `hits`, in any order.
+pub trait Walker: Send {
+    /// Takes the packet's next bytes. On return every hit that ends in them has been appended to
+    /// `hits`, in any order.
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>);
 
-    /// Appends the packet's remaining hits, and starts a new packet.
+    /// Gives the protocol and ports of the packets that follow, where they are known.
+    fn transport(&mut self, _transport: Option<Transport>) {}
+
+    /// Appends the hits that only a packet's end decides, and starts a new packet.
     fn finish(&mut self, hits: &mut Vec<Hit>);
 
     /// The hits of one whole packet, sorted.
@@ -111,8 +118,13 @@ pub trait Walker {
 }
 
 /// A compiled pattern set, which any number of threads can walk.
-pub trait Searcher: Sync {
+pub trait Searcher: Send + Sync {
     fn walker(&self) -> Box<dyn Walker + '_>;
+
+    /// Whether a walker spreads what it is fed over the threads by itself.
+    fn shares_a_packet(&self) -> bool {
+        false
+    }
 }
 
 /// Which of a packet's matches are reported.
@@ -135,6 +147,8 @@ pub enum Report {
     Every,
     /// Each pattern's first match in a packet
     First,
+    /// Each rule that holds on a packet, or may hold
+    Rules,
 }
 
 impl Report {

@@ -49,3 +49,12 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
         count => format!("{count} {noun}s"),
     }
 }
+
+/// Appends the low `digits` hex digits of a word. Images and scripts have millions.
+pub fn push_hex(text: &mut Vec<u8>, word: u32, digits: usize) {
+    text.extend(
+        (0..digits)
+            .rev()
+            .map(|digit| b"0123456789abcdef"[(word >> (4 * digit) & 15) as usize]),
+    );
+}

@@ -1,11 +1,21 @@
 //! From a rule set to the atoms that an engine must find.
 
+mod circuit;
 mod classes;
+mod gaps;
+mod planner;
+mod rules;
+mod stepper;
 
 use std::borrow::Cow;
 
 use crate::pattern::{Body, Pattern, PatternId};
+pub use circuit::{Circuit, Signal, Span};
 pub use classes::{Sequence, class_strands};
+use planner::Planner;
+pub use planner::{Plan, buildable};
+pub use rules::weaken;
+pub use stepper::Stepper;
 
 /// One thing for an engine to find, and the id under which it reports it.
 #[derive(Clone, Debug)]

@@ -8,11 +8,11 @@ pub fn read(source: &Source, options: &ReadOptions) -> Vec<Entry> {
     let lines = source.lines().map(|(line, text)| (line, text.trim_ascii()));
     let entry = |(line, bytes): (usize, &[u8])| {
         let fields = fields(bytes);
-        Entry {
+        Entry::new(
             line,
-            name: Some(text::name(fields[0])).filter(|name| !name.is_empty()),
-            outcome: signature(&fields, options.nocase).unwrap_or_else(Outcome::Invalid),
-        }
+            Some(text::name(fields[0])).filter(|name| !name.is_empty()),
+            signature(&fields, options.nocase).unwrap_or_else(Outcome::Invalid),
+        )
     };
     (lines.filter(|(_, text)| !matches!(text, [] | [b'#', ..])))
         .map(entry)

@@ -10,10 +10,12 @@ pub fn read(
     options: &ReadOptions,
     decode: fn(&[u8]) -> Result<Vec<u8>, String>,
 ) -> Vec<Entry> {
-    let entry = |(line, bytes)| Entry {
-        line,
-        name: Some(text::name(bytes)),
-        outcome: Outcome::single(decode(bytes).and_then(Body::literal), options.nocase),
+    let entry = |(line, bytes)| {
+        Entry::new(
+            line,
+            Some(text::name(bytes)),
+            Outcome::single(decode(bytes).and_then(Body::literal), options.nocase),
+        )
     };
     source.entries().map(entry).collect()
 }

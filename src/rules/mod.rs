@@ -1,12 +1,17 @@
 //! Readers that turn rule files into a [`RuleSet`] and account for every rule in them.
 
+mod archive;
+mod buffers;
 mod clamav;
+mod conditions;
 mod content;
 mod detect;
+mod disable;
 mod list;
+mod ports;
 mod snort;
 mod source;
-mod yaml;
+pub mod yaml;
 
 #[cfg(test)]
 mod tests;
@@ -16,8 +21,12 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::pattern::{Body, Origin, RuleSet};
+use crate::pattern::{Body, Check, Class, Origin, RuleSet};
+use disable::Disabled;
+use ports::Variables;
 use source::Source;
+
+pub const MAX_GROUPS: usize = 32;
 
 /// A rule file's format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
@@ -66,6 +75,30 @@ pub struct ReadOptions {
     /// List the rules that can't be read and go on without them
     #[arg(long)]
     pub skip_invalid: bool,
+    /// Rules that count only for the packets that select their group; up to 32 names, each as often
+    /// as it has files
+    #[arg(long, value_name = "NAME=RULES")]
+    #[serde(skip)]
+    pub group: Vec<String>,
+    /// Leave out the patterns that have fewer bytes
+    #[arg(long, default_value_t = 0, value_name = "BYTES")]
+    pub min_length: usize,
+    /// Leave out the rules that a disable.conf of Suricata-Update names
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub disable: Vec<PathBuf>,
+    /// Leave out these rules: sid or gid:sid, with commas between
+    #[arg(long, value_name = "SIDS")]
+    #[serde(skip)]
+    pub disable_sid: Vec<String>,
+    /// Set a port variable, as in HTTP_PORTS=[80,8080]
+    #[arg(long, value_name = "NAME=PORTS")]
+    #[serde(skip)]
+    pub port_var: Vec<String>,
+    /// Read port variables from a suricata.yaml or a snort.conf
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub port_vars: Vec<PathBuf>,
 }
 
 /// Why a rule gives no pattern.
@@ -76,6 +109,8 @@ pub enum Omission {
     NoContent,
     OnlyNegated,
     CommentedOut,
+    Disabled,
+    TooShort,
 }
 
 impl Omission {
@@ -85,6 +120,8 @@ impl Omission {
             Self::NoContent => "no content to look for",
             Self::OnlyNegated => "only negated contents, so no fast pattern",
             Self::CommentedOut => "commented out",
+            Self::Disabled => "disabled",
+            Self::TooShort => "no pattern as long as --min-length",
         }
     }
 }
@@ -113,6 +150,8 @@ pub struct Reading {
     pub set: RuleSet,
     pub files: Vec<FileSummary>,
     pub remarks: Vec<Remark>,
+    /// The distinct patterns that `--min-length` left out.
+    pub too_short: rustc_hash::FxHashSet<(Body, bool)>,
 }
 
 /// One rule, as a reader hands it over.
@@ -120,6 +159,28 @@ struct Entry {
     line: usize,
     name: Option<String>,
     outcome: Outcome,
+    message: Option<String>,
+    /// Its conditions, if they are more than that its patterns occur.
+    check: Option<Check>,
+}
+
+impl Entry {
+    fn new(line: usize, name: Option<String>, outcome: Outcome) -> Self {
+        Self {
+            line,
+            name,
+            outcome,
+            message: None,
+            check: None,
+        }
+    }
+}
+
+/// The options, with the files that they name read.
+struct Reader<'a> {
+    options: &'a ReadOptions,
+    disabled: Disabled,
+    variables: Variables,
 }
 
 enum Outcome {
@@ -137,18 +198,64 @@ impl Outcome {
 
 /// Reads files and folders, in order, into one set, which must hold a pattern.
 pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
+    let reader = Reader {
+        options,
+        disabled: Disabled::read(options)?,
+        variables: Variables::read(options)?,
+    };
     let mut reading = Reading::default();
-    for path in source::expand(paths)? {
-        reading.add(&Source::open(&path)?, options)?;
+    reading.add_all(paths, &reader)?;
+    let groups = groups(options)?;
+    for (name, paths) in &groups {
+        reading.set.groups.push((*name).into());
+        reading.add_all(paths, &reader)?;
     }
     if reading.set.patterns.is_empty() {
-        return Err(reading.empty(paths));
+        let grouped = groups.into_iter().flat_map(|group| group.1);
+        return Err(reading.empty(&paths.iter().cloned().chain(grouped).collect::<Vec<_>>()));
     }
     Ok(reading)
 }
 
+/// Each group's name and files, in order of first appearance.
+fn groups(options: &ReadOptions) -> Result<Vec<(&str, Vec<PathBuf>)>> {
+    let mut groups: Vec<(&str, Vec<PathBuf>)> = Vec::new();
+    for flag in &options.group {
+        let parts = flag
+            .split_once('=')
+            .filter(|(name, path)| !name.is_empty() && !path.is_empty());
+        let (name, path) =
+            parts.ok_or_else(|| Error::input(format!("--group {flag:?} must be NAME=RULES")))?;
+        match groups.iter_mut().find(|group| group.0 == name) {
+            Some(group) => group.1.push(path.into()),
+            None => groups.push((name, vec![path.into()])),
+        }
+    }
+    match groups.len() {
+        ..=MAX_GROUPS => Ok(groups),
+        count => Err(Error::input(format!(
+            "there are {count} groups; the limit is {MAX_GROUPS}"
+        ))),
+    }
+}
+
 impl Reading {
-    fn add(&mut self, source: &Source, options: &ReadOptions) -> Result<()> {
+    fn add_all(&mut self, paths: &[PathBuf], reader: &Reader) -> Result<()> {
+        for path in source::expand(paths)? {
+            let sources = if archive::is_archive(&path) {
+                archive::sources(&path)?
+            } else {
+                vec![Source::open(&path)?]
+            };
+            sources
+                .iter()
+                .try_for_each(|source| self.add(source, reader))?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, source: &Source, reader: &Reader) -> Result<()> {
+        let options = reader.options;
         let format = match options.format {
             Some(format) => format,
             None => detect::format(source)?,
@@ -156,7 +263,7 @@ impl Reading {
         let entries = match format {
             Format::List => list::read(source, options, content::decode),
             Format::Literal => list::read(source, options, |line| Ok(line.to_vec())),
-            Format::Snort => snort::read(source, options),
+            Format::Snort => snort::read(source, reader),
             Format::Clamav => clamav::read(source, options),
             Format::Yaml => yaml::read(source, options)?,
         };
@@ -176,7 +283,20 @@ impl Reading {
         let origin = source.origin(entry.line);
         let name = (entry.name).unwrap_or_else(|| source.default_name(entry.line));
         let (bodies, omission, reason) = match entry.outcome {
-            Outcome::Used(bodies, caveat) => (Some(bodies), None, caveat),
+            Outcome::Used(mut bodies, caveat) => {
+                let short =
+                    bodies.extract_if(.., |(body, _)| body.characters() < options.min_length);
+                self.too_short
+                    .extend(short.map(|(body, nocase)| body.identity(nocase)));
+                match bodies.is_empty() {
+                    true => (
+                        Some(bodies),
+                        Some(Omission::TooShort),
+                        Some(Omission::TooShort.describe().into()),
+                    ),
+                    false => (Some(bodies), None, caveat),
+                }
+            }
             Outcome::Unused(omission) => {
                 // A rule without patterns still takes a place among the rules read.
                 let bodies = (omission != Omission::CommentedOut).then(Vec::new);
@@ -191,6 +311,9 @@ impl Reading {
                     .with_help("--skip-invalid lists such rules and goes on without them"));
             }
         };
+        let widened = reason
+            .clone()
+            .filter(|_| omission.is_none() && entry.check.is_none());
         if let Some(reason) = reason {
             self.remarks.push(Remark {
                 origin: origin.clone(),
@@ -200,7 +323,18 @@ impl Reading {
             });
         }
         if let Some(bodies) = bodies {
-            self.set.add(name, origin, bodies);
+            let rule = self.set.add(name, origin, bodies);
+            rule.message = entry.message;
+            if let Some(check) = entry.check {
+                rule.check = check;
+            }
+            if let Some(reason) = widened {
+                rule.check.lower(Class::Candidate, reason);
+            }
+            if omission == Some(Omission::Disabled) {
+                rule.check.lower(Class::NotCovered, "disabled");
+            }
+            conditions::settle(&mut rule.check, options.min_length);
         }
         Ok(())
     }

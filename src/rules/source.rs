@@ -9,7 +9,14 @@ use crate::error::{Error, FileContext, Result};
 use crate::pattern::{Origin, text};
 
 /// The largest rule file, in bytes.
-const MAX_FILE_SIZE: u64 = 256 << 20;
+pub const MAX_FILE_SIZE: u64 = 256 << 20;
+
+/// Whether a file in a folder or an archive is read.
+pub fn is_rule_file(path: &Path) -> bool {
+    // macOS leaves a binary `._name` beside each file on foreign disks and in archives.
+    let shadow = (path.file_name()).is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
+    !shadow && (path.extension()).is_some_and(|end| end == "rules" || end == "ndb")
+}
 
 /// Replaces each folder by its `*.rules` and `*.ndb` files, in byte order of their names.
 pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
@@ -22,11 +29,7 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         let start = files.len();
         for entry in path.read_dir().reading(path)? {
             let file = entry.reading(path)?.path();
-            let wanted = (file.extension()).is_some_and(|end| end == "rules" || end == "ndb");
-            // macOS leaves a binary `._name` beside each file on foreign disks and in archives.
-            let shadow =
-                (file.file_name()).is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
-            if wanted && !shadow && !file.is_dir() {
+            if is_rule_file(&file) && !file.is_dir() {
                 files.push(file);
             }
         }
@@ -121,7 +124,7 @@ impl Source {
             self.origin(line)
         ))
         .with_help(
-            "traffic goes after --input; unpack an archive first; \
+            "traffic goes after --input; unpack any archive but a .tar.gz first; \
              in a pattern, write such bytes in hex, as |00|",
         )
     }

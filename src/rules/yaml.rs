@@ -6,14 +6,27 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 
+use super::conditions::{Builder, size};
 use super::source::Source;
 use super::{Entry, Outcome, ReadOptions};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pattern::text::excerpt;
-use crate::pattern::{Body, Regex, parse_hex};
+use crate::pattern::{Body, Check, Regex, parse_hex};
 
 /// The longest run of `[` and `{`. The parser's time grows with the square of such a run.
 const MAX_OPENING_RUN: usize = 5_000;
+
+const RULE_KEYS: [&str; 4] = ["name", "msg", "dsize", "contents"];
+const PLACE_KEYS: [&str; 4] = ["offset", "depth", "distance", "within"];
+const CONTENT_KEYS: [&str; 7] = [
+    "text",
+    "hex",
+    "regex",
+    "nocase",
+    "negated",
+    "startswith",
+    "endswith",
+];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a mapping with the key `patterns`")]
@@ -26,8 +39,9 @@ struct Document<'a> {
 #[derive(Deserialize)]
 struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
-/// One pattern's keys and values, as written: `hex: 0010` is four digits, not a number.
-struct Fields<'a>(Vec<(Key<'a>, String)>);
+/// One pattern's keys and values, as written: `hex: 0010` is four digits, not a number. Then
+/// those of its `contents`.
+struct Fields<'a>(Vec<(Key<'a>, String)>, Vec<Fields<'a>>);
 
 impl<'de: 'a, 'a> Deserialize<'de> for Fields<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -40,41 +54,73 @@ impl<'de: 'a, 'a> Deserialize<'de> for Fields<'a> {
             }
 
             fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-                let fields = std::iter::from_fn(|| map.next_entry().transpose());
-                fields.collect::<Result<_, _>>().map(Fields)
+                let mut fields = Fields(Vec::new(), Vec::new());
+                while let Some(key) = map.next_key::<Key>()? {
+                    let mut value = String::new();
+                    match key.0 == "contents" {
+                        true => fields.1 = map.next_value()?,
+                        false => value = map.next_value()?,
+                    }
+                    fields.0.push((key, value));
+                }
+                Ok(fields)
             }
         }
         deserializer.deserialize_map(Collect)
     }
 }
 
-pub fn read(source: &Source, options: &ReadOptions) -> Result<Vec<Entry>> {
+pub(super) fn read(source: &Source, options: &ReadOptions) -> Result<Vec<Entry>> {
     if (source.entries()).all(|(_, line)| matches!(line.trim_ascii(), [] | [b'#', ..])) {
         return Ok(Vec::new());
     }
     refuse_deep_nesting(source)?;
-    // YAML is Unicode, so a file that isn't UTF-8 is taken as Latin-1.
-    let text = std::str::from_utf8(source.text()).map_or_else(
-        |_| source.text().iter().copied().map(char::from).collect(),
-        Cow::Borrowed,
-    );
-    let document: Document = serde_yaml::from_str(&text).map_err(|error| {
-        let line = error.location().map_or(1, |location| location.line());
-        source.error(line, &format!("bad YAML: {error}"))
-    })?;
+    let text = unicode(source);
+    let document: Document = serde_yaml::from_str(&text).map_err(|error| bad(source, &error))?;
     let line_starts: Vec<usize> = text.split('\n').map(|line| line.as_ptr().addr()).collect();
     let mut line = 1;
     let entry = |fields: Fields| {
         if let Some((Key(Cow::Borrowed(key)), _)) = fields.0.first() {
             line = line_starts.partition_point(|&start| start <= key.as_ptr().addr());
         }
+        let text = |key| {
+            fields
+                .get(key)
+                .filter(|text| !text.is_empty())
+                .map(str::to_owned)
+        };
+        let (outcome, check) = fields
+            .rule(options)
+            .unwrap_or_else(|cause| (Outcome::Invalid(cause), Check::default()));
         Entry {
-            line,
-            name: (fields.get("name").filter(|name| !name.is_empty())).map(str::to_owned),
-            outcome: fields.pattern(options).unwrap_or_else(Outcome::Invalid),
+            message: text("msg"),
+            check: Some(check),
+            ..Entry::new(line, text("name"), outcome)
         }
     };
     Ok(document.patterns.into_iter().flatten().map(entry).collect())
+}
+
+/// Reads a YAML file that isn't rules.
+pub fn document<T: serde::de::DeserializeOwned>(path: &std::path::Path) -> Result<T> {
+    let source = Source::open(path)?;
+    refuse_deep_nesting(&source)?;
+    serde_yaml::from_str(&unicode(&source)).map_err(|error| bad(&source, &error))
+}
+
+/// YAML is Unicode, so a file that isn't UTF-8 is taken as Latin-1.
+fn unicode(source: &Source) -> Cow<'_, str> {
+    std::str::from_utf8(source.text()).map_or_else(
+        |_| source.text().iter().copied().map(char::from).collect(),
+        Cow::Borrowed,
+    )
+}
+
+fn bad(source: &Source, error: &serde_yaml::Error) -> Error {
+    source.error(
+        error.location().map_or(1, |location| location.line()),
+        &format!("bad YAML: {error}"),
+    )
 }
 
 fn refuse_deep_nesting(source: &Source) -> Result<()> {
@@ -101,29 +147,83 @@ impl Fields<'_> {
         field.map(|(_, value)| value.as_str())
     }
 
-    fn pattern(&self, options: &ReadOptions) -> Result<Outcome, String> {
+    fn check_keys(&self, known: &[&str]) -> Result<(), String> {
         for (index, (Key(key), _)) in self.0.iter().enumerate() {
-            if !["text", "hex", "regex", "name", "nocase"].contains(&key.as_ref()) {
+            if !known.contains(&key.as_ref()) {
                 return Err(format!(
-                    "unknown key `{}`: a pattern has text, hex or regex, and may have name and nocase",
-                    excerpt(key.as_bytes(), 30)
+                    "unknown key `{}`: the keys here are {}",
+                    excerpt(key.as_bytes(), 30),
+                    known.join(", ")
                 ));
             }
             if self.0[..index].iter().any(|(earlier, _)| earlier.0 == *key) {
                 return Err(format!("`{key}` stands twice: start each pattern with a -"));
             }
         }
-        let nocase = match self.get("nocase").map(str::to_ascii_lowercase).as_deref() {
-            None | Some("false" | "no" | "off") => options.nocase,
-            Some("true" | "yes" | "on") => true,
-            Some(_) => return Err("nocase must be true or false".into()),
+        Ok(())
+    }
+
+    fn flag(&self, key: &str) -> Result<bool, String> {
+        match self.get(key).map(str::to_ascii_lowercase).as_deref() {
+            None | Some("false" | "no" | "off") => Ok(false),
+            Some("true" | "yes" | "on") => Ok(true),
+            Some(_) => Err(format!("{key} must be true or false")),
+        }
+    }
+
+    /// An entry is a rule with `contents`, or one content with the keys of a rule beside its own.
+    fn rule(&self, options: &ReadOptions) -> Result<(Outcome, Check), String> {
+        let content_keys = [&CONTENT_KEYS[..], &PLACE_KEYS].concat();
+        let contents = if self.1.is_empty() {
+            self.check_keys(&[&content_keys[..], &RULE_KEYS].concat())?;
+            std::slice::from_ref(self)
+        } else {
+            self.check_keys(&RULE_KEYS)?;
+            self.1
+                .iter()
+                .try_for_each(|content| content.check_keys(&content_keys))?;
+            &self.1
         };
+        let mut builder = Builder::default();
+        let bodies = contents
+            .iter()
+            .map(|content| content.content(&mut builder, options))
+            .collect::<Result<_, _>>()?;
+        if let Some(value) = self.get("dsize") {
+            size(value).ok_or("dsize must be a length, or as in >100, <100 or 10<>20")?;
+            builder.option("dsize", value);
+        }
+        Ok((Outcome::Used(bodies, None), builder.finish()))
+    }
+
+    fn content(
+        &self,
+        builder: &mut Builder,
+        options: &ReadOptions,
+    ) -> Result<(Body, bool), String> {
+        let nocase = self.flag("nocase")? || options.nocase;
         let body = match (self.get("text"), self.get("hex"), self.get("regex")) {
             (Some(text), None, None) => Body::literal(text.into()),
             (None, Some(hex), None) => parse_hex(hex.as_bytes(), None, nocase),
             (None, None, Some(regex)) => Regex::parse(regex, nocase).map(Body::Regex),
             _ => Err("a pattern needs exactly one of text, hex and regex".into()),
-        };
-        Ok(Outcome::single(body, nocase))
+        }?;
+        builder.content(body.clone(), nocase, self.flag("negated")?);
+        let places = PLACE_KEYS
+            .into_iter()
+            .filter_map(|key| Some((key, self.get(key)?)));
+        for (key, value) in places.chain(self.flag("startswith")?.then_some(("startswith", "0"))) {
+            if !matches!(body, Body::Literal(_)) {
+                return Err(format!("{key} needs a text, or hex without wildcards"));
+            }
+            value
+                .parse::<i32>()
+                .map_err(|_| format!("{key} must be a whole number"))?;
+            builder.option(key, value);
+        }
+        if self.flag("endswith")? {
+            builder.option("endswith", "");
+        }
+        Ok((body, nocase))
     }
 }

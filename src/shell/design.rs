@@ -1,128 +1,236 @@
 //! A whole core: an engine's tables inside the shell.
 
-use askama::Template;
-
-use super::{Overflow, Port, Settings, ports};
-use crate::engine::{self, ENGINES, Engine, Job, Matcher};
-use crate::error::{Error, Result};
-use crate::hdl::{Module, bits_for, blocks, static_modules};
-use crate::pattern::text::{counted, excerpt};
-use crate::pattern::{Pattern, PatternId, Report};
-use crate::plan::Atom;
+use super::channel::Shape;
+use super::loading::Loading;
+use super::support::{Supported, sort_out};
+use super::{Overflow, Settings, choice, conditions};
+use crate::engine::{Engine, Job, Loaded, Matcher, Room};
+use crate::error::Result;
+use crate::hdl::{Memory, bits_for};
+use crate::pattern::{Pattern, Report, RuleSet};
+use crate::plan::Plan;
 use crate::target::{Resources, Target};
+use crate::traffic::Framing;
 
-/// A pattern that the engine can't build.
-#[derive(Clone, Debug)]
-pub struct Unsupported {
-    pub id: PatternId,
-    pub message: String,
+pub(super) enum Tables {
+    Fixed(Box<dyn Matcher>),
+    Loaded(Box<dyn Loaded>, Loading),
+}
+
+/// All that is settled before an engine compiles.
+pub struct Outline {
+    /// With the engine and the values that the compiler chose filled in.
+    pub settings: Settings,
+    pub engine: &'static dyn Engine,
+    pub target: Target,
+    /// What is built.
+    pub set: RuleSet,
+    /// The patterns that the engine can't build, and what to tell the user of them.
+    pub left_out: Vec<Pattern>,
+    pub omissions: Vec<String>,
+    pub plan: Plan,
+    pub(super) shape: Shape,
 }
 
 pub struct Design {
-    /// With the engine, the queue's depth and the engine's options all filled in.
-    pub settings: Settings,
-    pub engine: &'static dyn Engine,
-    pub target: &'static Target,
-    pub matcher: Box<dyn Matcher>,
-    pub unsupported: Vec<Unsupported>,
-    atoms: Vec<Atom>,
-    id_bits: usize,
+    pub outline: Outline,
+    pub(super) tables: Tables,
+    /// The ids of the circuit's outputs, and the groups of each id.
+    pub(super) outputs: Option<Memory>,
+    pub(super) membership: Option<Memory>,
 }
 
-#[derive(Template)]
-#[template(path = "shell/top.v")]
-struct Top<'a> {
-    top: &'a str,
-    version: &'a str,
-    patterns: String,
-    job: Job<'a>,
-    ports: Vec<Port>,
-    user_bits: usize,
+impl std::ops::Deref for Design {
+    type Target = Outline;
+    fn deref(&self) -> &Outline {
+        &self.outline
+    }
 }
 
-impl Design {
-    pub fn compile(patterns: &[Pattern], settings: &Settings) -> Result<Self> {
+impl Outline {
+    pub fn new(set: &RuleSet, settings: &Settings) -> Result<Self> {
         settings.validate()?;
         let target = Target::named(&settings.target)?;
-        let all: Vec<Atom> = patterns.iter().map(Atom::of).collect();
-        let engine = choose_engine(&all, settings)?;
-        let (atoms, unsupported) = sort_out(engine, all, patterns, settings)?;
-        let mut settings = settings.clone();
-        settings.engine = engine.name().into();
+        let target = if settings.loadable {
+            target.for_writing()
+        } else {
+            target.clone()
+        };
+        let engine = choice::engine(set, settings)?;
+        let Supported {
+            set,
+            left_out,
+            messages,
+        } = sort_out(engine, set, settings)?;
+        let plan = match settings.report {
+            Report::Rules => Plan::of_rules(set.covered(), settings.framing == Framing::Ethernet),
+            _ => Plan::of_patterns(&set.patterns, &|atom| engine.accepts(atom)),
+        };
+        let mut settings = Settings {
+            engine: engine.name().into(),
+            groups: set.groups.clone(),
+            ..settings.clone()
+        };
         settings.queue_depth.get_or_insert(target.queue_depth);
-        // A key of the repeat filter has two bits or more.
-        let id_bits = bits_for(atoms.last().map_or(0, |atom| atom.id as usize)).max(2);
-        let matcher = engine.compile(&job(&settings, target, &atoms, id_bits))?;
-        settings.engine_options = matcher.options();
+        if settings.loadable {
+            super::loading::choose_room(&mut settings, &plan);
+        }
+        let intake = engine.intake(settings.bytes_per_cycle, &settings.engine_options)?;
+        let shape = Shape::new(&mut settings, &plan, intake)?;
         Ok(Self {
             settings,
             engine,
             target,
-            matcher,
-            unsupported,
-            atoms,
-            id_bits,
+            set,
+            left_out,
+            omissions: messages,
+            plan,
+            shape,
         })
     }
 
-    fn job(&self) -> Job<'_> {
-        job(&self.settings, self.target, &self.atoms, self.id_bits)
+    pub(super) fn id_bits(&self) -> usize {
+        // A key of the repeat filter has two bits or more.
+        bits_for(self.settings.max_ids.unwrap_or(self.plan.highest_id())).max(2)
     }
 
-    /// Every module of the core, the top one last.
-    pub fn modules(&self) -> Vec<Module> {
-        let (top, job) = (self.settings.top.as_str(), self.job());
-        let mut library =
-            static_modules![top; "shell/ingress.v", "shell/egress.v", "shell/side_queue.v"];
-        library.extend(self.matcher.modules(&job, top));
-        library.extend(blocks::library(
-            top,
-            self.target,
-            job.queue_depth.ilog2() as usize,
-        ));
-        let top = Top {
-            top,
-            version: env!("CARGO_PKG_VERSION"),
-            patterns: counted(self.atoms.len(), "pattern"),
-            job,
-            ports: ports(&self.settings),
-            user_bits: self.settings.user_bits,
-        };
-        Module::render(&top).with_submodules(library)
+    pub(super) fn job(&self) -> Job<'_> {
+        let settings = &self.settings;
+        Job {
+            atoms: &self.plan.atoms,
+            id_bits: self.id_bits(),
+            lanes: settings.channels * self.shape.intake.lanes,
+            width: self.shape.intake.bytes,
+            target: &self.target,
+            first_only: settings.report == Report::First && self.plan.circuit.is_none(),
+            may_lose: settings.overflow == Overflow::Drop && !self.shape.admits,
+            queue_depth: 1 << self.shape.queue_bits,
+            flows: settings.flow_count(),
+            ordered: self.plan.circuit.is_some(),
+            records: settings.records_per_cycle,
+            room: (settings.spare.zip(settings.max_length))
+                .map(|(percent, longest)| Room { percent, longest }),
+            part: "",
+            options: &settings.engine_options,
+        }
     }
 
-    /// The characters of the patterns that were built.
+    /// The groups of each id, if there are groups.
+    pub(super) fn membership(&self) -> Option<Memory> {
+        let groups = Some(self.set.groups.len()).filter(|&groups| groups > 0)?;
+        let mut words = vec![0; 1 << self.id_bits()];
+        for subject in self.set.subjects(self.settings.report) {
+            if let Some(word) = words.get_mut(subject.id as usize) {
+                *word = subject.groups;
+            }
+        }
+        Some(Memory::image("groups", groups, words))
+    }
+
+    /// The characters of the atoms.
     pub fn characters(&self) -> usize {
-        self.atoms.iter().map(|atom| atom.body.characters()).sum()
+        self.plan
+            .atoms
+            .iter()
+            .map(|atom| atom.body.characters())
+            .sum()
+    }
+}
+
+impl Design {
+    pub fn compile(set: &RuleSet, settings: &Settings) -> Result<Self> {
+        let outline = Outline::new(set, settings)?;
+        let tables = match outline.engine.loader().filter(|_| settings.loadable) {
+            Some(loader) => {
+                outline.check_ids()?;
+                Tables::Loaded(loader.load(&outline.job())?, Loading::first(set))
+            }
+            None => Tables::Fixed(outline.engine.compile(&outline.job())?),
+        };
+        Self::assemble(outline, tables)
+    }
+
+    pub(super) fn assemble(outline: Outline, tables: Tables) -> Result<Self> {
+        let outputs = outline.plan.circuit.as_ref().map(|circuit| {
+            Memory::image(
+                "outputs",
+                outline.id_bits(),
+                circuit
+                    .outputs
+                    .iter()
+                    .map(|output| output.0.into())
+                    .collect(),
+            )
+        });
+        let mut design = Self {
+            membership: outline.membership(),
+            outline,
+            tables,
+            outputs,
+        };
+        design.outline.settings.engine_options = design.matcher().options();
+        design.map_bus()?;
+        Ok(design)
+    }
+
+    pub fn matcher(&self) -> &dyn Matcher {
+        match &self.tables {
+            Tables::Fixed(matcher) => &**matcher,
+            Tables::Loaded(matcher, _) => &**matcher,
+        }
+    }
+
+    /// Every table, with the lanes that read it and the copies of it that aren't shared.
+    fn read_tables(&self) -> impl Iterator<Item = (&Memory, usize, usize)> {
+        let (lanes, channels) = (self.job().lanes, self.settings.channels);
+        let own = (self.matcher().memories().into_iter()).map(move |memory| (memory, lanes, 1));
+        let streams = [channels, channels * self.matcher().streams()];
+        let shell = [&self.outputs, &self.membership].into_iter().zip(streams);
+        own.chain(shell.filter_map(|(memory, copies)| Some((memory.as_ref()?, 1, copies))))
+    }
+
+    pub fn memories(&self) -> impl Iterator<Item = &Memory> {
+        self.read_tables().map(|table| table.0)
     }
 
     /// All table bits: those built as logic, and all copies, included.
     pub fn memory_bits(&self) -> usize {
-        let memories = self.matcher.memories();
-        (memories
-            .iter()
-            .map(|m| m.bits(self.target, self.settings.channels)))
-        .sum()
+        self.read_tables()
+            .map(|(memory, lanes, copies)| memory.bits(&self.target, lanes) * copies)
+            .sum()
+    }
+
+    /// The bits that one flow of one channel takes; 0 without flows.
+    pub fn flow_bits(&self) -> usize {
+        let circuit = self.plan.circuit.as_ref().map_or(0, |circuit| {
+            conditions::state_bits(circuit, self.shape.leap)
+        });
+        (self.matcher().flow_bits() + circuit + self.shape.epoch_bits + 2)
+            * usize::from(self.settings.flows.is_some())
+    }
+
+    /// Cycles from the only beat of a packet without matches to its closing record, in an idle core.
+    pub fn latency(&self) -> usize {
+        self.matcher().latency(&self.job()) + super::channel::latency(self)
+    }
+
+    /// The bytes a cycle that a channel is expected to take of traffic with few matches.
+    pub fn rate(&self) -> f64 {
+        (self.matcher().rate(&self.job()) * self.shape.intake.lanes as f64)
+            .min(self.settings.bytes_per_cycle as f64)
     }
 
     /// What the core is expected to take of its target.
     pub fn estimate(&self) -> Resources {
-        let (job, user_bits) = (self.job(), self.settings.user_bits);
-        let mut channel = Resources::logic(60 + 10 * job.width, 120 + 18 * job.width);
-        if job.first_only {
-            channel = channel + blocks::filter_cost(self.target, self.id_bits);
-            channel.flip_flops += 5 * (34 + self.id_bits + user_bits);
-        }
-        if user_bits > 0 {
-            channel = channel + Resources::logic(100 + user_bits, 60 + 4 * user_bits);
-            channel.block_rams += self.target.blocks(job.queue_depth, user_bits);
-        }
-        let memories = self.matcher.memories();
-        let tables: Resources = memories
-            .iter()
-            .map(|m| m.cost(self.target, job.lanes))
+        let tables: Resources = self
+            .read_tables()
+            .map(|(memory, lanes, copies)| memory.cost(&self.target, lanes) * copies)
             .sum();
-        tables + self.matcher.logic_cost(&job) + channel * job.lanes
+        let control = Resources::logic(500, 600) * usize::from(self.settings.loadable);
+        tables
+            + self.matcher().logic_cost(&self.job())
+            + super::channel::cost(self) * self.settings.channels
+            + control
     }
 
     /// Refuses a core that is expected to be too large for its target.
@@ -141,102 +249,5 @@ impl Design {
         let advice = advice.join("\n- ");
         let help = format!("what would help:\n- {advice}\n--allow-oversize writes it anyway");
         (self.target.check_fit(self.estimate(), "about ")).map_err(|error| error.with_help(help))
-    }
-}
-
-fn job<'a>(
-    settings: &'a Settings,
-    target: &'static Target,
-    atoms: &'a [Atom],
-    id_bits: usize,
-) -> Job<'a> {
-    Job {
-        atoms,
-        id_bits,
-        lanes: settings.channels,
-        width: settings.bytes_per_cycle,
-        target,
-        first_only: settings.report == Report::First,
-        may_lose: settings.overflow == Overflow::Drop,
-        queue_depth: settings.queue_depth.unwrap_or(target.queue_depth),
-        options: &settings.engine_options,
-    }
-}
-
-fn choose_engine(atoms: &[Atom], settings: &Settings) -> Result<&'static dyn Engine> {
-    let width = settings.bytes_per_cycle;
-    let wide_enough = || {
-        ENGINES
-            .iter()
-            .copied()
-            .filter(|e| e.widths().contains(&width))
-    };
-    let configured = settings.engine_options.engines();
-    let engine = match (settings.engine.as_str(), configured.first()) {
-        ("auto", Some(name)) => engine::named(name)?,
-        ("auto", None) => wide_enough()
-            .min_by_key(|engine| atoms.iter().filter(|a| engine.accepts(a).is_err()).count())
-            .unwrap_or(ENGINES[0]),
-        (name, _) => engine::named(name)?,
-    };
-    if let Some(other) = configured.iter().find(|&&name| name != engine.name()) {
-        return Err(Error::input(format!(
-            "a flag of the {other} engine is given, but the engine is {}",
-            engine.name()
-        )));
-    }
-    if !engine.widths().contains(&width) {
-        let widths: Vec<_> = engine.widths().iter().map(usize::to_string).collect();
-        let error = Error::input(format!(
-            "the {} engine can't take {width} bytes a cycle, only {}",
-            engine.name(),
-            widths.join(", ")
-        ));
-        return Err(error.with_help(match wide_enough().next() {
-            Some(other) => format!("--engine {} can", other.name()),
-            None => "--channels adds streams instead".into(),
-        }));
-    }
-    Ok(engine)
-}
-
-/// Parts the atoms that the engine accepts from those that may be skipped.
-fn sort_out(
-    engine: &dyn Engine,
-    atoms: Vec<Atom>,
-    patterns: &[Pattern],
-    settings: &Settings,
-) -> Result<(Vec<Atom>, Vec<Unsupported>)> {
-    let (mut accepted, mut unsupported) = (Vec::new(), Vec::new());
-    for (atom, pattern) in atoms.into_iter().zip(patterns) {
-        let Err(what) = engine.accepts(&atom) else {
-            accepted.push(atom);
-            continue;
-        };
-        let instead = match ENGINES.iter().find(|other| other.accepts(&atom).is_ok()) {
-            Some(other) => format!("--engine {} can", other.name()),
-            None => "no engine can, but `patgen scan` matches it in software".into(),
-        };
-        let message = format!(
-            "{}: {}: the {} engine can't build {what}; {instead}",
-            pattern.origin,
-            excerpt(pattern.names[0].as_bytes(), 60),
-            engine.name()
-        );
-        if !settings.skip_unsupported {
-            return Err(Error::input(message)
-                .with_help("--skip-unsupported lists such patterns and goes on without them"));
-        }
-        unsupported.push(Unsupported {
-            id: atom.id,
-            message,
-        });
-    }
-    match unsupported.first() {
-        Some(first) if accepted.is_empty() => Err(Error::input(format!(
-            "no pattern is left: {}",
-            first.message
-        ))),
-        _ => Ok((accepted, unsupported)),
     }
 }

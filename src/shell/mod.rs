@@ -1,11 +1,19 @@
-//! What surrounds any engine: the settings, the ports and the records.
+//! What surrounds any engine: the settings, the ports, the stages of a channel and the records.
 
+mod chain;
+mod channel;
+mod choice;
+mod conditions;
 mod design;
+mod emit;
+mod loading;
 mod ports;
 mod record;
 mod settings;
+mod support;
 
 pub use design::Design;
+pub use loading::Loading;
 pub use ports::{Port, ports};
 pub use record::Record;
 pub use settings::{Overflow, Settings, defaults};

@@ -4,6 +4,7 @@ use crate::pattern::Hit;
 
 const CLOSING: u64 = 1 << 31;
 const LOST: u64 = 1;
+const UNPARSED: u64 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Record(pub u64);
@@ -15,6 +16,15 @@ impl Record {
 
     pub fn closing(length: usize, lost: bool) -> Self {
         Self((length as u64) << 32 | CLOSING | if lost { LOST } else { 0 })
+    }
+
+    /// The same closing record, of a frame that may be unparsed, in a generation.
+    pub fn flagged(self, unparsed: bool, generation: u8) -> Self {
+        Self(self.0 | u64::from(generation) << 8 | if unparsed { UNPARSED } else { 0 })
+    }
+
+    pub fn generation(self) -> u8 {
+        (self.0 >> 8) as u8
     }
 
     /// The match, unless this closes a packet.

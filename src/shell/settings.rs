@@ -8,10 +8,18 @@ use crate::error::{Error, Result};
 use crate::hdl::blocks::QUEUE_BITS;
 use crate::pattern::Report;
 use crate::target::TARGETS;
+use crate::traffic::Framing;
 
 const MAX_CHANNELS: usize = 64;
 const MAX_USER_BITS: usize = 1024;
 const MAX_TOP_LENGTH: usize = 64;
+const MAX_RECORDS: usize = 16;
+const MAX_FLOWS: usize = 1 << 20;
+const MAX_PIPELINE: usize = 8;
+const MAX_REGION: usize = 1 << 20;
+const MAX_SPARE: usize = 10_000;
+const MAX_IDS: usize = 1 << 22;
+const MAX_LOADED_LENGTH: usize = 4096;
 
 /// The words of Verilog and SystemVerilog that can't name a module.
 const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latch and assert assign \
@@ -77,6 +85,44 @@ pub struct Settings {
     /// Bits of s_axis_tuser that come back with each closing record, up to 1024
     #[arg(long, default_value_t = 0, value_name = "N")]
     pub user_bits: usize,
+    /// Records in a beat of m_axis_tdata, up to 16
+    #[arg(long, default_value_t = 1, value_name = "R")]
+    pub records_per_cycle: usize,
+    /// What a packet is
+    #[arg(long, default_value = "payload")]
+    pub framing: Framing,
+    /// Match across the packets of each of N flows, a power of two
+    #[arg(long, value_name = "N")]
+    pub flows: Option<usize>,
+    /// The groups' names, in the order of their bits.
+    #[arg(skip)]
+    pub(crate) groups: Vec<String>,
+    /// Add an AXI4-Lite port through which `patgen update` changes the patterns under traffic
+    #[arg(long)]
+    pub loadable: bool,
+    /// A loadable core's room for later sets, beside what this one takes [default: 50]
+    #[arg(long, value_name = "PERCENT", requires = "loadable")]
+    pub spare: Option<usize>,
+    /// The ids that a loadable core can give out in its life [default: twice its room, and at
+    /// least 1023]
+    #[arg(long, value_name = "N", requires = "loadable")]
+    pub max_ids: Option<usize>,
+    /// The longest pattern that a loadable core can take [default: 255, or more if the set needs it]
+    #[arg(long, value_name = "BYTES", requires = "loadable")]
+    pub max_length: Option<usize>,
+    /// Leave the tables uninitialized, for load.bus to fill before any traffic
+    #[arg(long, requires = "loadable")]
+    pub start_empty: bool,
+    /// More registers at the ports and round the engine, up to 8, to close timing on a large chip
+    #[arg(long, default_value_t = 0, value_name = "STAGES")]
+    pub pipeline: usize,
+    /// Where lanes share a channel, the size of the regions that long packets are cut into
+    /// [default: 2048, or 16 times the longest pattern]
+    #[arg(long, value_name = "BYTES")]
+    pub region_bytes: Option<usize>,
+    /// Also write <top>_filter, which holds Ethernet frames of up to this size for their verdict
+    #[arg(long, value_name = "BYTES")]
+    pub filter: Option<usize>,
     /// Beats with matches that each channel can hold: a power of two from 256 to 32768 [default:
     /// by target]
     #[arg(long, value_name = "N")]
@@ -116,6 +162,17 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Flows in each channel, or 0.
+    pub(crate) fn flow_count(&self) -> usize {
+        self.flows.unwrap_or(0)
+    }
+
+    /// Bits in `s_axis_tid`: one even for a single flow, and none without flows.
+    pub(crate) fn flow_bits(&self) -> usize {
+        self.flows
+            .map_or(0, |flows| crate::hdl::bits_for(flows - 1))
+    }
+
     /// Checks all that doesn't depend on the engine.
     pub(crate) fn validate(&self) -> Result<()> {
         let require = |holds: bool, message: String| match holds {
@@ -147,6 +204,38 @@ impl Settings {
         require(
             self.user_bits <= MAX_USER_BITS,
             format!("--user-bits must be at most {MAX_USER_BITS}"),
+        )?;
+        for (flag, value, least, most) in [
+            (
+                "--records-per-cycle",
+                Some(self.records_per_cycle),
+                1,
+                MAX_RECORDS,
+            ),
+            ("--pipeline", Some(self.pipeline), 0, MAX_PIPELINE),
+            ("--region-bytes", self.region_bytes, 1, MAX_REGION),
+            ("--filter", self.filter, 64, 1 << 16),
+            ("--spare", self.spare, 0, MAX_SPARE),
+            ("--max-ids", self.max_ids, 1, MAX_IDS),
+            ("--max-length", self.max_length, 1, MAX_LOADED_LENGTH),
+        ] {
+            require(
+                value.is_none_or(|value| (least..=most).contains(&value)),
+                format!("{flag} must be from {least} to {most}"),
+            )?;
+        }
+        require(
+            (self.flows).is_none_or(|n| n.is_power_of_two() && n <= MAX_FLOWS),
+            format!("--flows must be a power of two up to {MAX_FLOWS}"),
+        )?;
+        let rules = self.report == Report::Rules;
+        require(
+            !rules || self.flows.is_none(),
+            "--report rules judges each packet alone, so it can't be combined with --flows".into(),
+        )?;
+        require(
+            !rules || !self.loadable,
+            "--report rules builds the rules' conditions as logic, so it can't be combined with --loadable".into(),
         )?;
         let (least, most) = (1 << QUEUE_BITS.start(), 1 << QUEUE_BITS.end());
         require(

@@ -69,7 +69,7 @@ impl std::iter::Sum for Resources {
 }
 
 /// A device.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Target {
     pub name: &'static str,
     pub description: &'static str,
@@ -86,6 +86,8 @@ pub struct Target {
     /// The arguments that name the device to nextpnr, and the clock that it aims for.
     pub nextpnr_device: &'static [&'static str],
     pub aim_mhz: u32,
+    /// Whether tables are written through the bus, which takes a port and 32 bits at a time.
+    pub writable: bool,
 }
 
 const RAM_18K: &[(usize, usize)] = &[(1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1)];
@@ -102,6 +104,7 @@ pub const TARGETS: &[Target] = &[
         queue_depth: 1024,
         nextpnr_device: &[],
         aim_mhz: 0,
+        writable: false,
     },
     Target {
         name: "ecp5-85k",
@@ -118,6 +121,7 @@ pub const TARGETS: &[Target] = &[
         queue_depth: 1024,
         nextpnr_device: &["--85k", "--package", "CABGA381", "--speed", "8"],
         aim_mhz: 200,
+        writable: false,
     },
     Target {
         name: "ice40-hx8k",
@@ -134,6 +138,7 @@ pub const TARGETS: &[Target] = &[
         queue_depth: 256,
         nextpnr_device: &["--hx8k", "--package", "ct256"],
         aim_mhz: 150,
+        writable: false,
     },
 ];
 
@@ -175,7 +180,43 @@ impl Target {
         let slicing = self
             .slicings()
             .find(|&(from, to, _)| from < depth && depth <= to);
-        slicing.map_or(width, |(_, _, bits)| bits.min(width))
+        let widest = if self.writable { 32 } else { width };
+        slicing.map_or(widest, |(_, _, bits)| bits).min(width)
+    }
+
+    /// What a memory with one writer and one reader takes. A shallow one goes into LUTs.
+    pub fn ram(&self, depth: usize, width: usize) -> Resources {
+        match depth {
+            ..=64 if self.family != Family::Ice40 => {
+                Resources::logic(depth.div_ceil(16) * width * 2, width)
+            }
+            _ => Resources {
+                block_rams: self.blocks(depth, width),
+                ..Resources::default()
+            },
+        }
+    }
+
+    /// The same device, for tables that the bus writes.
+    pub fn for_writing(&self) -> Self {
+        const ONE_READER: &[(usize, usize)] = &[
+            (512, 32),
+            (1024, 18),
+            (2048, 9),
+            (4096, 4),
+            (8192, 2),
+            (16384, 1),
+        ];
+        Self {
+            writable: true,
+            ram_ports: 1,
+            ram_shapes: if self.ram_shapes == RAM_18K {
+                ONE_READER
+            } else {
+                self.ram_shapes
+            },
+            ..self.clone()
+        }
     }
 
     /// The block RAMs that a table takes, in its slices.

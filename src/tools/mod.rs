@@ -2,6 +2,7 @@
 
 mod cache;
 pub mod nextpnr;
+mod playlist;
 mod program;
 mod progress;
 pub mod simulator;

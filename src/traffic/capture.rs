@@ -7,7 +7,7 @@ use pcap_parser::traits::PcapNGPacketBlock;
 use pcap_parser::{Block, Linktype, PcapBlockOwned, PcapError};
 
 use super::layers::Decoder;
-use super::{Sink, Skip, Summary};
+use super::{About, Dispatch, Framing, Skip};
 use crate::error::{Error, Result};
 use crate::pattern::text::counted;
 
@@ -27,12 +27,7 @@ pub fn has_magic(start: &[u8]) -> bool {
         || is(0, 0x0a0d_0d0a) && is(8, 0x1a2b_3c4d)
 }
 
-pub fn read(
-    path: &Path,
-    input: impl Read + Send,
-    sink: &mut Sink,
-    summary: &mut Summary,
-) -> Result<()> {
+pub(super) fn read(path: &Path, input: impl Read + Send, dispatch: &mut Dispatch) -> Result<()> {
     let cut_off = |frames: u64| {
         let frames = counted(frames, "whole frame");
         format!(
@@ -49,22 +44,21 @@ pub fn read(
     let mut reader = match pcap_parser::create_reader(MAX_RECORD + HEADER, input) {
         Ok(reader) => reader,
         Err(PcapError::Incomplete(_) | PcapError::HeaderNotRecognized | PcapError::Eof) => {
-            summary.warnings.push(cut_off(0));
+            dispatch.summary.warnings.push(cut_off(0));
             return Ok(());
         }
         Err(_) => return Err(damaged(0, "its header can't be read")),
     };
     let mut decoder = Decoder::default();
-    // The link type and snapshot length of each interface.
-    let mut interfaces: Vec<(Linktype, u32)> = Vec::new();
-    let mut frames = 0;
+    let mut interfaces = Vec::new();
+    let (mut frames, mut foreign) = (0, false);
     loop {
         let offset = reader.consumed();
         let (size, block) = match reader.next() {
             Ok(next) => next,
             Err(PcapError::Eof) => break,
             Err(PcapError::UnexpectedEof) => {
-                summary.warnings.push(cut_off(frames));
+                dispatch.summary.warnings.push(cut_off(frames));
                 break;
             }
             Err(PcapError::Incomplete(_)) => {
@@ -81,53 +75,115 @@ pub fn read(
             }
             Err(_) => return Err(damaged(offset, "a record can't be read")),
         };
-        if let Some((interface, frame)) = frame_of(&block, &mut interfaces) {
+        if let Some((interface, time, frame)) = frame_of(&block, &mut interfaces) {
             frames += 1;
-            let link = interfaces.get(interface).map(|interface| interface.0);
-            match link
-                .ok_or(Skip::LinkType)
-                .and_then(|link| decoder.payload(link, frame))
-            {
-                Ok(Some(payload)) => {
-                    summary.packets += 1;
-                    summary.bytes += payload.len() as u64;
-                    sink(&payload, true)?;
+            let link = interfaces.get(interface).map(|interface| interface.link);
+            let mut about = About {
+                frame: Some((frames, time)),
+                ..About::default()
+            };
+            if dispatch.framing == Framing::Ethernet {
+                foreign |= link != Some(Linktype::ETHERNET);
+                dispatch.begin(frame, true, &mut about)?;
+            } else {
+                match link
+                    .ok_or(Skip::LinkType)
+                    .and_then(|link| decoder.payload(link, frame))
+                {
+                    Ok(Some(payload)) => {
+                        about.connection = decoder.connection();
+                        dispatch.begin(&payload, true, &mut about)?;
+                    }
+                    Ok(None) => {}
+                    Err(skip) => dispatch.summary.leave_out(skip, 1),
                 }
-                Ok(None) => {}
-                Err(skip) => summary.leave_out(skip, 1),
             }
         }
         reader.consume_noshift(size);
     }
-    summary.leave_out(Skip::Incomplete, decoder.abandoned());
+    if foreign {
+        dispatch.summary.warnings.push(format!(
+            "{}: frames of another link type are taken as Ethernet",
+            path.display()
+        ));
+    }
+    dispatch
+        .summary
+        .leave_out(Skip::Incomplete, decoder.abandoned());
     Ok(())
 }
 
-/// A block's interface and frame. Other blocks update `interfaces`.
+struct Interface {
+    link: Linktype,
+    snapshot: u32,
+    /// Its clock's ticks in a second, and the second at which that starts.
+    ticks: u64,
+    start: i64,
+}
+
+impl Interface {
+    fn micros(&self, seconds: u32, ticks: u64) -> Option<i64> {
+        let micros = (i128::from(self.start) + i128::from(seconds)) * 1_000_000
+            + i128::from(ticks) * 1_000_000 / i128::from(self.ticks);
+        micros.try_into().ok()
+    }
+}
+
+/// A block's interface, time and frame. Other blocks update `interfaces`.
 fn frame_of<'a>(
     block: &'a PcapBlockOwned,
-    interfaces: &mut Vec<(Linktype, u32)>,
-) -> Option<(usize, &'a [u8])> {
+    interfaces: &mut Vec<Interface>,
+) -> Option<(usize, Option<i64>, &'a [u8])> {
     match block {
-        PcapBlockOwned::Legacy(record) => return Some((0, record.data)),
+        PcapBlockOwned::Legacy(record) => {
+            return Some((
+                0,
+                interfaces
+                    .first()?
+                    .micros(record.ts_sec, record.ts_usec.into()),
+                record.data,
+            ));
+        }
         PcapBlockOwned::NG(Block::EnhancedPacket(packet)) => {
-            return Some((packet.if_id as usize, packet.packet_data()));
+            let (interface, ticks) = (
+                packet.if_id as usize,
+                u64::from(packet.ts_high) << 32 | u64::from(packet.ts_low),
+            );
+            return Some((
+                interface,
+                interfaces
+                    .get(interface)
+                    .and_then(|own| own.micros(0, ticks)),
+                packet.packet_data(),
+            ));
         }
         PcapBlockOwned::NG(Block::SimplePacket(packet)) => {
             let snapshot = interfaces
                 .first()
-                .map(|first| first.1)
+                .map(|first| first.snapshot)
                 .filter(|&length| length > 0);
             let length = packet.origlen.min(snapshot.unwrap_or(u32::MAX)) as usize;
-            return Some((0, packet.data.get(..length).unwrap_or(packet.data)));
+            return Some((0, None, packet.data.get(..length).unwrap_or(packet.data)));
         }
-        PcapBlockOwned::LegacyHeader(header) => {
+        PcapBlockOwned::LegacyHeader(header) => interfaces.push(Interface {
             // The high bits describe a frame check sequence, which IP's length leaves out anyway.
-            interfaces.push((Linktype(header.network.0 & 0xffff), header.snaplen));
-        }
-        PcapBlockOwned::NG(Block::InterfaceDescription(interface)) => {
-            interfaces.push((interface.linktype, interface.snaplen));
-        }
+            link: Linktype(header.network.0 & 0xffff),
+            snapshot: header.snaplen,
+            ticks: if header.is_nanosecond_precision() {
+                1_000_000_000
+            } else {
+                1_000_000
+            },
+            start: 0,
+        }),
+        PcapBlockOwned::NG(Block::InterfaceDescription(interface)) => interfaces.push(Interface {
+            link: interface.linktype,
+            snapshot: interface.snaplen,
+            // A power of 2 if the top bit is set, and else of 10.
+            ticks: (if interface.if_tsresol < 128 { 10u64 } else { 2 })
+                .saturating_pow(u32::from(interface.if_tsresol % 128)),
+            start: interface.ts_offset(),
+        }),
         PcapBlockOwned::NG(Block::SectionHeader(_)) => interfaces.clear(),
         PcapBlockOwned::NG(_) => {}
     }

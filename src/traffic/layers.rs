@@ -4,14 +4,16 @@
 //! captured, and the length of 0 that segmentation offload leaves means all the rest.
 
 use std::borrow::Cow;
+use std::net::IpAddr;
 
 use etherparse::{
     EtherType, IpNumber, Ipv4HeaderSlice, Ipv6FragmentHeaderSlice, Ipv6HeaderSlice, UdpHeaderSlice,
 };
 use pcap_parser::Linktype;
 
-use super::Skip;
 use super::fragments::{Fragment, Key, Reassembler};
+use super::{Connection, Skip};
+use crate::pattern::{Protocol, Transport};
 
 /// The most headers in one frame.
 const MAX_LAYERS: usize = 64;
@@ -35,6 +37,9 @@ pub struct Decoder {
     reassembler: Reassembler,
     /// The addresses of the last IPv6 header, for a fragment header behind it.
     ipv6: ([u8; 16], [u8; 16]),
+    /// Those of the innermost headers so far.
+    addresses: Option<[IpAddr; 2]>,
+    transport: Option<Transport>,
     /// Set when the header just read makes the rest a fragment.
     fragment: Option<Fragment>,
 }
@@ -87,6 +92,14 @@ impl Decoder {
         self.peel(layer, data, MAX_LAYERS)
     }
 
+    /// The connection of the last payload.
+    pub fn connection(&self) -> Option<Connection> {
+        Some(Connection {
+            addresses: self.addresses?,
+            transport: self.transport?,
+        })
+    }
+
     pub fn abandoned(&self) -> u64 {
         self.reassembler.abandoned()
     }
@@ -134,6 +147,7 @@ impl Decoder {
                     offset: header.fragments_offset(),
                     more: header.more_fragments(),
                 });
+                self.addresses = Some([header.source().into(), header.destination().into()]);
                 let packet = limit(data, header.total_len());
                 skip(
                     packet,
@@ -144,6 +158,7 @@ impl Decoder {
             6 => {
                 let header = Ipv6HeaderSlice::from_slice(data).map_err(|_| Skip::Malformed)?;
                 self.ipv6 = (header.source(), header.destination());
+                self.addresses = Some([header.source().into(), header.destination().into()]);
                 let rest = limit(&data[header.slice().len()..], header.payload_length());
                 Ok((Layer::Carried(header.next_header()), rest))
             }
@@ -153,6 +168,22 @@ impl Decoder {
 
     fn carried<'a>(&mut self, protocol: IpNumber, data: &'a [u8]) -> Step<'a> {
         let next = || Ok(Layer::Carried(IpNumber(byte(data, 0)? as u8)));
+        let ports = [0, 2].map(|at| word(data, at).unwrap_or(0));
+        self.transport = match protocol {
+            IpNumber::TCP => Some(Transport {
+                protocol: Protocol::Tcp,
+                ports,
+            }),
+            IpNumber::UDP => Some(Transport {
+                protocol: Protocol::Udp,
+                ports,
+            }),
+            IpNumber::ICMP | IpNumber::IPV6_ICMP => Some(Transport {
+                protocol: Protocol::Icmp,
+                ports: [0, 0],
+            }),
+            _ => None,
+        };
         match protocol {
             IpNumber::TCP => match byte(data, 12)? >> 4 {
                 ..5 => Err(Skip::Malformed),

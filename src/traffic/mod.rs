@@ -1,7 +1,9 @@
 //! Files and captures, read as packets.
 
 mod capture;
+mod flows;
 mod fragments;
+pub mod frame;
 mod layers;
 
 #[cfg(test)]
@@ -11,16 +13,133 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::fs::File;
 use std::io::Read;
+use std::net::IpAddr;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::error::{FileContext, Result};
+use crate::pattern::Transport;
 use crate::pattern::text::counted;
+use flows::Flows;
 
 /// Bytes of a plain file that are read at a time.
 const PIECE: u64 = 1 << 16;
 
+/// What a packet is.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Framing {
+    /// Bytes, which are all scanned
+    #[default]
+    Payload,
+    /// An Ethernet frame without its checksum, whose TCP, UDP or ICMP payload is scanned
+    Ethernet,
+}
+
+/// One direction of a connection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Connection {
+    pub addresses: [IpAddr; 2],
+    pub transport: Transport,
+}
+
+/// What is known of a packet beside its bytes.
+#[derive(Clone, Debug, Default)]
+pub struct About {
+    /// Its frame's number in its capture, from 1, and its time in microseconds since 1970.
+    pub frame: Option<(u64, Option<i64>)>,
+    pub connection: Option<Connection>,
+    /// The bytes of a parsed frame that are scanned.
+    pub payload: Option<Range<usize>>,
+    pub flow: usize,
+    pub starts_flow: bool,
+    /// A bit for each group that it leaves out.
+    pub unselected: u64,
+}
+
+impl About {
+    /// The protocol and ports, if a core knows them.
+    pub fn transport(&self) -> Option<Transport> {
+        self.payload
+            .as_ref()
+            .and(self.connection)
+            .map(|connection| connection.transport)
+    }
+
+    /// What is scanned of a piece that follows `before` bytes of the packet.
+    pub fn scanned<'a>(&self, piece: &'a [u8], before: usize) -> &'a [u8] {
+        let within = |place: usize| place.saturating_sub(before).min(piece.len());
+        self.payload.as_ref().map_or(piece, |payload| {
+            &piece[within(payload.start)..within(payload.end)]
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Packet {
+    pub bytes: Vec<u8>,
+    pub about: About,
+}
+
+impl Packet {
+    pub fn scanned(&self) -> &[u8] {
+        self.about.scanned(&self.bytes, 0)
+    }
+}
+
+/// How inputs become packets.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cutting {
+    pub framing: Framing,
+    pub flows: Option<usize>,
+}
+
 /// Takes a piece of a packet, and whether it is the packet's last.
-pub type Sink<'a> = dyn FnMut(&[u8], bool) -> Result<()> + 'a;
+pub type Sink<'a> = dyn FnMut(&[u8], bool, &About) -> Result<()> + 'a;
+
+/// Hands packets on, with their framing and flow.
+struct Dispatch<'a, 'b> {
+    framing: Framing,
+    flows: Option<Flows>,
+    sink: &'a mut Sink<'b>,
+    summary: Summary,
+}
+
+impl Dispatch<'_, '_> {
+    /// Takes a packet's first piece, and completes what is known of it.
+    fn begin(&mut self, piece: &[u8], last: bool, about: &mut About) -> Result<()> {
+        if self.framing == Framing::Ethernet
+            && let Some(parsed) = frame::parse(piece)
+        {
+            about.payload = Some(parsed.payload);
+            about.connection = Some(Connection {
+                addresses: parsed.addresses,
+                transport: parsed.transport,
+            });
+        }
+        if let Some(flows) = &mut self.flows {
+            (about.flow, about.starts_flow) = flows.assign(about.connection);
+        }
+        self.summary.packets += 1;
+        self.go_on(piece, last, about)
+    }
+
+    fn go_on(&mut self, piece: &[u8], last: bool, about: &About) -> Result<()> {
+        self.summary.bytes += piece.len() as u64;
+        (self.sink)(piece, last, about)
+    }
+}
 
 /// Why a frame of a capture gives no packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,7 +198,7 @@ impl fmt::Display for Summary {
 }
 
 /// Hands every packet of the inputs to `sink`, a large one in pieces. `-` is standard input.
-pub fn read(paths: &[PathBuf], sink: &mut Sink) -> Result<Summary> {
+pub fn read(paths: &[PathBuf], cutting: Cutting, sink: &mut Sink) -> Result<Summary> {
     let is_stdin = |path: &Path| path == Path::new("-");
     // A mistyped last name should not cost the time of reading all the others.
     for path in paths.iter().filter(|path| !is_stdin(path)) {
@@ -90,23 +209,27 @@ pub fn read(paths: &[PathBuf], sink: &mut Sink) -> Result<Summary> {
             .reading(path);
         }
     }
-    let mut summary = Summary::default();
+    let mut dispatch = Dispatch {
+        framing: cutting.framing,
+        flows: cutting.flows.map(Flows::new),
+        sink,
+        summary: Summary::default(),
+    };
     for path in paths {
         let input: Box<dyn Read + Send> = match is_stdin(path) {
             true => Box::new(std::io::stdin()),
             false => Box::new(File::open(path).reading(path)?),
         };
-        read_one(path, input, !is_stdin(path), sink, &mut summary)?;
+        read_one(path, input, !is_stdin(path), &mut dispatch)?;
     }
-    Ok(summary)
+    Ok(dispatch.summary)
 }
 
 fn read_one(
     path: &Path,
     mut input: impl Read + Send,
     may_be_capture: bool,
-    sink: &mut Sink,
-    summary: &mut Summary,
+    dispatch: &mut Dispatch,
 ) -> Result<()> {
     let mut piece = Vec::new();
     (&mut input)
@@ -115,34 +238,34 @@ fn read_one(
         .reading(path)?;
     if capture::has_magic(&piece) {
         if may_be_capture {
-            return capture::read(path, piece.as_slice().chain(input), sink, summary);
+            return capture::read(path, piece.as_slice().chain(input), dispatch);
         }
         let warning = "standard input is scanned as one packet, though it looks like a capture";
-        summary.warnings.push(warning.into());
+        dispatch.summary.warnings.push(warning.into());
     }
-    summary.packets += 1;
-    loop {
-        let last = (piece.len() as u64) < PIECE;
-        summary.bytes += piece.len() as u64;
-        sink(&piece, last)?;
-        if last {
-            return Ok(());
-        }
+    let mut about = About::default();
+    dispatch.begin(&piece, (piece.len() as u64) < PIECE, &mut about)?;
+    while piece.len() as u64 == PIECE {
         piece.clear();
         (&mut input)
             .take(PIECE)
             .read_to_end(&mut piece)
             .reading(path)?;
+        dispatch.go_on(&piece, (piece.len() as u64) < PIECE, &about)?;
     }
+    Ok(())
 }
 
 /// Every packet of the inputs, in memory.
-pub fn collect(paths: &[PathBuf]) -> Result<(Vec<Vec<u8>>, Summary)> {
+pub fn collect(paths: &[PathBuf], cutting: Cutting) -> Result<(Vec<Packet>, Summary)> {
     let (mut packets, mut open) = (Vec::new(), Vec::new());
-    let summary = read(paths, &mut |piece, last| {
+    let summary = read(paths, cutting, &mut |piece, last, about| {
         open.extend_from_slice(piece);
         if last {
-            packets.push(std::mem::take(&mut open));
+            packets.push(Packet {
+                bytes: std::mem::take(&mut open),
+                about: about.clone(),
+            });
         }
         Ok(())
     })?;

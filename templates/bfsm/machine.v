@@ -12,6 +12,10 @@ module {= top =}_machine #(
     parameter LOOPS = 1,
     // Streams in each loop.
     parameter TURNS = 1,
+{%- if top.flows > 0 %}
+    // With flows a loop has one lane.
+    parameter LANES = LOOPS,
+{%- endif %}
     // Read ports that one RAM of the target has.
     parameter PORTS = 2,
     // Rows of the rule memory, and rules in one.
@@ -32,7 +36,7 @@ module {= top =}_machine #(
     parameter DEFAULTS_IMAGE = "",
     parameter RESULTS_IMAGE = ""
 ) (
-    input  wire                       clk,
+    input  wire                       clk,{% include "blocks/flow_ports.vh" %}
     // There is a byte; it is its packet's first.
     input  wire [LOOPS-1:0]           step,
     input  wire [LOOPS-1:0]           first,
@@ -99,18 +103,28 @@ module {= top =}_machine #(
             always @(posedge clk) default3_reg <= defaults[loop*STATE_BITS +: STATE_BITS];
 
             // The loop.
-            wire [STATE_BITS-1:0] state;
-            wire [7:0]            mask = MASKS[state[NAME_BITS +: MASK_BITS]*8 +: 8];
+            wire [STATE_BITS-1:0] state, current;
+{%- if top.flows > 0 %}
+
+            {= top =}_flow_context #(.WIDTH(STATE_BITS), .CYCLES(5)) flows (
+                .clk(clk), {= top.flow_of("loop") =}, .step(step3), .state(state), .current(current)
+            );
+{%- else %}
+
+            assign current = state;
+{%- endif %}
+
+            wire [7:0]            mask = MASKS[current[NAME_BITS +: MASK_BITS]*8 +: 8];
             wire [ROW_BITS+7:0]   hashed = { {ROW_BITS{1'b0}}, input3 & mask};
             wire                  unused = &{1'b0, hashed[ROW_BITS +: 8]};
             reg  [TAG_BITS+7:0]   test_reg;
             reg                   enable_reg;
             reg  [STATE_BITS-1:0] fallback_reg;
 
-            assign indexes[loop*ROW_BITS +: ROW_BITS] = state[TAG_BITS +: ROW_BITS] | hashed[ROW_BITS-1:0];
+            assign indexes[loop*ROW_BITS +: ROW_BITS] = current[TAG_BITS +: ROW_BITS] | hashed[ROW_BITS-1:0];
 
             always @(posedge clk) begin
-                test_reg <= {state[TAG_BITS-1:0], input3};
+                test_reg <= {current[TAG_BITS-1:0], input3};
                 enable_reg <= step3 && !first3;
                 fallback_reg <= step3 ? default3_reg : state;
             end

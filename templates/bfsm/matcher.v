@@ -1,7 +1,7 @@
 // The B-FSM matcher, after van Lunteren: every byte goes to every B-FSM. Within a
 // strand a longer pattern has a higher code, so the highest stands for them all.
 //
-// Latency: {= tables.latency() =} cycles.
+// Latency: {= tables.matcher_latency() =} cycles.
 {% include "blocks/matcher_ports.vh" %}
 
     localparam PORTS = {= job.target.ram_ports =};
@@ -24,7 +24,7 @@
         {step1_next, first1_next, data1_next} = 0;
         for (index = 0; index < LANES; index = index + 1) begin
             step1_next[index/TURNS] = step1_next[index/TURNS] || in_valid[index] && in_count[index];
-            first1_next[index/TURNS] = first1_next[index/TURNS] || in_valid[index] && fresh_reg[index];
+            first1_next[index/TURNS] = first1_next[index/TURNS] || in_valid[index] && {% if top.flows > 0 %}in_restart{% else %}fresh_reg{% endif %}[index];
             data1_next[index/TURNS*8 +: 8] =
                 data1_next[index/TURNS*8 +: 8] | in_data[index*8 +: 8] & {8{TURNS == 1 || in_valid[index]}};
         end
@@ -71,7 +71,7 @@
         .DEFAULTS_IMAGE({= machine.defaults.path_literal(top) =}),
         .RESULTS_IMAGE({= machine.results.path_literal(top) =})
     ) {= machine.name =} (
-        .clk(clk), .step(step2_reg), .first(first2_reg), .data({% if machine.automaton.nocase %}nocase{% else %}exact{% endif %}_reg),
+        .clk(clk), {= top.pass_flows() =}.step(step2_reg), .first(first2_reg), .data({% if machine.automaton.nocase %}nocase{% else %}exact{% endif %}_reg),
         .codes(codes{= strand =}[{= loop.index0 =}*LOOP_BITS +: LOOP_BITS])
     );
 {%- endfor %}

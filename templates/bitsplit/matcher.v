@@ -2,7 +2,7 @@
 // module, and their shares XOR to the code of the longest match. Exact and
 // case-insensitive patterns are separate strands, each with its own code.
 //
-// Latency: {= tables.latency() =} cycles.
+// Latency: {= tables.matcher_latency() =} cycles.
 {% include "blocks/matcher_ports.vh" %}
 
     localparam PORTS = {= job.target.ram_ports =};
@@ -68,7 +68,7 @@
         .TERMS({= module.terms.planes_literal() =}),
         .IMAGE_STEM({MEM_PATH, "/{= top =}_{= module.name =}_tile"})
     ) {= module.name =} (
-        .clk(clk), .step(step2_reg), .symbols({= name =}_symbols),
+        .clk(clk), {= top.pass_flows() =}.step(step2_reg), .symbols({= name =}_symbols),
         .share({= name =}_shares[{= loop.index0 =}*SHARE_BITS +: SHARE_BITS])
     );
 {%- endfor %}

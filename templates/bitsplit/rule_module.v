@@ -21,7 +21,7 @@ module {= top =}_rule_module #(
     // Tile n's image is this, with the digit n.
     parameter IMAGE_STEM = ""
 ) (
-    input  wire                       clk,
+    input  wire                       clk,{% include "blocks/flow_ports.vh" %}
     input  wire [LANES-1:0]           step,
     // Each lane's byte, with tile 0's bits lowest.
     input  wire [LANES*8-1:0]         symbols,
@@ -68,7 +68,7 @@ module {= top =}_rule_module #(
                 .RANGES(RANGES[tile*PATTERNS*32 +: PATTERNS*32]),
                 .IMAGE({IMAGE_STEM, DIGITS[tile*8 +: 8]})
             ) automaton (
-                .clk(clk), .step(own_step), .symbol(symbol),
+                .clk(clk), {= top.pass_flows() =}.step(own_step), .symbol(symbol),
                 .partial(partials[tile*LANES*PATTERNS +: LANES*PATTERNS])
             );
         end

@@ -3,7 +3,7 @@
 // The RAM's output is the state, and goes straight back into its address. No
 // logic stands in that loop, not even a restart between packets: the state
 // depends only on recent bytes, and the collector drops a match that is longer
-// than the packet so far.
+// than the packet so far. Only flows put their store into the loop.
 //
 // States are numbered by their labels read backwards, so the states in which a
 // pattern may have ended are one range.
@@ -26,7 +26,7 @@ module {= top =}_tile #(
     // The next state, for each state and symbol.
     parameter IMAGE = ""
 ) (
-    input  wire                         clk,
+    input  wire                         clk,{% include "blocks/flow_ports.vh" %}
     input  wire [LANES-1:0]             step,
     input  wire [LANES*SYMBOL_BITS-1:0] symbol,
     output wire [LANES*PATTERNS-1:0]    partial
@@ -69,8 +69,16 @@ module {= top =}_tile #(
                 .clk(clk), .digit(state_reg[COLUMN_BITS-1:0]), .is(column_is), .is_before(column_before)
             );
 
-            assign address[lane*ADDRESS_BITS +: ADDRESS_BITS] =
-                {state[lane*STATE_BITS +: STATE_BITS], symbol[lane*SYMBOL_BITS +: SYMBOL_BITS]};
+            wire [STATE_BITS-1:0] current;
+{% if top.flows > 0 %}
+            {= top =}_flow_context #(.WIDTH(STATE_BITS), .CYCLES(3)) flows (
+                .clk(clk), {= top.flow_of("lane") =},
+                .step(step[lane]), .state(state[lane*STATE_BITS +: STATE_BITS]), .current(current)
+            );
+{% else %}
+            assign current = state[lane*STATE_BITS +: STATE_BITS];
+{%- endif %}
+            assign address[lane*ADDRESS_BITS +: ADDRESS_BITS] = {current, symbol[lane*SYMBOL_BITS +: SYMBOL_BITS]};
 
             for (pattern = 0; pattern < PATTERNS; pattern = pattern + 1) begin : g_range
                 localparam FIRST = {16'd0, RANGES[pattern*32+16 +: 16]};

@@ -19,10 +19,10 @@ module {= top =}_code_filter #(
     // Bits in a pattern's length, or 0 if no code reaches back.
     parameter LENGTH_BITS = 0,
     // For each code, the length of its longest pattern.
-    parameter LENGTHS_IMAGE = ""
+    parameter LENGTHS_IMAGE = ""{= top.table_parameter("LENGTHS_") =}
 ) (
     input  wire                             clk,
-    input  wire                             rst,
+    input  wire                             rst,{= top.bus_port() =}
     input  wire [LANES-1:0]                 in_valid,
     input  wire [LANES-1:0]                 in_last,
     input  wire [LANES-1:0]                 in_count,
@@ -42,15 +42,15 @@ module {= top =}_code_filter #(
     generate
         if (LENGTH_BITS == 0) begin : g_always_whole
             assign whole = {(LANES*SLOTS){1'b1}};
-            wire unused = &{1'b0, |LENGTHS_IMAGE, PORTS == 0, CODES == 0};
+            wire unused = &{1'b0, |LENGTHS_IMAGE, PORTS == 0, CODES == 0{% if top.loadable %}, bus, LENGTHS_TABLE{% endif %}};
         end else begin : g_lengths
             wire [LANES*SLOTS*LENGTH_BITS-1:0] lengths;
 
             {= top =}_rom #(
                 .WORDS(CODES), .ADDRESS_BITS(CODE_BITS), .WIDTH(LENGTH_BITS),
-                .LANES(LANES * SLOTS), .PORTS(PORTS), .IMAGE(LENGTHS_IMAGE)
+                .LANES(LANES * SLOTS), .PORTS(PORTS), {= top.table_from("LENGTHS_") =}.IMAGE(LENGTHS_IMAGE)
             ) length_table (
-                .clk(clk), .read({(LANES*SLOTS){1'b1}}), .address(in_codes), .data(lengths)
+                .clk(clk), {= top.bus() =}.read({(LANES*SLOTS){1'b1}}), .address(in_codes), .data(lengths)
             );
 
             for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane

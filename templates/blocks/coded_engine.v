@@ -1,11 +1,9 @@
-// The {= engine =} engine: a matcher that gives codes at a fixed latency, and the
-// collector that turns them into hits.
+// The {= engine =} engine: a matcher that gives codes, and the collector that turns
+// them into hits.
 //
-// Latency: {= latency =} cycles in the matcher, and then the collector's.
+// Latency: the matcher's, and then the collector's.
 {% include "blocks/engine_ports.vh" %}
 
-    // Cycles from a beat to its codes.
-    localparam LATENCY = {= latency =};
     // Read ports that one RAM of the target has.
     localparam PORTS = {= job.target.ram_ports =};
     // Codes for each byte; how many there are, with zero; and bits in one.
@@ -26,6 +24,11 @@
     always @(posedge clk) turn_reg <= rst ? 1 : {turn_reg[TURNS-2:0], turn_reg[TURNS-1]};
 
     assign in_ready = credit & {(LANES/TURNS){turn_reg}};
+{%- else if latency.is_none() %}
+
+    wire [LANES-1:0] matcher_ready;
+
+    assign in_ready = credit & matcher_ready;
 {%- else %}
 
     assign in_ready = credit;
@@ -36,16 +39,20 @@
     wire [LANES*COUNT_BITS-1:0]              found_count;
     wire [LANES*BYTES*STRANDS*CODE_BITS-1:0] found_codes;
 
-    {= top =}_matcher #(.MEM_PATH(MEM_PATH)) matcher (
+    {= top.own =}_matcher #(.MEM_PATH(MEM_PATH)) matcher (
         .clk(clk), .rst(rst),
         .in_valid(take), .in_last(in_last), .in_count(in_count), .in_data(in_data),
-        .codes(found_codes)
+{%- if latency.is_none() %}
+        .in_ready(matcher_ready), .out_valid(found_valid), .out_last(found_last), .out_count(found_count),
+{%- endif %}
+        {= top.pass() =}.codes(found_codes)
     );
+{%- if let Some(latency) = latency %}
 
     genvar lane;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-            {= top =}_delay #(.WIDTH(1 + COUNT_BITS), .CYCLES(LATENCY)) beside_matcher (
+            {= top =}_delay #(.WIDTH(1 + COUNT_BITS), .CYCLES({= latency =})) beside_matcher (
                 .clk(clk), .rst(rst), .advance(1'b1),
                 .in_valid(take[lane]), .in_data({in_last[lane], in_count[lane*COUNT_BITS +: COUNT_BITS]}),
                 .out_valid(found_valid[lane]),
@@ -53,6 +60,7 @@
             );
         end
     endgenerate
+{%- endif %}
 {%- let source = self.collector_source() %}
 {%- if filter_codes %}
 
@@ -62,11 +70,11 @@
     {= top =}_code_filter #(
         .LANES(LANES), .PORTS(PORTS), .SLOTS(STRANDS), .CODES(CODES), .CODE_BITS(CODE_BITS),
 {%- if let Some(lengths) = book.lengths %}
-        .LENGTHS_IMAGE({= lengths.path_literal(top) =}),
+        {= top.table("LENGTHS_", lengths) =},
 {%- endif %}
         .LENGTH_BITS(LENGTH_BITS)
     ) filter (
-        .clk(clk), .rst(rst),
+        .clk(clk), {= top.bus() =}.rst(rst),
         .in_valid(found_valid), .in_last(found_last), .in_count(found_count), .in_codes(found_codes),
         .out_valid(fresh_valid), .out_last(fresh_last), .out_count(fresh_count), .out_codes(fresh_codes)
     );
@@ -77,10 +85,10 @@
         .CODES(CODES), .CODE_BITS(CODE_BITS), .ID_BITS(ID_BITS), .LENGTH_BITS(LENGTH_BITS),
         .LIST_WORDS({= book.lists.words.len() =}), .START_BITS({= book.lists.address_bits() =}), .MORE_BITS({= book.more_bits() =}),
         .MAY_LOSE({= u8::from(job.may_lose.clone()) =}),
-        .HEADS_IMAGE({= book.heads.path_literal(top) =}),
-        .LISTS_IMAGE({= book.lists.path_literal(top) =})
+        {= top.table("HEADS_", book.heads) =},
+        {= top.table("LISTS_", book.lists) =}
     ) collector (
-        .clk(clk), .rst(rst), .ready(credit), .take(take),
+        .clk(clk), {= top.bus() =}.rst(rst), .ready(credit), .take(take),
         .in_valid({= source =}_valid), .in_last({= source =}_last), .in_count({= source =}_count), .in_codes({= source =}_codes),
         .hit_valid(hit_valid), .hit_ready(hit_ready), .hit_id(hit_id), .hit_end(hit_end),
         .hit_last(hit_last), .hit_lost(hit_lost)

@@ -31,12 +31,12 @@ module {= top =}_collector #(
     // 1 to lose hits rather than run out of credit.
     parameter MAY_LOSE = 0,
     // For each code: its list's length less one, above the list's address.
-    parameter HEADS_IMAGE = "",
+    parameter HEADS_IMAGE = ""{= top.table_parameter("HEADS_") =},
     // The lists: each pattern's length, above its id.
-    parameter LISTS_IMAGE = ""
+    parameter LISTS_IMAGE = ""{= top.table_parameter("LISTS_") =}
 ) (
     input  wire                                     clk,
-    input  wire                                     rst,
+    input  wire                                     rst,{= top.bus_port() =}
 
     output wire [LANES-1:0]                         ready,
     input  wire [LANES-1:0]                         take,
@@ -67,16 +67,16 @@ module {= top =}_collector #(
 
     {= top =}_rom #(
         .WORDS(CODES), .ADDRESS_BITS(CODE_BITS), .WIDTH(HEAD_BITS),
-        .LANES(LANES), .PORTS(PORTS), .IMAGE(HEADS_IMAGE)
+        .LANES(LANES), .PORTS(PORTS), {= top.live() =}{= top.table_from("HEADS_") =}.IMAGE(HEADS_IMAGE)
     ) head_table (
-        .clk(clk), .read(head_read), .address(head_address), .data(head_data)
+        .clk(clk), {= top.bus() =}.read(head_read), .address(head_address), .data(head_data)
     );
 
     {= top =}_rom #(
         .WORDS(LIST_WORDS), .ADDRESS_BITS(START_BITS), .WIDTH(ITEM_BITS),
-        .LANES(LANES), .PORTS(PORTS), .IMAGE(LISTS_IMAGE)
+        .LANES(LANES), .PORTS(PORTS), {= top.table_from("LISTS_") =}.IMAGE(LISTS_IMAGE)
     ) list_table (
-        .clk(clk), .read(list_read), .address(list_address), .data(list_data)
+        .clk(clk), {= top.bus() =}.read(list_read), .address(list_address), .data(list_data)
     );
 
     genvar lane;

@@ -1,4 +1,4 @@
-module {= top =}_engine #(
+module {= top.own =}_engine #(
     // The folder of the memory images.
     parameter MEM_PATH = ".",
     // The rest are fixed when the core is generated. Independent streams:
@@ -7,7 +7,9 @@ module {= top =}_engine #(
     parameter BYTES = {= job.width =},
     parameter COUNT_BITS = {= job.count_bits() =},
     // Bits in an id.
-    parameter ID_BITS = {= job.id_bits =}
+    parameter ID_BITS = {= job.id_bits =},
+    // Streams of hits, those of each lane side by side.
+    parameter STREAMS = LANES * {= self.streams() =}
 ) (
     input  wire                        clk,
     input  wire                        rst,
@@ -17,14 +19,14 @@ module {= top =}_engine #(
     output wire [LANES-1:0]            in_ready,
     input  wire [LANES*BYTES*8-1:0]    in_data,
     input  wire [LANES*COUNT_BITS-1:0] in_count,
-    input  wire [LANES-1:0]            in_last,
+    input  wire [LANES-1:0]            in_last,{% include "blocks/lane_ports.vh" %}
 
     // Hits, by ascending end. After each packet's comes a beat with last set, the
     // packet's length as its end, and lost if any hit was left out.
-    output wire [LANES-1:0]            hit_valid,
-    input  wire [LANES-1:0]            hit_ready,
-    output wire [LANES*ID_BITS-1:0]    hit_id,
-    output wire [LANES*32-1:0]         hit_end,
-    output wire [LANES-1:0]            hit_last,
-    output wire [LANES-1:0]            hit_lost
+    output wire [STREAMS-1:0]          hit_valid,
+    input  wire [STREAMS-1:0]          hit_ready,
+    output wire [STREAMS*ID_BITS-1:0]  hit_id,
+    output wire [STREAMS*32-1:0]       hit_end,
+    output wire [STREAMS-1:0]          hit_last,
+    output wire [STREAMS-1:0]          hit_lost
 );

@@ -1,87 +1,80 @@
-// One channel's output port: turns hits into records.
+// One channel's output port: turns matches into records.
 //
-// Latency: 1 cycle, or 6 with FIRST_ONLY.
+// Latency: STAGES cycles.
 module {= top =}_egress #(
-    // Bits in an id, from 2 to 30.
-    parameter ID_BITS = 2,
-    // Bits that come back with each closing record.
+{% include "shell/record_parameters.vh" %},
+    // Bits that come back with each closing record, and with every record.
     parameter USER_BITS = 1,
-    // 1 to report only each pattern's first match in a packet.
-    parameter FIRST_ONLY = 0
+    parameter MARK_BITS = 1,
+    // Registers before the port.
+    parameter STAGES = 1
 ) (
-    input  wire                 clk,
-    input  wire                 rst,
+    input  wire                  clk,
+    input  wire                  rst,
 
-    input  wire                 hit_valid,
-    output wire                 hit_ready,
-    input  wire [ID_BITS-1:0]   hit_id,
-    input  wire [31:0]          hit_end,
-    input  wire                 hit_last,
-    input  wire                 hit_lost,
+    input  wire                  in_valid,
+    output wire                  in_ready,
+    input  wire [BEAT_BITS-1:0]  in_data,
 
-    input  wire                 side_valid,
-    output wire                 side_ready,
-    input  wire [USER_BITS-1:0] side_data,
+    // What is known of the packet that closes next: from its first beat, and from its last.
+    input  wire                  head_valid,
+    input  wire [MARK_BITS-1:0]  mark,
+    input  wire [7:0]            generation,
+    input  wire                  unparsed,
+    input  wire                  user_valid,
+    input  wire [USER_BITS-1:0]  user,
+    output wire                  closed,
 
-    output wire [63:0]          m_axis_tdata,
-    output wire                 m_axis_tvalid,
-    input  wire                 m_axis_tready,
-    output wire                 m_axis_tlast,
-    output wire [USER_BITS-1:0] m_axis_tuser
+    output wire [RECORDS*64-1:0] m_axis_tdata,
+    output wire [RECORDS*8-1:0]  m_axis_tkeep,
+    output wire                  m_axis_tvalid,
+    input  wire                  m_axis_tready,
+    output wire                  m_axis_tlast,
+    output wire [USER_BITS-1:0]  m_axis_tuser,
+    output wire [MARK_BITS-1:0]  m_mark
 );
 
-    localparam WIDTH = USER_BITS + 33 + ID_BITS;
+    wire room;
+    wire last = in_data[BEAT_BITS-1];
+    wire complete = head_valid && (!last || user_valid);
 
-    wire advance;
-    wire complete = !hit_last || side_valid;
-    wire valid = hit_valid && complete;
+    assign in_ready = room && complete;
+    assign closed = in_valid && in_ready && last;
 
-    assign hit_ready = advance && complete;
-    assign side_ready = advance && hit_valid && hit_last;
+    // A closing record's id is unknown, and must not reach the port.
+    reg [BEAT_BITS-1:0] known;
 
-    // A closing record has its flags in place of the id.
-    wire [WIDTH-1:0] record = hit_last
-        ? {side_data, hit_end, 1'b1, {(ID_BITS-1){1'b0}}, hit_lost}
-        : { {USER_BITS{1'b0}}, hit_end, 1'b0, hit_id};
+    always @* begin
+        known = in_data;
+        known[ID_BITS-1:0] = last ? 0 : in_data[ID_BITS-1:0];
+        known[BEAT_BITS-2] = last && in_data[BEAT_BITS-2];
+    end
 
-    wire             kept_valid;
-    wire [WIDTH-1:0] kept;
+    wire [BEAT_BITS-1:0] beat;
+    wire [8:0]           flags;
 
-    generate
-        if (FIRST_ONLY != 0) begin : g_first
-            wire             seen;
-            wire             delayed_valid;
-            wire [WIDTH-1:0] delayed;
-
-            {= top =}_repeat_filter #(.KEY_BITS(ID_BITS)) filter (
-                .clk(clk), .rst(rst), .advance(advance),
-                .key(hit_id), .mark(valid && !hit_last), .clear(valid && hit_last), .seen(seen)
-            );
-
-            {= top =}_delay #(.WIDTH(WIDTH), .CYCLES(4)) beside_filter (
-                .clk(clk), .rst(rst), .advance(advance),
-                .in_valid(valid), .in_data(record), .out_valid(delayed_valid), .out_data(delayed)
-            );
-
-            {= top =}_delay #(.WIDTH(WIDTH), .CYCLES(1)) result (
-                .clk(clk), .rst(rst), .advance(advance),
-                .in_valid(delayed_valid && (delayed[ID_BITS] || !seen)), .in_data(delayed),
-                .out_valid(kept_valid), .out_data(kept)
-            );
-        end else begin : g_every
-            assign kept_valid = valid;
-            assign kept = record;
-        end
-    endgenerate
-
-    {= top =}_skid #(.WIDTH(WIDTH)) port (
-        .clk(clk), .rst(rst), .pause(1'b0),
-        .in_valid(kept_valid), .in_ready(advance), .in_data(kept),
-        .out_valid(m_axis_tvalid), .out_ready(m_axis_tready),
-        .out_data({m_axis_tuser, m_axis_tdata[63:31], m_axis_tdata[ID_BITS-1:0]})
+    {= top =}_stages #(.WIDTH(MARK_BITS + USER_BITS + 9 + BEAT_BITS), .STAGES(STAGES)) port (
+        .clk(clk), .rst(rst), .in_valid(in_valid && complete), .in_ready(room),
+        .in_data({mark, {user, generation, unparsed} & {(USER_BITS+9){last}}, known}),
+        .out_valid(m_axis_tvalid), .out_ready(m_axis_tready), .out_data({m_mark, m_axis_tuser, flags, beat})
     );
 
-    assign m_axis_tdata[30:ID_BITS] = {(31-ID_BITS){1'b0}};
-    assign m_axis_tlast = m_axis_tdata[31];
+    assign m_axis_tlast = beat[BEAT_BITS-1];
+
+    genvar index;
+    generate
+        for (index = 0; index < RECORDS; index = index + 1) begin : g_record
+            wire [31:0] id = { {(32-ID_BITS){1'b0}}, beat[index*MATCH_BITS +: ID_BITS]};
+
+            assign m_axis_tdata[index*64 + 32 +: 32] = beat[index*MATCH_BITS + ID_BITS +: 32];
+            if (index == 0) begin : g_lowest
+                assign m_axis_tdata[31:0] = id | {m_axis_tlast, 15'd0, flags[8:1], 6'd0, flags[0], beat[BEAT_BITS-2]};
+                assign m_axis_tkeep[7:0] = 8'hff;
+            end else begin : g_more
+                assign m_axis_tdata[index*64 +: 32] = id;
+                assign m_axis_tkeep[index*8 +: 8] = {8{beat[RECORDS*MATCH_BITS + index - 1]}};
+            end
+        end
+    endgenerate
 
 endmodule

@@ -8,7 +8,7 @@
 // of that is the stream, delayed.
 //
 // Latency: {= circuit.latency() =} cycles.
-module {= top =}_match_lines #(
+module {= top.own =}_match_lines #(
     // The folder of the memory images.
     parameter MEM_PATH = ".",
     // The rest are fixed when the core is generated. Independent streams:
@@ -18,7 +18,10 @@ module {= top =}_match_lines #(
     // Patterns.
     parameter LINES = {= circuit.lines.len() =}
 ) (
-    input  wire                         clk,
+    input  wire                         clk,{% include "blocks/flow_ports.vh" %}
+{%- if top.flows > 0 %}
+    input  wire [LANES*{= job.count_bits() =}-1:0] in_count,
+{%- endif %}
     // This beat is valid; the next one starts a packet.
     input  wire [LANES-1:0]             step,
     input  wire [LANES-1:0]             clear,
@@ -48,7 +51,7 @@ module {= top =}_match_lines #(
 {%- endif %}
 
     // A set may need no image, no history, or no more of a byte than that it is there.
-    wire unused = &{1'b0, |MEM_PATH, data_reg};
+    wire unused = &{1'b0, |MEM_PATH, data_reg{% if top.flows > 0 %}, in_flow, in_restart, in_count{% endif %}};
 {%- for encoder in circuit.encoders %}
 
     wire [LANES*BYTES*{= encoder.width =}-1:0] symbols{= loop.index0 =};
@@ -88,6 +91,22 @@ module {= top =}_match_lines #(
                 .clk(clk), .step(step[lane]), .clear(clear[lane]),
                 .steps(steps[BANKS-1:CLASS_BANKS]), .clears(clears[BANKS-1:CLASS_BANKS])
             );
+{%- for (part, bits, latency) in self.stores() %}
+
+            // The histories of the {= part =} streams, for each flow.
+            wire [{= bits - 1 =}:0] {= part =}_past, {= part =}_kept;
+            wire [{= job.count_bits() - 1 =}:0] {= part =}_count;
+            wire {= part =}_step;
+
+            {= top =}_delay #(.WIDTH({= job.count_bits() =}), .CYCLES({= latency =})) beside_{= part =} (
+                .clk(clk), .rst(1'b0), .advance(1'b1), .in_valid(step[lane]), .in_data(in_count[lane*{= job.count_bits() =} +: {= job.count_bits() =}]),
+                .out_valid({= part =}_step), .out_data({= part =}_count)
+            );
+
+            {= top =}_flow_context #(.WIDTH({= bits =}), .CYCLES({= latency =})) {= part =}_flows (
+                .clk(clk), {= top.flow_of("lane") =}, .step({= part =}_step), .state({= part =}_kept), .current({= part =}_past)
+            );
+{%- endfor %}
 {%- for half in circuit.halves() %}
 
             wire [BYTES-1:0] {= half.name(circuit) =};
@@ -109,9 +128,17 @@ module {= top =}_match_lines #(
 {%- endif %}
 {%- if stream.history > 0 %}
             wire [BYTES+{= stream.history - 1 =}:0] {= name =}_all;
+{%- if top.flows > 0 %}
+{%- let (part, low) = self.kept[loop.index0] %}
+            {= top =}_flow_history #(.BYTES(BYTES), .DEPTH({= stream.history =})) {= name =}_history (
+                .clk(clk), .step(steps[{= bank =}]), .count({= part =}_count), .now({= name =}), .all({= name =}_all),
+                .past({= part =}_past[{= low =} +: {= stream.history =}]), .kept({= part =}_kept[{= low =} +: {= stream.history =}])
+            );
+{%- else %}
             {= top =}_history #(.BYTES(BYTES), .DEPTH({= stream.history =}){% if circuit.clears_in_logic %}, .IN_LOGIC(1){% endif %}) {= name =}_history (
                 .clk(clk), .step(steps[{= bank =}]), .clear(clears[{= bank =}]), .now({= name =}), .all({= name =}_all)
             );
+{%- endif %}
 {%- endif %}
 {%- endfor %}
             /* verilator lint_on UNUSED */

@@ -1,7 +1,7 @@
 // The shift-or matcher: the match lines, and the pipelined encoders that make
 // of them one code for each byte and strand.
 //
-// Latency: {= tables.latency(job) =} cycles.
+// Latency: {= tables.matcher_latency(job) =} cycles.
 {% include "blocks/matcher_ports.vh" %}
 
     localparam LINES = {= tables.circuit.lines.len() =};
@@ -11,13 +11,13 @@
     localparam SHARE_BITS = BYTES * CODE_BITS;
 
     // The collector ignores the codes of bytes that aren't there.
-    wire unused = &{1'b0, in_count};
+    wire unused = &{1'b0, in_count{% if top.loadable %}, in_bank{% endif %}};
 
     wire [LANES-1:0]             clear = in_valid & in_last | {LANES{rst}};
     wire [LANES*LINES*BYTES-1:0] lines;
 
-    {= top =}_match_lines #(.MEM_PATH(MEM_PATH)) match_lines (
-        .clk(clk), .step(in_valid), .clear(clear), .data(in_data), .lines(lines)
+    {= top.own =}_match_lines #(.MEM_PATH(MEM_PATH)) match_lines (
+        .clk(clk), {= top.pass_flows() =}{% if top.flows > 0 %}.in_count(in_count), {% endif %}.step(in_valid), .clear(clear), .data(in_data), .lines(lines)
     );
 
     genvar lane, index;

@@ -1,23 +1,13 @@
 //! From tables to Verilog modules.
 
-use askama::Template;
-
 use super::{Machine, Tables};
 use crate::engine::Job;
-use crate::engine::coded::CodedEngine;
-use crate::hdl::{Module, bits_for, static_modules};
+use crate::engine::coded::{CodedEngine, coded_modules};
+use crate::hdl::{Context, Module, bits_for, static_modules};
 
 /// Cycles from a byte to a B-FSM, and through one, beside those of its loop.
 const BROADCAST_LATENCY: usize = 2;
 const MACHINE_LATENCY: usize = 6;
-
-#[derive(Template)]
-#[template(path = "bfsm/matcher.v")]
-struct MatcherModule<'a> {
-    top: &'a str,
-    job: &'a Job<'a>,
-    tables: &'a Tables,
-}
 
 impl Tables {
     /// The levels of the trees that find each strand's highest code.
@@ -25,7 +15,7 @@ impl Tables {
         bits_for(self.strands.iter().map(Vec::len).max().unwrap_or(1) - 1)
     }
 
-    fn latency(&self) -> usize {
+    pub(super) fn matcher_latency(&self) -> usize {
         BROADCAST_LATENCY + MACHINE_LATENCY + self.options.interleave() + self.levels()
     }
 }
@@ -37,17 +27,16 @@ impl Machine {
     }
 }
 
-pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a str) -> CodedEngine<'a> {
+pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
     CodedEngine {
         filter_codes: job.first_only,
         turns: tables.options.interleave(),
-        ..CodedEngine::new("B-FSM", top, job, &tables.book, tables.strands(), tables.latency())
+        ..CodedEngine::new("B-FSM", top, job, &tables.book, tables.strands(), Some(tables.matcher_latency()))
     }
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &str) -> Vec<Module> {
-    let mut modules = static_modules![top; "bfsm/machine.v", "bfsm/max_tree.v", "bfsm/rule_selector.v"];
-    modules.push(Module::render(&MatcherModule { top, job, tables }));
-    modules.push(Module::render(&engine(tables, job, top)));
+pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
+    let mut modules = static_modules![top; "bfsm/machine.v"];
+    modules.extend(coded_modules!("bfsm/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }

@@ -12,9 +12,11 @@ mod rules;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, EngineOptions, Job, Matcher};
+use super::{Engine, EngineOptions, Intake, Job, Matcher};
 use crate::error::{Error, Result};
-use crate::hdl::{CodeBook, Memory, Module};
+use crate::hdl::blocks::store_cost;
+use crate::hdl::{CodeBook, Context, Memory, Module};
+use crate::pattern::Body;
 use crate::plan::Atom;
 use crate::target::Resources;
 use rules::Automaton;
@@ -68,6 +70,9 @@ impl Options {
         }
         if !job.lanes.is_multiple_of(self.interleave()) {
             return Err(Error::input("--channels must be a multiple of --interleave"));
+        }
+        if job.flows > 0 && self.interleave() > 1 {
+            return Err(Error::input("--flows and --interleave can't be combined: a pipelined loop has no cycle in which to swap its state"));
         }
         if job.may_lose && self.interleave() > 1 {
             return Err(Error::input(
@@ -146,11 +151,14 @@ impl Engine for Bfsm {
         "hashed transition rules; the least memory, and regexes"
     }
 
-    fn widths(&self) -> &'static [usize] {
-        &[1]
+    fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
+        Ok(Intake::of_lanes(width, 1))
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
+        if matches!(atom.body, Body::Signature(_)) {
+            return Err(atom.kind().into());
+        }
         if atom.literal().is_some() || regexes::determinize(&[atom]).is_ok() {
             return Ok(());
         }
@@ -182,7 +190,7 @@ impl Matcher for Tables {
         self.machines().flat_map(Machine::memories).chain(self.book.memories()).collect()
     }
 
-    fn modules(&self, job: &Job, top: &str) -> Vec<Module> {
+    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
         emit::modules(self, job, top)
     }
 
@@ -197,9 +205,17 @@ impl Matcher for Tables {
         let each = |machine: &Machine| {
             let (layout, code_bits) = (machine.layout, self.book.code_bits());
             let luts = layout.rules_per_index * (7 + layout.state_bits() * 2 / 3) + 3 * (layout.state_bits() + code_bits);
-            Resources::logic(luts, 50 + 3 * (layout.state_bits() + code_bits) + (interleave - 1) * machine.rules.width * 3 / 4)
+            Resources::logic(luts, 50 + 3 * (layout.state_bits() + code_bits) + (interleave - 1) * machine.rules.width * 3 / 4) + store_cost(job.target, job.flows, layout.state_bits())
         };
-        self.machines().map(each).sum::<Resources>() * (job.lanes / interleave) + emit::engine(self, job, "").cost()
+        self.machines().map(each).sum::<Resources>() * (job.lanes / interleave) + emit::engine(self, job, &Context::default()).cost()
+    }
+
+    fn latency(&self, job: &Job) -> usize {
+        emit::engine(self, job, &Context::default()).cycles(self.matcher_latency())
+    }
+
+    fn flow_bits(&self) -> usize {
+        self.machines().map(|machine| machine.layout.state_bits()).sum()
     }
 
     fn options(&self) -> EngineOptions {

@@ -39,7 +39,8 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
         for (literal, suffix) in literals.iter().zip(longest_suffixes(&words)) {
             links.push(Link {
                 id: literal.id,
-                length: literal.bytes.len(),
+                // With flows the tiles restart, and a match may well be longer than its packet.
+                length: if job.flows > 0 { 0 } else { literal.bytes.len() },
                 next: suffix.map(|index| base + index),
             });
         }

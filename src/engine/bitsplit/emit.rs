@@ -1,23 +1,13 @@
 //! From tables to Verilog modules.
 
-use askama::Template;
-
 use super::{RuleModule, Strand, Tables, Tile};
 use crate::engine::Job;
-use crate::engine::coded::CodedEngine;
-use crate::hdl::{Module, static_modules, tree_levels};
+use crate::engine::coded::{CodedEngine, coded_modules};
+use crate::hdl::{Context, Module, static_modules, tree_levels};
 
 /// Cycles from a byte to a rule module, and through one.
 const BROADCAST_LATENCY: usize = 2;
 const MODULE_LATENCY: usize = 6;
-
-#[derive(Template)]
-#[template(path = "bitsplit/matcher.v")]
-struct MatcherModule<'a> {
-    top: &'a str,
-    job: &'a Job<'a>,
-    tables: &'a Tables,
-}
 
 impl Tables {
     /// The levels of the trees that gather the modules' shares.
@@ -26,7 +16,7 @@ impl Tables {
         tree_levels(modules.max().unwrap_or(1))
     }
 
-    fn latency(&self) -> usize {
+    pub(super) fn matcher_latency(&self) -> usize {
         BROADCAST_LATENCY + MODULE_LATENCY + self.levels()
     }
 
@@ -51,16 +41,15 @@ impl Tile {
     }
 }
 
-pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a str) -> CodedEngine<'a> {
+pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
     CodedEngine {
         filter_codes: job.first_only,
-        ..CodedEngine::new("bit-split", top, job, &tables.book, tables.strands(), tables.latency())
+        ..CodedEngine::new("bit-split", top, job, &tables.book, tables.strands(), Some(tables.matcher_latency()))
     }
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &str) -> Vec<Module> {
+pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
     let mut modules = static_modules![top; "bitsplit/digit_decoder.v", "bitsplit/tile.v", "bitsplit/rule_module.v"];
-    modules.push(Module::render(&MatcherModule { top, job, tables }));
-    modules.push(Module::render(&engine(tables, job, top)));
+    modules.extend(coded_modules!("bitsplit/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }

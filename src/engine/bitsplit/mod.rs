@@ -8,9 +8,10 @@ mod model;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, EngineOptions, Job, Matcher};
+use super::{Engine, EngineOptions, Intake, Job, Matcher};
 use crate::error::{Error, Result};
-use crate::hdl::{CodeBook, Memory, Module};
+use crate::hdl::blocks::store_cost;
+use crate::hdl::{CodeBook, Context, Memory, Module};
 use crate::plan::Atom;
 use crate::target::Resources;
 
@@ -154,8 +155,8 @@ impl Engine for BitSplit {
         "small automata in block RAM; one byte a cycle, whatever the input"
     }
 
-    fn widths(&self) -> &'static [usize] {
-        &[1]
+    fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
+        Ok(Intake::of_lanes(width, 1))
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -200,7 +201,7 @@ impl Matcher for Tables {
         tiles.chain(terms).chain(self.book.memories()).collect()
     }
 
-    fn modules(&self, job: &Job, top: &str) -> Vec<Module> {
+    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
         emit::modules(self, job, top)
     }
 
@@ -210,7 +211,15 @@ impl Matcher for Tables {
         let modules = self.rule_modules().count();
         let luts = ranges * 3 / 2 + 2 * job.atoms.len();
         let flip_flops = 7 * state_bits + job.atoms.len() + modules * 24;
-        Resources::logic(luts, flip_flops) * job.lanes + emit::engine(self, job, "").cost()
+        (Resources::logic(luts, flip_flops) + self.tiles().map(|tile| store_cost(job.target, job.flows, tile.next.width)).sum()) * job.lanes + emit::engine(self, job, &Context::default()).cost()
+    }
+
+    fn latency(&self, job: &Job) -> usize {
+        emit::engine(self, job, &Context::default()).cycles(self.matcher_latency())
+    }
+
+    fn flow_bits(&self) -> usize {
+        self.tiles().map(|tile| tile.next.width).sum()
     }
 
     fn options(&self) -> EngineOptions {

@@ -9,7 +9,8 @@ const CHUNK: usize = 4096;
 
 struct Walk<'a> {
     tables: &'a Tables,
-    /// The state of each tile. Like the RTL's, they run on from one packet into the next.
+    /// The state of each tile. Like the RTL's, they run on from one packet into the next where
+    /// the code book checks lengths.
     states: Vec<usize>,
     position: u64,
 }
@@ -78,5 +79,8 @@ impl Walker for Walk<'_> {
 
     fn finish(&mut self, _: &mut Vec<Hit>) {
         self.position = 0;
+        if self.tables.book.length_bits == 0 {
+            self.states.fill(0);
+        }
     }
 }

@@ -42,7 +42,7 @@ pub fn compile(job: &Job) -> Result<Tables> {
             next: sequence.implies.map(|index| base + index),
         }));
     }
-    let book = CodeBook::new(&links, job.id_bits, 0);
+    let book = CodeBook::new(&links, job.id_bits, 0).of_part(job.part);
     let sequences: Vec<&Sequence> = strands.iter().flatten().collect();
     let group = |lines: &[usize]| {
         let terms = lines.iter().map(|&line| CodeBook::term(&links, line)).collect();

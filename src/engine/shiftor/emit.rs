@@ -7,25 +7,21 @@ use askama::Template;
 use super::wiring::BANK_BITS;
 use super::{Circuit, Form, Half, Source, Tables, Tap};
 use crate::engine::Job;
-use crate::engine::coded::CodedEngine;
-use crate::hdl::{Module, static_modules, tree_levels};
+use crate::engine::coded::{CodedEngine, coded_modules};
+use crate::hdl::{Context, Module, static_modules, tree_levels};
 
-#[derive(Template)]
-#[template(path = "shiftor/matcher.v")]
-struct MatcherModule<'a> {
-    top: &'a str,
-    job: &'a Job<'a>,
-    tables: &'a Tables,
-}
+const STORES: [&str; 2] = ["class", "stage"];
 
 #[derive(Template)]
 #[template(path = "shiftor/match_lines.v")]
 struct MatchLines<'a> {
-    top: &'a str,
+    top: &'a Context,
     job: &'a Job<'a>,
     circuit: &'a Circuit,
     /// For each stream, the copy of the enable and the clear that its history takes.
     banks: Vec<usize>,
+    /// For each stream, the flow store that has its history, and its lowest bit there.
+    kept: Vec<(&'static str, usize)>,
 }
 
 impl Circuit {
@@ -70,7 +66,7 @@ impl Tables {
     }
 
     /// The match lines, the line encoders, the trees, and the gate that drops repeats.
-    fn latency(&self, job: &Job) -> usize {
+    pub(super) fn matcher_latency(&self, job: &Job) -> usize {
         self.circuit.latency() + 1 + self.levels() + usize::from(job.first_only)
     }
 }
@@ -126,20 +122,36 @@ impl MatchLines<'_> {
         }
     }
 
+    /// Each flow store's name, bits and latency.
+    fn stores(&self) -> Vec<(&'static str, usize, usize)> {
+        let circuit = self.circuit;
+        let (classes, stages) = circuit.streams.split_at(circuit.classes());
+        let stores = [(STORES[0], classes, circuit.class_latency()), (STORES[1], stages, circuit.latency() - 1)];
+        let stores = stores.map(|(name, streams, latency)| (name, streams.iter().map(|stream| stream.history).sum(), latency));
+        stores.into_iter().filter(|store| self.top.flows > 0 && store.1 > 0).collect()
+    }
+
     fn bank_count(&self) -> usize {
         self.banks.last().map_or(1, |last| last + 1)
     }
 }
 
-pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a str) -> CodedEngine<'a> {
-    CodedEngine::new("shift-or", top, job, &tables.book, tables.strands(), tables.latency(job))
+pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
+    CodedEngine::new("shift-or", top, job, &tables.book, tables.strands(), Some(tables.matcher_latency(job)))
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &str) -> Vec<Module> {
+pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
     let circuit = &tables.circuit;
+    let classes = circuit.classes();
+    let kept = circuit.streams.iter().enumerate().scan([0, 0], |bits, (index, stream)| {
+        let store = usize::from(index >= classes);
+        bits[store] += stream.history;
+        Some((STORES[store], bits[store] - stream.history))
+    });
+    let kept = kept.collect();
     let banks = circuit.streams.iter().enumerate().scan(0usize, |bits, (index, stream)| {
         // Stages may run a cycle after classes, so they start a bank.
-        if index == circuit.classes() {
+        if index == classes {
             *bits = (*bits + 1).next_multiple_of(BANK_BITS);
         }
         let bank = *bits / BANK_BITS;
@@ -150,14 +162,14 @@ pub fn modules(tables: &Tables, job: &Job, top: &str) -> Vec<Module> {
     let mut modules = static_modules![top;
         "shiftor/class_rom.v",
         "shiftor/fan_out.v",
+        "shiftor/flow_history.v",
         "shiftor/history.v",
         "shiftor/line_group.v",
         "shiftor/nibble_decoder.v",
         "shiftor/repeat_gate.v",
         "shiftor/symbol_encoder.v",
     ];
-    modules.push(Module::render(&MatchLines { top, job, circuit, banks }));
-    modules.push(Module::render(&MatcherModule { top, job, tables }));
-    modules.push(Module::render(&engine(tables, job, top)));
+    modules.push(Module::render(&MatchLines { top, job, circuit, banks, kept }));
+    modules.extend(coded_modules!("shiftor/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }

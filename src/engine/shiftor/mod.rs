@@ -15,9 +15,10 @@ mod wiring;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, EngineOptions, Job, Matcher};
+use super::{Engine, EngineOptions, Intake, Job, Matcher};
 use crate::error::Result;
-use crate::hdl::{CodeBook, Memory, Module};
+use crate::hdl::blocks::store_cost;
+use crate::hdl::{CodeBook, Context, Memory, Module};
 use crate::plan::Atom;
 use crate::target::Resources;
 
@@ -139,8 +140,8 @@ impl Engine for ShiftOr {
         "shift registers in logic; up to 16 bytes a cycle, for a fixed set"
     }
 
-    fn widths(&self) -> &'static [usize] {
-        &[1, 2, 4, 8, 16]
+    fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
+        Ok(Intake::of_lanes(width, 16))
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -192,7 +193,7 @@ impl Matcher for Tables {
         self.circuit.memories().chain(terms).chain(self.book.memories()).collect()
     }
 
-    fn modules(&self, job: &Job, top: &str) -> Vec<Module> {
+    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
         emit::modules(self, job, top)
     }
 
@@ -203,7 +204,15 @@ impl Matcher for Tables {
         if job.first_only {
             lane = lane + Resources::logic(lines * job.width / 2, lines / 8);
         }
-        (self.circuit.cost + lane) * job.lanes + emit::engine(self, job, "").cost()
+        (self.circuit.cost + lane + store_cost(job.target, job.flows, self.flow_bits())) * job.lanes + emit::engine(self, job, &Context::default()).cost()
+    }
+
+    fn latency(&self, job: &Job) -> usize {
+        emit::engine(self, job, &Context::default()).cycles(self.matcher_latency(job))
+    }
+
+    fn flow_bits(&self) -> usize {
+        self.circuit.streams.iter().map(|stream| stream.history).sum()
     }
 
     fn options(&self) -> EngineOptions {

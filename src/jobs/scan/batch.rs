@@ -1,7 +1,8 @@
-//! Spreads packets, and overlapping regions of large ones, over threads, in bounded memory.
+//! Spreads packets, and overlapping regions of large ones, over threads, in bounded memory: the
+//! MT-ROMP of Kwok and Kwok.
 //!
 //! A region starts with the bytes before it that a match could reach back to, and reports only
-//! what ends in its own. If some pattern has no such bound, a large packet is walked in one thread.
+//! what ends in its own.
 
 use std::io::Write;
 use std::ops::Range;
@@ -10,111 +11,147 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::in_order::InOrder;
 use crate::error::Result;
 use crate::jobs::listing::{Listing, print};
-use crate::pattern::{Hit, PatternId, Report, Searcher, Walker};
+use crate::pattern::{Hit, PatternId, Report, Searcher};
+use crate::traffic::About;
 
 /// Bytes for each thread in one batch.
 const BATCH_BYTES: usize = 1 << 19;
 
 /// Bytes that a thread takes at a time.
-const TASK_BYTES: usize = 1 << 16;
+const TASK_BYTES: usize = 1 << 15;
 
 /// The longest overlap that is worth scanning twice.
 const MAX_OVERLAP: usize = 1 << 16;
 
+/// What is looked for, and how it is reported.
+pub struct Work<'a> {
+    pub searcher: &'a dyn Searcher,
+    /// The length of the longest match, if packets may be cut.
+    pub reach: Option<usize>,
+    pub report: Report,
+    pub flows: bool,
+    pub unselected: u64,
+    pub listing: &'a Listing,
+    pub pool: &'a ThreadPool,
+}
+
 /// A packet, or a piece of one.
 struct Region {
     packet: u64,
+    about: About,
     /// Its bytes in the batch, with the overlap.
     bytes: Range<usize>,
     overlap: usize,
     /// The packet's bytes before the overlap.
     offset: u64,
+    whole: bool,
 }
 
-pub struct Scanner<'a> {
-    searcher: &'a dyn Searcher,
-    /// `None` if packets can't be cut.
-    overlap: Option<usize>,
-    report: Report,
-    listing: &'a Listing,
-    pool: &'a ThreadPool,
-    out: &'a mut dyn Write,
-
+#[derive(Default)]
+struct Batch {
     data: Vec<u8>,
     regions: Vec<Region>,
-    packet: u64,
-    /// The open packet's bytes so far, and the last of them.
-    position: u64,
-    tail: Vec<u8>,
-    /// The walker of an open packet that can't be cut, and its hits that may not be printed yet.
-    sequential: Option<(Box<dyn Walker + 'a>, Vec<Hit>)>,
+}
+
+/// What a task gives: lines, or hits whose packet's earlier ones must be known first.
+enum Found {
+    Lines(Vec<u8>, usize),
+    Hits(u64, About, Vec<Hit>),
+}
+
+/// Prints in order.
+struct Printer<'a> {
+    work: &'a Work<'a>,
+    out: &'a mut dyn Write,
     /// The packet whose matches were last printed, and their ids.
     seen: (u64, FxHashSet<PatternId>),
     matches: u64,
 }
 
+pub struct Scanner<'a> {
+    work: &'a Work<'a>,
+    overlap: Option<usize>,
+    printer: Printer<'a>,
+    in_order: InOrder<'a>,
+    batch: Batch,
+    /// What the batch before gave. It is printed while the threads work on the next.
+    found: Vec<Found>,
+    packet: u64,
+    /// The open packet's bytes so far: all, those scanned, and the last of those.
+    read: usize,
+    position: u64,
+    tail: Vec<u8>,
+}
+
 impl<'a> Scanner<'a> {
-    /// `reach` is the length of the longest match, if there is a longest.
-    pub fn new(
-        searcher: &'a dyn Searcher,
-        reach: Option<usize>,
-        report: Report,
-        listing: &'a Listing,
-        pool: &'a ThreadPool,
-        out: &'a mut dyn Write,
-    ) -> Self {
+    pub fn new(work: &'a Work<'a>, out: &'a mut dyn Write) -> Self {
         Self {
-            searcher,
-            overlap: reach
-                .map(|reach| reach - 1)
-                .filter(|&overlap| overlap <= MAX_OVERLAP),
-            report,
-            listing,
-            pool,
-            out,
-            data: Vec::new(),
-            regions: Vec::new(),
+            work,
+            overlap: (work.reach.map(|reach| reach - 1)).filter(|&overlap| overlap <= MAX_OVERLAP),
+            printer: Printer {
+                work,
+                out,
+                seen: Default::default(),
+                matches: 0,
+            },
+            in_order: InOrder::new(work.searcher, work.flows),
+            batch: Batch::default(),
+            found: Vec::new(),
             packet: 0,
+            read: 0,
             position: 0,
             tail: Vec::new(),
-            sequential: None,
-            seen: Default::default(),
-            matches: 0,
         }
     }
 
     /// Takes the next piece of a packet.
-    pub fn take(&mut self, piece: &[u8], last: bool) -> Result<()> {
-        if self.overlap.is_none() && (!last || self.position > 0) {
-            self.take_in_order(piece, last)?;
+    pub fn take(&mut self, read: &[u8], last: bool, about: &About) -> Result<()> {
+        let (piece, whole) = (about.scanned(read, self.read), last && self.read == 0);
+        if self.work.flows
+            || self.work.searcher.shares_a_packet()
+            || self.overlap.is_none() && !whole
+        {
+            self.drain()?;
+            let (in_order, before) = (&mut self.in_order, self.position);
+            let hits = self
+                .work
+                .pool
+                .install(|| in_order.walk(piece, before, last, about));
+            self.printer
+                .print(Found::Hits(self.packet, about.clone(), hits))?;
         } else {
-            let start = self.data.len();
-            self.data.extend_from_slice(&self.tail);
-            self.data.extend_from_slice(piece);
-            self.regions.push(Region {
+            let Batch { data, regions } = &mut self.batch;
+            let start = data.len();
+            data.extend_from_slice(&self.tail);
+            data.extend_from_slice(piece);
+            let (overlap, bytes) = (self.tail.len(), start..data.len());
+            regions.push(Region {
                 packet: self.packet,
-                bytes: start..self.data.len(),
-                overlap: self.tail.len(),
-                offset: self.position - self.tail.len() as u64,
+                about: about.clone(),
+                bytes,
+                overlap,
+                offset: self.position - overlap as u64,
+                whole,
             });
             let kept = self
                 .overlap
                 .filter(|_| !last)
                 .unwrap_or(0)
-                .min(self.data.len() - start);
+                .min(data.len() - start);
             self.tail.clear();
-            self.tail
-                .extend_from_slice(&self.data[self.data.len() - kept..]);
-            if self.data.len() >= BATCH_BYTES * self.pool.current_num_threads() {
+            self.tail.extend_from_slice(&data[data.len() - kept..]);
+            if data.len() + 64 * regions.len() >= BATCH_BYTES * self.work.pool.current_num_threads()
+            {
                 self.flush()?;
             }
         }
-        self.position = if last {
-            0
+        (self.read, self.position) = if last {
+            (0, 0)
         } else {
-            self.position + piece.len() as u64
+            (self.read + read.len(), self.position + piece.len() as u64)
         };
         self.packet += u64::from(last);
         Ok(())
@@ -122,70 +159,95 @@ impl<'a> Scanner<'a> {
 
     /// Prints what is left, and gives the number of matches.
     pub fn finish(mut self) -> Result<u64> {
-        self.flush()?;
-        Ok(self.matches)
+        self.drain()?;
+        Ok(self.printer.matches)
     }
 
-    fn take_in_order(&mut self, piece: &[u8], last: bool) -> Result<()> {
-        self.flush()?;
-        let (mut walker, mut hits) =
-            (self.sequential.take()).unwrap_or_else(|| (self.searcher.walker(), Vec::new()));
-        walker.feed(piece, &mut hits);
-        if last {
-            walker.finish(&mut hits);
+    fn drain(&mut self) -> Result<()> {
+        if !self.batch.regions.is_empty() {
+            self.flush()?;
         }
-        hits.sort_unstable();
-        if !last {
-            let fed = self.position + piece.len() as u64;
-            let unsettled = hits.split_off(hits.partition_point(|hit| hit.end < fed));
-            self.sequential = Some((walker, unsettled));
-        }
-        self.select(self.packet, &mut hits);
-        let mut lines = Vec::new();
-        self.listing.append(self.packet, &hits, &mut lines);
-        print(&lines, self.out)
-    }
-
-    /// Keeps the hits that are reported, given all that came before.
-    fn select(&mut self, packet: u64, hits: &mut Vec<Hit>) {
-        if std::mem::replace(&mut self.seen.0, packet) != packet {
-            self.seen.1.clear();
-        }
-        self.report.filter(hits, &mut self.seen.1);
-        self.matches += hits.len() as u64;
+        self.found
+            .drain(..)
+            .try_for_each(|found| self.printer.print(found))
     }
 
     fn flush(&mut self) -> Result<()> {
-        if self.regions.is_empty() {
-            return Ok(());
-        }
-        let regions = std::mem::take(&mut self.regions);
-        let tasks: Vec<&[Region]> = (regions
-            .chunk_by(|a, b| a.bytes.start / TASK_BYTES == b.bytes.start / TASK_BYTES))
-        .collect();
-        let (searcher, data, listing) = (self.searcher, &self.data, self.listing);
-        let search = |task: &&[Region]| {
-            let mut walker = searcher.walker();
-            let hits = task.iter().map(|region| {
-                let mut hits = walker.packet(&data[region.bytes.clone()]);
-                hits.drain(..hits.partition_point(|hit| hit.end <= region.overlap as u64));
-                hits.iter_mut().for_each(|hit| hit.end += region.offset);
-                (region.packet, hits)
+        let (work, Batch { data, regions }) = (self.work, &mut self.batch);
+        let (earlier, found) = (std::mem::take(&mut self.found), &mut self.found);
+        let tasks: Vec<_> = regions
+            .chunk_by(|a, b| a.bytes.start / TASK_BYTES == b.bytes.start / TASK_BYTES)
+            .collect();
+        let printed = work.pool.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                found.par_extend(
+                    tasks
+                        .par_iter()
+                        .with_max_len(1)
+                        .flat_map_iter(|task| work.search(task, data)),
+                )
             });
-            hits.collect::<Vec<_>>()
-        };
-        let mut found: Vec<_> = self.pool.install(|| tasks.par_iter().map(search).collect());
-        for (packet, hits) in found.iter_mut().flatten() {
-            self.select(*packet, hits);
+            earlier
+                .into_iter()
+                .try_for_each(|found| self.printer.print(found))
+        });
+        data.clear();
+        regions.clear();
+        printed
+    }
+}
+
+impl Work<'_> {
+    fn search(&self, regions: &[Region], data: &[u8]) -> Vec<Found> {
+        let (mut walker, mut seen) = (self.searcher.walker(), FxHashSet::default());
+        let (mut found, mut lines, mut count) = (Vec::new(), Vec::new(), 0);
+        for region in regions {
+            walker.transport(region.about.transport());
+            let mut hits = walker.packet(&data[region.bytes.clone()]);
+            if region.overlap > 0 {
+                hits.drain(..hits.partition_point(|hit| hit.end <= region.overlap as u64));
+            }
+            hits.iter_mut().for_each(|hit| hit.end += region.offset);
+            seen.clear();
+            self.report.filter(&mut hits, &mut seen);
+            if region.whole || self.report != Report::First {
+                self.listing.select(&mut hits, self.unselected);
+                self.listing
+                    .append(region.packet, &region.about, &hits, &mut lines);
+                count += hits.len();
+            } else {
+                found.push(Found::Lines(
+                    std::mem::take(&mut lines),
+                    std::mem::take(&mut count),
+                ));
+                found.push(Found::Hits(region.packet, region.about.clone(), hits));
+            }
         }
-        let format = |task: &Vec<(u64, Vec<Hit>)>| {
-            let mut lines = Vec::new();
-            task.iter()
-                .for_each(|(packet, hits)| listing.append(*packet, hits, &mut lines));
-            lines
+        found.push(Found::Lines(lines, count));
+        found
+    }
+}
+
+impl Printer<'_> {
+    fn print(&mut self, found: Found) -> Result<()> {
+        let (lines, count) = match found {
+            Found::Lines(lines, count) => (lines, count),
+            Found::Hits(packet, about, mut hits) => {
+                if std::mem::replace(&mut self.seen.0, packet) != packet {
+                    self.seen.1.clear();
+                }
+                self.work.report.filter(&mut hits, &mut self.seen.1);
+                self.work.listing.select(&mut hits, self.work.unselected);
+                let mut lines = Vec::new();
+                self.work.listing.append(packet, &about, &hits, &mut lines);
+                (lines, hits.len())
+            }
         };
-        let lines: Vec<_> = self.pool.install(|| found.par_iter().map(format).collect());
-        self.data.clear();
-        lines.iter().try_for_each(|lines| print(lines, self.out))
+        self.matches += count as u64;
+        if lines.is_empty() {
+            Ok(())
+        } else {
+            print(&lines, self.out)
+        }
     }
 }

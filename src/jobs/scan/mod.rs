@@ -1,21 +1,23 @@
 //! `scan`: matching in software.
 
 mod batch;
+pub(super) mod in_order;
 
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::listing::Listing;
+use super::listing::{Listing, PrintOptions};
 use crate::bundle::Bundle;
 use crate::error::{Error, Result};
-use crate::golden::Golden;
+use crate::golden;
 use crate::pattern::text::counted;
-use crate::pattern::{Pattern, Report, Searcher};
+use crate::pattern::{Report, Searcher};
+use crate::plan::Stepper;
 use crate::rules::ReadOptions;
 use crate::shell::{Design, Settings};
 use crate::tools::Progress;
-use crate::traffic;
-use batch::Scanner;
+use crate::traffic::{self, Cutting};
+use batch::{Scanner, Work};
 
 const MAX_THREADS: usize = 1024;
 
@@ -29,11 +31,15 @@ pub struct ScanOptions {
     /// Use this core's patterns, ids and settings, in place of rules
     #[arg(long, value_name = "DIR", conflicts_with_all = [
         "format", "select", "nocase", "skip_invalid", "report", "target", "bytes_per_cycle",
+        "group", "min_length", "disable", "disable_sid", "port_var", "port_vars", "framing", "flows",
     ])]
     pub core: Option<PathBuf>,
     /// Threads to match on; the output is the same for any number [default: all cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
+    /// What is printed.
+    #[command(flatten)]
+    pub printing: PrintOptions,
     /// How the rules are read.
     #[command(flatten)]
     pub reading: ReadOptions,
@@ -62,66 +68,63 @@ pub fn scan(
     }
     options.settings.validate()?;
     let mut settings = options.settings.clone();
-    let patterns = match &options.core {
-        None => {
-            super::read_rules(rules, &options.reading, progress)?
-                .set
-                .patterns
-        }
+    let mut set = match &options.core {
+        None => super::read_rules(rules, &options.reading, settings.report, progress)?.set,
         Some(folder) => {
             let manifest = Bundle::open(folder)?.manifest;
-            settings.report = manifest.settings.report;
-            if settings.engine == manifest.settings.engine
-                && settings.engine_options.engines().is_empty()
-            {
-                settings = manifest.settings.clone();
+            let built = &manifest.settings;
+            (settings.report, settings.framing, settings.flows) =
+                (built.report, built.framing, built.flows);
+            if settings.engine == built.engine && settings.engine_options.engines().is_empty() {
+                settings = built.clone();
             }
-            manifest.patterns()?
+            manifest.set()?
         }
     };
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(options.threads.unwrap_or(0))
         .build();
     let pool = pool.map_err(|cause| Error::input(format!("can't start the threads: {cause}")))?;
-    if settings.engine == "auto" && settings.engine_options.engines().is_empty() {
-        let golden = Golden::new(&patterns)?;
-        return run(
-            &golden,
-            &patterns,
-            settings.report,
-            inputs,
-            &pool,
-            out,
-            progress,
-        );
-    }
-    let design = Design::compile(&patterns, &settings)?;
-    super::list_unsupported(&design, progress);
-    run(
-        &*design.matcher,
-        &patterns,
-        settings.report,
-        inputs,
-        &pool,
-        out,
-        progress,
-    )
-}
-
-fn run(
-    searcher: &dyn Searcher,
-    patterns: &[Pattern],
-    report: Report,
-    inputs: &[PathBuf],
-    pool: &rayon::ThreadPool,
-    out: &mut dyn Write,
-    progress: Progress,
-) -> Result<u64> {
+    let walks_tables = settings.engine != "auto" || !settings.engine_options.engines().is_empty();
+    let design = walks_tables
+        .then(|| pool.install(|| Design::compile(&set, &settings)))
+        .transpose()?;
+    let (model, stepper);
+    let searcher: &dyn Searcher = match &design {
+        None => {
+            model = pool.install(|| golden::searcher(&set, settings.report))?;
+            &*model
+        }
+        Some(design) => {
+            super::list_unsupported(design, progress);
+            set = design.set.clone();
+            stepper = design
+                .plan
+                .circuit
+                .as_ref()
+                .map(|circuit| Stepper::new(design.matcher(), circuit));
+            stepper.as_ref().map_or(design.matcher(), |stepper| stepper)
+        }
+    };
     let reach =
-        (patterns.iter()).try_fold(1, |reach, pattern| Some(pattern.body.reach()?.max(reach)));
-    let listing = Listing::new(patterns);
-    let mut scanner = Scanner::new(searcher, reach, report, &listing, pool, out);
-    let read = traffic::read(inputs, &mut |piece, last| scanner.take(piece, last));
+        (set.patterns.iter()).try_fold(1, |reach, pattern| Some(pattern.body.reach()?.max(reach)));
+    let work = Work {
+        searcher,
+        reach: reach.filter(|_| settings.report != Report::Rules && !searcher.shares_a_packet()),
+        report: settings.report,
+        flows: settings.flows.is_some(),
+        unselected: options.printing.unselected(&set)?,
+        listing: &Listing::new(&set, settings.report, options.printing.json),
+        pool: &pool,
+    };
+    let mut scanner = Scanner::new(&work, out);
+    let cutting = Cutting {
+        framing: settings.framing,
+        flows: settings.flows,
+    };
+    let read = traffic::read(inputs, cutting, &mut |piece, last, about| {
+        scanner.take(piece, last, about)
+    });
     // What was read before a damaged part is still worth having.
     let matches = scanner.finish()?;
     let summary = read?;

@@ -4,25 +4,52 @@ mod lines;
 mod rule;
 
 use super::source::Source;
-use super::{Entry, Omission, Outcome, ReadOptions, Select};
+use super::{Entry, Omission, Outcome, ReadOptions, Reader, Select};
 use crate::pattern::Body;
 pub use lines::{has_spread_rule, is_setting, resembles_rule, uncomment};
 use rule::{Content, SnortRule};
 
-pub fn read(source: &Source, options: &ReadOptions) -> Vec<Entry> {
-    let entry = |statement: lines::Statement| {
-        let (name, outcome) = match (SnortRule::parse(&statement.text), statement.commented) {
-            (rule, true) => (
-                rule.ok().and_then(|rule| rule.name()),
-                Outcome::Unused(Omission::CommentedOut),
-            ),
-            (Ok(rule), false) => (rule.name(), select(rule.contents, options)),
-            (Err(cause), false) => (None, Outcome::Invalid(cause)),
+pub(super) fn read(source: &Source, reader: &Reader) -> Vec<Entry> {
+    let entry = |lines::Statement {
+                     line,
+                     text,
+                     commented,
+                     ..
+                 }| {
+        let mut rule = match (SnortRule::parse(&text), commented) {
+            (rule, true) => {
+                return Entry::new(
+                    line,
+                    rule.ok().and_then(|rule| rule.name()),
+                    Outcome::Unused(Omission::CommentedOut),
+                );
+            }
+            (Err(cause), false) => return Entry::new(line, None, Outcome::Invalid(cause)),
+            (Ok(rule), false) => rule,
         };
+        let (name, message) = (rule.name(), rule.message.take());
+        if reader
+            .disabled
+            .covers(name.as_deref(), &text, source.label().as_ref())
+        {
+            return Entry {
+                message,
+                ..Entry::new(line, name, Outcome::Unused(Omission::Disabled))
+            };
+        }
+        let mut check = rule.check(reader.options.nocase);
+        let (header, caveat) = reader
+            .variables
+            .header(&String::from_utf8_lossy(lines::header(&text)));
+        check.conditions.header = header;
+        let mut outcome = select(rule.contents, reader.options);
+        if let Outcome::Used(_, widened) = &mut outcome {
+            *widened = caveat;
+        }
         Entry {
-            line: statement.line,
-            name,
-            outcome,
+            message,
+            check: Some(check),
+            ..Entry::new(line, name, outcome)
         }
     };
     lines::statements(source).into_iter().map(entry).collect()

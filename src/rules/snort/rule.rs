@@ -3,7 +3,10 @@
 use super::lines::{
     closing_parenthesis, has_direction, header, quotes, starts_with_action, unescaped, words,
 };
-use crate::pattern::text::excerpt;
+use crate::pattern::text::{self, excerpt};
+use crate::pattern::{Body, Check};
+use crate::rules::buffers::Buffer;
+use crate::rules::conditions::Builder;
 use crate::rules::content;
 
 /// A `content` or `uricontent`, with its modifiers.
@@ -12,6 +15,8 @@ pub struct Content {
     pub negated: bool,
     pub nocase: bool,
     pub fast_pattern: bool,
+    /// Those that Snort 3 puts after it, each a keyword and a value.
+    modifiers: Vec<(String, String)>,
 }
 
 #[derive(Default)]
@@ -19,6 +24,9 @@ pub struct SnortRule {
     gid: Option<u64>,
     sid: Option<u64>,
     pub contents: Vec<Content>,
+    pub message: Option<String>,
+    /// Every keyword, in lower case, and the value of all but the contents.
+    options: Vec<(String, String)>,
 }
 
 impl SnortRule {
@@ -52,7 +60,16 @@ impl SnortRule {
             ),
             None => (option, &[][..]),
         };
-        match &keyword.to_ascii_lowercase()[..] {
+        let lower = keyword.to_ascii_lowercase();
+        self.options.push((
+            String::from_utf8_lossy(&lower).into(),
+            String::from_utf8_lossy(value).into(),
+        ));
+        match &lower[..] {
+            b"msg" => {
+                check_unknown(keyword, value)?;
+                self.message = Some(message(value));
+            }
             b"content" | b"uricontent" => self.contents.push(parse_content(value)?),
             b"nocase" => self.last_content("nocase")?.nocase = true,
             b"fast_pattern" => self.last_content("fast_pattern")?.fast_pattern = true,
@@ -63,9 +80,57 @@ impl SnortRule {
         Ok(())
     }
 
+    /// What a core can check of the payload.
+    pub fn check(&self, nocase: bool) -> Check {
+        let is_content = |keyword: &str| ["content", "uricontent"].contains(&keyword);
+        let keywords = || self.options.iter().map(|option| option.0.as_str());
+        let mut builder = Builder::default();
+        builder.all_sticky = keywords().any(|keyword| keyword == "service")
+            || keywords()
+                .take_while(|keyword| !is_content(keyword))
+                .any(|keyword| keyword.starts_with("http_"))
+            || self
+                .contents
+                .iter()
+                .any(|content| !content.modifiers.is_empty());
+        let mut contents = self.contents.iter();
+        for (keyword, value) in &self.options {
+            let Some(content) = is_content(keyword).then(|| contents.next()).flatten() else {
+                builder.option(keyword, value);
+                continue;
+            };
+            builder.content(
+                Body::Literal(content.bytes.clone()),
+                nocase,
+                content.negated,
+            );
+            content
+                .modifiers
+                .iter()
+                .for_each(|(keyword, value)| builder.option(keyword, value));
+            if keyword == "uricontent" {
+                builder.select(Buffer::Plain, true);
+            }
+        }
+        builder.finish()
+    }
+
     fn last_content(&mut self, modifier: &str) -> Result<&mut Content, String> {
         (self.contents.last_mut()).ok_or_else(|| format!("{modifier} has no content before it"))
     }
+}
+
+/// A `msg` without its quotes and backslashes.
+fn message(value: &[u8]) -> String {
+    let value = value
+        .strip_prefix(b"\"")
+        .map_or(value, |rest| rest.strip_suffix(b"\"").unwrap_or(rest));
+    let mut escaped = false;
+    let kept = |byte: &u8| {
+        escaped = !escaped && *byte == b'\\';
+        !escaped
+    };
+    text::name(&value.iter().copied().filter(kept).collect::<Vec<_>>())
 }
 
 fn check_header(header: &[u8]) -> Result<(), String> {
@@ -136,6 +201,7 @@ fn parse_content(value: &[u8]) -> Result<Content, String> {
         negated: rest.is_some(),
         nocase: false,
         fast_pattern: false,
+        modifiers: Vec::new(),
     };
     if content.bytes.is_empty() {
         return Err("a content is empty".into());
@@ -151,6 +217,11 @@ fn parse_content(value: &[u8]) -> Result<Content, String> {
         .split(|&byte| byte == b',')
         .map(<[u8]>::trim_ascii)
     {
+        let words = String::from_utf8_lossy(modifier).to_lowercase();
+        let (keyword, value) = words.split_once([' ', ':']).unwrap_or((&words, ""));
+        content
+            .modifiers
+            .extend((!keyword.is_empty()).then(|| (keyword.into(), value.into())));
         content.nocase |= modifier.eq_ignore_ascii_case(b"nocase");
         content.fast_pattern |= modifier.eq_ignore_ascii_case(b"fast_pattern");
     }

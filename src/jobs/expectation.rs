@@ -1,0 +1,93 @@
+//! What the golden model says of each packet of a simulation, for each set that the core passes through.
+
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::listing::Listing;
+use super::scan::in_order::InOrder;
+use crate::error::Result;
+use crate::golden;
+use crate::pattern::{Hit, PatternId, RuleSet};
+use crate::shell::Settings;
+use crate::traffic::Packet;
+
+pub struct Expectation<'a> {
+    packets: &'a [Packet],
+    /// By set, then packet.
+    pub hits: Vec<Vec<Vec<Hit>>>,
+    /// For each packet, the one before it in its flow.
+    earlier: Vec<Option<usize>>,
+    lengths: FxHashMap<PatternId, usize>,
+}
+
+impl<'a> Expectation<'a> {
+    pub fn new(sets: &[RuleSet], settings: &Settings, packets: &'a [Packet]) -> Result<Self> {
+        let walk = |set: &RuleSet| {
+            let (model, listing) = (
+                golden::searcher(set, settings.report)?,
+                Listing::new(set, settings.report, false),
+            );
+            let mut walkers = InOrder::new(&*model, settings.flows.is_some());
+            let hits = |packet: &Packet| {
+                let mut hits = walkers.walk(packet.scanned(), 0, true, &packet.about);
+                listing.select(&mut hits, packet.about.unselected);
+                hits
+            };
+            Ok(packets.iter().map(hits).collect())
+        };
+        let mut latest = FxHashMap::default();
+        let earlier = |(number, packet): (usize, &Packet)| {
+            latest
+                .insert(packet.about.flow, number)
+                .filter(|_| settings.flows.is_some() && !packet.about.starts_flow)
+        };
+        Ok(Self {
+            packets,
+            hits: sets.par_iter().map(walk).collect::<Result<_>>()?,
+            earlier: packets.iter().enumerate().map(earlier).collect(),
+            lengths: sets
+                .iter()
+                .flat_map(|set| &set.patterns)
+                .map(|pattern| (pattern.id, pattern.body.characters()))
+                .collect(),
+        })
+    }
+
+    /// The matches that a packet must give, and those that it may, sorted. `sets` has for each
+    /// packet the sets that the core held, or was between, while the packet was inside.
+    pub fn of(&self, packet: usize, sets: &[RangeInclusive<usize>]) -> (Vec<Hit>, Vec<Hit>) {
+        let all = &self.hits[sets[packet].clone()];
+        let mut may: Vec<Hit> = all.iter().flat_map(|hits| &hits[packet]).copied().collect();
+        may.sort_unstable();
+        may.dedup();
+        if self.hits.len() == 1 {
+            return (may.clone(), may);
+        }
+        let unsure = may.iter().filter(|hit| {
+            all.iter()
+                .any(|hits| hits[packet].binary_search(hit).is_err())
+                || self.spans_update(packet, hit, sets)
+        });
+        let unsure: FxHashSet<_> = unsure.map(|hit| (hit.end, hit.id)).collect();
+        (
+            may.iter()
+                .filter(|hit| !unsure.contains(&(hit.end, hit.id)))
+                .copied()
+                .collect(),
+            may,
+        )
+    }
+
+    /// Whether a match began in an earlier packet, and a script has run since.
+    fn spans_update(&self, packet: usize, hit: &Hit, sets: &[RangeInclusive<usize>]) -> bool {
+        let (mut first, mut covered) = (packet, hit.end as usize);
+        while covered < self.lengths[&hit.id]
+            && let Some(earlier) = self.earlier[first]
+        {
+            (first, covered) = (earlier, covered + self.packets[earlier].scanned().len());
+        }
+        first != packet && sets[first].start() != sets[packet].end()
+    }
+}

@@ -1,0 +1,205 @@
+//! A rule's conditions as signals, and their weakening to what such signals can decide.
+//!
+//! The terms of a rule fall into chains: one that counts from the packet's start, and those that
+//! count on from it. A chain's signal is high wherever its latest term ends with all the earlier
+//! ones in place, so every choice among repeated contents is followed at once.
+
+use super::Planner;
+use super::circuit::{Circuit, Signal, Span, Wire};
+use crate::pattern::{Check, Class, Conditions, Header, Ports, Protocol, Term};
+
+/// The most bytes that a link of a rule may have to remember one by one.
+const MAX_LINE: i64 = 512;
+
+/// Whether a term continues the chain that precedes it.
+fn continues(term: &Term) -> bool {
+    term.relative && !term.negated
+}
+
+/// Leaves out what a circuit can't decide. What remains holds whenever the whole did.
+pub fn weaken(check: &mut Check) {
+    let mut terms = std::mem::take(&mut check.conditions.terms);
+    // Before any content that must be there, places count from the packet's start.
+    let first = terms
+        .iter()
+        .position(|term| !term.negated)
+        .map_or(terms.len(), |first| first + 1);
+    terms[..first]
+        .iter_mut()
+        .for_each(|term| term.relative = false);
+
+    let mut kept: Vec<Term> = Vec::new();
+    // What follows in the chain: another link; a negation that looks back; and one that looks ahead.
+    let (mut linked, mut behind, mut ahead) = (false, false, None);
+    for mut term in terms.into_iter().rev() {
+        let (min, max) = term.ends();
+        let line = if min > 0 {
+            max.map_or(0, |_| min)
+        } else {
+            -max.unwrap_or(0)
+        };
+        if term.negated {
+            let forward = Span::clipped(min, max).filter(|_| term.relative);
+            let clashes =
+                forward.is_some() && (linked || ahead.is_some_and(|other| Some(other) != forward));
+            if term.relative && (clashes || term.at_end || line.max(min) > MAX_LINE) {
+                check.lower(
+                    Class::Candidate,
+                    "a negated content that the core can't place",
+                );
+                continue;
+            }
+            ahead = ahead.or(forward);
+            behind |= term.relative && min <= 0;
+        } else {
+            if term.at_end && linked {
+                check.lower(Class::Candidate, "endswith inside a chain of contents");
+                term.at_end = false;
+            }
+            if term.relative
+                && min <= 0
+                && (linked || behind || ahead.is_some() || term.at_end || line > MAX_LINE)
+            {
+                check.lower(
+                    Class::Candidate,
+                    "a content that may end before the one that it follows",
+                );
+                term.forget_place();
+            } else if term.relative && line > MAX_LINE {
+                check.lower(
+                    Class::Candidate,
+                    format!("a distance of over {MAX_LINE} bytes with a bound"),
+                );
+                term.within = None;
+            }
+            (linked, behind, ahead) = (term.relative, false, None);
+        }
+        kept.push(term);
+    }
+    kept.reverse();
+    check.conditions.terms = kept;
+}
+
+/// The signal that is high, once a packet has ended, if weakened conditions hold.
+pub fn lower(planner: &mut Planner, conditions: &Conditions, with_header: bool) -> Wire {
+    let (absent, chained): (Vec<&Term>, Vec<&Term>) = conditions
+        .terms
+        .iter()
+        .partition(|term| term.negated && !term.relative);
+    let mut all = Vec::new();
+    for term in absent {
+        let found = placed(planner, term);
+        let found = planner.circuit.link(found, 1, term.at_end.then_some(1));
+        all.push(planner.circuit.not(found));
+    }
+    all.extend(
+        chained
+            .chunk_by(|_, next| next.relative)
+            .map(|terms| chain(planner, terms)),
+    );
+    let circuit = &mut planner.circuit;
+    let (least, most) = conditions.size;
+    all.push(circuit.between(
+        1,
+        i64::from(least) + 1,
+        most.map(|most| i64::from(most) + 1),
+    ));
+    all.extend(
+        conditions
+            .header
+            .as_ref()
+            .filter(|_| with_header)
+            .map(|wanted| header(circuit, wanted)),
+    );
+    circuit.all(all)
+}
+
+/// Where a term ends, at a place that counts from the packet's start.
+fn placed(planner: &mut Planner, term: &Term) -> Wire {
+    let (min, max) = term.ends();
+    let both = [
+        planner.ends(&term.body, term.nocase),
+        planner.circuit.between(min - term.from, min, max),
+    ];
+    planner.circuit.all(both)
+}
+
+/// `other` ends from `min` to `max` bytes after now, as far as that is now or earlier.
+fn looking_back(circuit: &mut Circuit, other: Wire, (min, max): (i64, Option<i64>)) -> Wire {
+    let mut ways = vec![circuit.link(other, -max.unwrap_or(0), Some(-min))];
+    ways.extend((min <= 0 && max.is_none_or(|max| max >= 0)).then_some(other));
+    circuit.any(ways)
+}
+
+fn chain(planner: &mut Planner, terms: &[&Term]) -> Wire {
+    let mut end = placed(planner, terms[0]);
+    let mut at_end = terms[0].at_end;
+    let (mut spoilers, mut ahead) = (Vec::new(), None);
+    for term in &terms[1..] {
+        let own = planner.ends(&term.body, term.nocase);
+        let circuit = &mut planner.circuit;
+        let (min, max) = term.ends();
+        let behind = looking_back(circuit, own, (min, max));
+        if continues(term) {
+            let after = [own, circuit.link(end, min, max)];
+            let mut ways = vec![circuit.all(after)];
+            ways.extend((min <= 0).then(|| circuit.all([end, behind])));
+            (end, at_end) = (circuit.any(ways), term.at_end);
+            continue;
+        }
+        if min <= 0 {
+            let clear = circuit.not(behind);
+            end = circuit.all([end, clear]);
+        }
+        if let Some(span) = Span::clipped(min, max) {
+            spoilers.push(own);
+            ahead = Some(span);
+        }
+    }
+    let circuit = &mut planner.circuit;
+    match ahead.filter(|_| !at_end) {
+        Some(span) => {
+            let spoiler = circuit.any(spoilers);
+            circuit.add(Signal::Absence {
+                source: end,
+                spoiler,
+                span,
+            })
+        }
+        None => circuit.link(end, 1, at_end.then_some(1)),
+    }
+}
+
+fn header(circuit: &mut Circuit, header: &Header) -> Wire {
+    let mut among = |source: bool, ports: &Ports| {
+        let range = |&(first, last): &(u16, u16)| {
+            let mut bounds = Vec::new();
+            bounds.extend((first > 0).then(|| circuit.add(Signal::PortFrom { source, first })));
+            if let Some(first) = last.checked_add(1) {
+                let past = circuit.add(Signal::PortFrom { source, first });
+                bounds.push(circuit.not(past));
+            }
+            circuit.all(bounds)
+        };
+        let ranges: Vec<_> = ports.iter().map(range).collect();
+        circuit.any(ranges)
+    };
+    let ways = [true, false].map(|forward| {
+        [
+            among(forward, &header.ports[0]),
+            among(!forward, &header.ports[1]),
+        ]
+    });
+    let ways = ways.map(|both| circuit.all(both));
+    let ports = circuit.any(&ways[..1 + usize::from(header.both_ways)]);
+    let mut fits = vec![circuit.add(Signal::Protocol(None))];
+    for &protocol in &header.protocols {
+        let is = circuit.add(Signal::Protocol(Some(protocol)));
+        fits.push(if protocol == Protocol::Icmp {
+            is
+        } else {
+            circuit.all([is, ports])
+        });
+    }
+    circuit.any(fits)
+}

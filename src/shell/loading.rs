@@ -1,0 +1,266 @@
+//! A loadable core: its room, its scripts, and the move from one set to the next.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::design::{Outline, Tables};
+use super::{Design, Settings};
+use crate::bus::{self, Script};
+use crate::engine::Room;
+use crate::error::{Error, Result};
+use crate::hdl::{Memory, Module, Storage};
+use crate::pattern::{PatternId, RuleSet};
+use crate::plan::Plan;
+
+/// What a loadable core's manifest holds beside its set.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Loading {
+    /// What the registers of these names read.
+    pub identity: u32,
+    pub set_hash: u32,
+    /// The first ids that were never given out.
+    next_pattern_id: PatternId,
+    next_rule_id: PatternId,
+    /// Where the engine has put each pattern.
+    layout: serde_json::Value,
+    #[serde(skip)]
+    pub(super) bases: BTreeMap<String, u32>,
+}
+
+impl Loading {
+    pub(super) fn first(set: &RuleSet) -> Self {
+        Self {
+            next_pattern_id: set.patterns.last().map_or(0, |last| last.id + 1),
+            next_rule_id: set.rules.last().map_or(0, |last| last.id + 1),
+            ..Self::default()
+        }
+    }
+
+    /// The image from which the register `set_hash` starts.
+    pub fn hash_image(&self) -> Memory {
+        Memory::image("set_hash", 32, vec![self.set_hash.into()])
+    }
+}
+
+/// Fills in the room that the user didn't set.
+pub(super) fn choose_room(settings: &mut Settings, plan: &Plan) {
+    let room = Room {
+        percent: *settings.spare.get_or_insert(50),
+        longest: *settings
+            .max_length
+            .get_or_insert((plan.reach().unwrap_or(1) + 1).next_power_of_two().max(256) - 1),
+    };
+    // One value of an id's bits stands for no match.
+    let ids = settings
+        .max_ids
+        .unwrap_or((2 * room.around(plan.highest_id(), 0)).max(1023));
+    settings.max_ids = Some((ids + 1).next_power_of_two() - 1);
+}
+
+/// The first 32 bits of a hash, but never 0.
+fn word(digest: Sha256) -> u32 {
+    let bytes = digest.finalize();
+    u32::from_be_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]).max(1)
+}
+
+/// What tells a core from all others: a hash of its modules, as they are with an identity of 0.
+pub(super) fn identity(modules: &[Module]) -> u32 {
+    word(modules.iter().fold(Sha256::new(), |digest, module| {
+        digest.chain_update(&module.text)
+    }))
+}
+
+impl Outline {
+    pub(super) fn check_ids(&self) -> Result<()> {
+        let (needed, most) = (
+            self.plan.highest_id() + 1,
+            self.settings.max_ids.unwrap_or(0),
+        );
+        match needed <= most {
+            true => Ok(()),
+            false => Err(Error::refused(format!(
+                "the core's ids have run out: this set needs {needed}, and it has {most}"
+            ))
+            .with_help("a core built afresh numbers its patterns from 0; --max-ids gives it more")),
+        }
+    }
+}
+
+impl Design {
+    /// Places a loadable core's tables on the bus, and hashes them.
+    pub(super) fn map_bus(&mut self) -> Result<()> {
+        if !self.settings.loadable {
+            return Ok(());
+        }
+        let bases = bus::bases(self.memories(), &self.target)?;
+        let mut digest = Sha256::new();
+        for memory in self.memories() {
+            // The images have digests of their own, so a quick hash will do for each table.
+            digest.update(
+                std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &memory.words)
+                    .to_le_bytes(),
+            );
+        }
+        if let Tables::Loaded(tables, loading) = &mut self.tables {
+            (loading.bases, loading.set_hash, loading.layout) =
+                (bases, word(digest), tables.layout());
+        }
+        if self.loading().is_some_and(|loading| loading.identity == 0) {
+            let identity = identity(&self.modules());
+            if let Tables::Loaded(_, loading) = &mut self.tables {
+                loading.identity = identity;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn loading(&self) -> Option<&Loading> {
+        match &self.tables {
+            Tables::Fixed(_) => None,
+            Tables::Loaded(_, loading) => Some(loading),
+        }
+    }
+
+    /// The text of `load.bus`.
+    pub fn load_script(&self) -> Option<Vec<u8>> {
+        let loading = self.loading()?;
+        let mut script = Script::new(&self.target, &loading.bases, loading.identity, None);
+        self.memories()
+            .filter(|memory| memory.storage != Storage::Logic)
+            .for_each(|memory| script.load(memory));
+        Some(script.finish(
+            "Loads this folder's set, from any state. The input must be idle.",
+            loading.set_hash,
+            false,
+        ))
+    }
+
+    /// A loadable core as its folder holds it.
+    pub fn reopen(
+        set: &RuleSet,
+        settings: &Settings,
+        loading: &Loading,
+        images: &BTreeMap<String, Vec<u8>>,
+    ) -> Result<Self> {
+        let damaged = |cause: &dyn std::fmt::Display| {
+            Error::input(format!(
+                "the core's manifest doesn't fit its tables: {cause}"
+            ))
+        };
+        let outline = Outline::new(set, settings)?;
+        let loader = outline
+            .engine
+            .loader()
+            .ok_or_else(|| damaged(&"its engine isn't loadable"))?;
+        let mut tables = loader
+            .reopen(&outline.job(), loading.layout.clone())
+            .map_err(|cause| damaged(&cause))?;
+        for memory in tables.memories_mut() {
+            (memory.restore(&settings.top, &outline.target, images))
+                .ok_or_else(|| damaged(&memory.name))?;
+        }
+        let mut design = Self::assemble(outline, Tables::Loaded(tables, loading.clone()))?;
+        if let Some(memory) = &mut design.membership {
+            (memory.restore(&settings.top, &design.outline.target, images))
+                .ok_or_else(|| damaged(&memory.name))?;
+        }
+        design.map_bus()?;
+        Ok(design)
+    }
+
+    /// The same core with another set, and the text of the script that takes it there.
+    pub fn update(self, set: &RuleSet, set_hash: u32) -> Result<(Self, Vec<u8>)> {
+        let Self {
+            outline: old,
+            tables: Tables::Loaded(mut tables, mut loading),
+            mut membership,
+            ..
+        } = self
+        else {
+            return Err(Error::input("the core isn't loadable"));
+        };
+        if set.groups != old.set.groups {
+            let names = old
+                .set
+                .groups
+                .iter()
+                .map(|name| format!("--group {name}=RULES"))
+                .collect::<Vec<_>>()
+                .join(" ");
+            return Err(
+                Error::input("an update must have the core's groups, in their order").with_help(
+                    if names.is_empty() {
+                        "this core has none".into()
+                    } else {
+                        format!("give {names}")
+                    },
+                ),
+            );
+        }
+        let outline = Outline::new(&renumber(set, &old, &mut loading), &old.settings)?;
+        outline.check_ids()?;
+        let bases = std::mem::take(&mut loading.bases);
+        let mut script = Script::new(&old.target, &bases, loading.identity, Some(set_hash));
+        if let Some((memory, new)) = membership.as_mut().zip(outline.membership()) {
+            // What leaves keeps its groups, since it may yet be reported.
+            for id in outline
+                .set
+                .patterns
+                .iter()
+                .map(|pattern| pattern.id as usize)
+            {
+                script.set(memory, id, &[new.words[id]]);
+            }
+        }
+        tables.update(&old.plan.atoms, &outline.job(), &mut script)?;
+        let mut design = Self {
+            outline,
+            tables: Tables::Loaded(tables, loading),
+            outputs: None,
+            membership,
+        };
+        design.map_bus()?;
+        let hash = design.loading().map_or(0, |loading| loading.set_hash);
+        Ok((
+            design,
+            script.finish(
+                "Takes a core from the set before to this folder's, under traffic.",
+                hash,
+                true,
+            ),
+        ))
+    }
+}
+
+/// `set` with the ids that its patterns and rules have in `old`, and unused ones for the others.
+fn renumber(set: &RuleSet, old: &Outline, loading: &mut Loading) -> RuleSet {
+    let take = |next: &mut PatternId| std::mem::replace(next, *next + 1);
+    let known = old.set.patterns.iter().chain(&old.left_out);
+    let known: FxHashMap<_, _> = known
+        .map(|pattern| (pattern.body.identity(pattern.nocase), pattern.id))
+        .collect();
+    let (mut patterns, mut rules) = (set.patterns.clone(), set.rules.clone());
+    for pattern in &mut patterns {
+        let id = known.get(&pattern.body.identity(pattern.nocase)).copied();
+        pattern.id = id.unwrap_or_else(|| take(&mut loading.next_pattern_id));
+    }
+    let mut named: FxHashMap<&str, Vec<PatternId>> = FxHashMap::default();
+    old.set
+        .rules
+        .iter()
+        .rev()
+        .for_each(|rule| named.entry(&rule.name).or_default().push(rule.id));
+    for rule in &mut rules {
+        let id = named.get_mut(rule.name.as_str()).and_then(Vec::pop);
+        rule.id = id.unwrap_or_else(|| take(&mut loading.next_rule_id));
+        rule.patterns
+            .iter_mut()
+            .for_each(|id| *id = patterns[*id as usize].id);
+    }
+    patterns.sort_by_key(|pattern| pattern.id);
+    rules.sort_by_key(|rule| rule.id);
+    RuleSet::of(patterns, rules, set.groups.clone())
+}

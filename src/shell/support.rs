@@ -1,0 +1,99 @@
+//! Parts what an engine can build of a set from what it can't.
+
+use super::Settings;
+use crate::engine::{ENGINES, Engine};
+use crate::error::{Error, Result};
+use crate::pattern::text::excerpt;
+use crate::pattern::{Body, Class, Origin, Pattern, Report, RuleSet};
+use crate::plan::buildable;
+
+/// What is left of a set.
+pub struct Supported {
+    pub set: RuleSet,
+    pub left_out: Vec<Pattern>,
+    /// One for each pattern or rule that is left out.
+    pub messages: Vec<String>,
+}
+
+/// Whether an engine can build a body with these settings; and if not, why.
+pub fn builds(
+    engine: &dyn Engine,
+    body: &Body,
+    nocase: bool,
+    settings: &Settings,
+) -> Result<(), String> {
+    match body {
+        Body::Literal(bytes)
+            if settings.loadable && settings.max_length.is_some_and(|most| bytes.len() > most) =>
+        {
+            Err(format!(
+                "a pattern of {} bytes in a core whose --max-length is {}",
+                bytes.len(),
+                settings.max_length.unwrap_or(0)
+            ))
+        }
+        Body::Signature(_) | Body::Regex(_) if settings.loadable => {
+            Err("wildcards or regexes in a --loadable core".into())
+        }
+        _ => buildable(body, nocase, &|atom| engine.accepts(atom)),
+    }
+}
+
+pub fn sort_out(engine: &dyn Engine, set: &RuleSet, settings: &Settings) -> Result<Supported> {
+    let mut messages = Vec::new();
+    let mut refusal = |body: &Body, nocase: bool, origin: &Origin, name: &str| {
+        let what = builds(engine, body, nocase, settings).err()?;
+        let instead = match ENGINES
+            .iter()
+            .find(|other| buildable(body, nocase, &|atom| other.accepts(atom)).is_ok())
+        {
+            Some(other) if settings.loadable => {
+                format!("--engine {} can without --loadable", other.name())
+            }
+            Some(other) => format!("--engine {} can", other.name()),
+            None => "no engine can, but `patgen scan` matches it in software".into(),
+        };
+        let name = excerpt(name.as_bytes(), 60);
+        messages.push(format!(
+            "{origin}: {name}: the {} engine can't build {what}; {instead}",
+            engine.name()
+        ));
+        Some(format!("the {} engine can't build {what}", engine.name()))
+    };
+    let mut built = RuleSet::of(set.patterns.clone(), set.rules.clone(), set.groups.clone());
+    let mut left_out = Vec::new();
+    if settings.report == Report::Rules {
+        for rule in built
+            .rules
+            .iter_mut()
+            .filter(|rule| rule.check.class != Class::NotCovered)
+        {
+            let mut terms = rule.check.conditions.terms.iter();
+            if let Some(reason) =
+                terms.find_map(|term| refusal(&term.body, term.nocase, &rule.origin, &rule.name))
+            {
+                rule.check.lower(Class::NotCovered, reason);
+            }
+        }
+    } else {
+        left_out.extend(built.patterns.extract_if(.., |p| {
+            refusal(&p.body, p.nocase, &p.origin, &p.names[0]).is_some()
+        }));
+    }
+    let is_empty = built.patterns.is_empty()
+        || settings.report == Report::Rules && built.covered().next().is_none();
+    match messages.first() {
+        Some(first) if !settings.skip_unsupported => Err(Error::input(first)
+            .with_help("--skip-unsupported lists such patterns and goes on without them")),
+        Some(first) if is_empty => Err(Error::input(format!("no pattern is left: {first}"))),
+        None if is_empty => Err(Error::input(
+            "no rule is covered, so --report rules has nothing to report",
+        )
+        .with_help("`patgen check` gives each rule's reason")),
+        _ => Ok(Supported {
+            set: built,
+            left_out,
+            messages,
+        }),
+    }
+}

@@ -1,0 +1,57 @@
+// Says whether its source was ever high with the spoiler not high from MIN to MAX
+// bytes later, as far as the packet has come.
+//
+// A line remembers each byte until it is MIN old. The spoiler ends all that are, and
+// of those the oldest is through first, so one timer stands for them all.
+//
+// Latency: none.
+module {= top =}_absence_link #(
+    // At least 1.
+    parameter MIN = 1,
+    // 0 for no limit.
+    parameter MAX = 0,
+    // Bytes in a leap.
+    parameter LEAP = 8
+) (
+{% include "conditions/link_ports.vh" %}
+    input  wire spoiler,
+    output wire holds
+);
+
+    // The timer starts so that it reaches its top bit past MAX.
+    localparam SPAN = MAX == 0 ? 1 : MAX - MIN + 1;
+    localparam TIMER_BITS = $clog2(SPAN + LEAP) + 1;
+    localparam STATE_BITS = MIN + TIMER_BITS;
+    localparam [31:0] ONE = 1;
+    localparam [31:0] START = (1 << (TIMER_BITS - 1)) - SPAN;
+    localparam [31:0] STRIDE = LEAP;
+
+{% include "conditions/link_state.vh" %}
+
+    // Bit n: the source was high n bytes ago. Above them, whether the timer runs.
+    wire [STATE_BITS:0]   all = {state, source};
+    wire [MIN-1:0]        ages = all[MIN-1:0];
+    wire [TIMER_BITS-1:0] timer = all[MIN+1 +: TIMER_BITS];
+    wire                  through = MAX != 0 && timer[TIMER_BITS-1];
+    wire                  running = all[MIN] && (through || !spoiler);
+
+    reg [STATE_BITS:0] next;
+    reg [31:0]         gone;
+    wire               unused = &{1'b0, next[0], gone};
+
+    integer late;
+    always @* begin
+        next = { {(TIMER_BITS+1){1'b0}}, control[1] ? ages << LEAP : ages << 1};
+        for (late = 0; late < LEAP; late = late + 1) begin
+            gone = START + late;
+            if (control[1] ? MIN + late >= LEAP && ages[(MIN*LEAP + late - LEAP) % MIN] : late == 0 && ages[MIN-1]) begin
+                next[STATE_BITS:MIN] = {gone[TIMER_BITS-1:0], 1'b1};
+            end
+        end
+        if (running) next[STATE_BITS:MIN] = {through ? timer : timer + (control[1] ? STRIDE[TIMER_BITS-1:0] : ONE[TIMER_BITS-1:0]), 1'b1};
+        state_next = next[STATE_BITS:1];
+    end
+
+    assign holds = |all[MIN:1];
+
+endmodule

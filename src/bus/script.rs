@@ -92,24 +92,32 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// Gives both words of a table that has one for each bank the value `limbs`: packets that begin
-    /// after a commit see it all, and those before it none.
-    pub fn flip(&mut self, memory: &mut Memory, limbs: &[u64]) {
-        let mut flipped = memory.clone();
-        flipped.words = limbs.repeat(2);
-        let columns = memory.columns(self.target).enumerate();
-        let changed: Vec<_> = columns
-            .filter(|&(_, (low, bits))| memory.field(0, low, bits) != flipped.field(0, low, bits))
-            .collect();
+    /// Gives both words of some tables that have one for each bank a new value, as limbs. Packets
+    /// that begin after a commit see all the values, and those before it none.
+    pub fn flip(&mut self, tables: Vec<(&mut Memory, Vec<u64>)>) {
+        let mut changes = Vec::new();
+        for (memory, limbs) in tables {
+            let before = memory.clone();
+            memory.words = limbs.repeat(2);
+            let memory = &*memory;
+            let columns = memory
+                .columns(self.target)
+                .enumerate()
+                .filter(|&(_, (low, bits))| {
+                    memory.field(0, low, bits) != before.field(0, low, bits)
+                });
+            changes.extend(
+                columns.map(|(column, (low, bits))| (memory, column, memory.field(0, low, bits))),
+            );
+        }
         for round in 0..2 {
-            for &(column, (low, bits)) in &changed {
-                self.record(memory, column, 1, flipped.field(0, low, bits), true);
-            }
+            changes
+                .iter()
+                .for_each(|&(memory, column, data)| self.record(memory, column, 1, data, true));
             if round == 0 {
                 self.settle();
             }
         }
-        *memory = flipped;
     }
 
     /// Writes every word of a table.

@@ -100,7 +100,7 @@ impl<'a> CodedEngine<'a> {
 /// The modules of a coded engine, and of its matcher from the template at a path. That sees the
 /// `tables`, of the given type, and the `engine`.
 macro_rules! coded_modules {
-    ($path:literal, $tables:ident: $kind:ty, $engine:expr) => {{
+    ($path:literal, $tables:tt: $kind:ty, $engine:expr) => {{
         #[derive(askama::Template)]
         #[template(path = $path)]
         struct MatcherModule<'a> {

@@ -3,6 +3,9 @@
 mod coded;
 #[cfg(test)]
 pub mod erratic;
+mod hashed;
+mod live_book;
+mod pool;
 
 use serde::{Deserialize, Serialize};
 
@@ -46,6 +49,8 @@ engines! {
     bitsplit,
     shiftor,
     bfsm,
+    tcam,
+    camp,
 }
 
 /// How an engine takes one channel's bytes.
@@ -117,6 +122,10 @@ impl Job<'_> {
     /// Bits in the count of a beat's bytes.
     pub fn count_bits(&self) -> usize {
         bits_for(self.width)
+    }
+
+    fn room(&self) -> Room {
+        self.room.expect("a loadable core's job has a room")
     }
 }
 
@@ -202,6 +211,17 @@ pub trait Loaded: Matcher {
 
     /// Moves from the atoms `old` to the job's, with every step safe under traffic.
     fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()>;
+}
+
+/// The refusal of an update that needs `what` of the core.
+fn short_of(what: String) -> Error {
+    Error::refused(format!("the set doesn't fit the core: it needs {what}"))
+        .with_help("a core that is built with more --spare has more room")
+}
+
+/// The error for a layout that no core has.
+fn unsound() -> serde_json::Error {
+    serde::de::Error::custom("its layout is impossible")
 }
 
 pub fn named(name: &str) -> Result<&'static dyn Engine> {

@@ -20,7 +20,8 @@ struct Queue<'a> {
 struct Rom<'a> {
     top: &'a Context,
     target: &'a Target,
-    in_block: bool,
+    /// What stands in its name: nothing, `_block` to force block RAM, or `_async` to read at once.
+    variant: &'a str,
 }
 
 /// Every block, for a core whose queues have `2 ^ queue_bits` entries.
@@ -33,6 +34,8 @@ pub fn library(top: &Context, target: &Target, queue_bits: usize) -> Vec<Module>
         "blocks/collector.v",
         "blocks/delay.v",
         "blocks/fifo.v",
+        "blocks/first_set.v",
+        "blocks/priority_tree.v",
         "blocks/flow_context.v",
         "blocks/flow_store.v",
         "blocks/item_picker.v",
@@ -48,11 +51,11 @@ pub fn library(top: &Context, target: &Target, queue_bits: usize) -> Vec<Module>
         "blocks/skid.v",
     ];
     modules.push(Module::render(&Queue { top, queue_bits }));
-    modules.extend([false, true].map(|in_block| {
+    modules.extend(["", "_block", "_async"].map(|variant| {
         Module::render(&Rom {
             top,
             target,
-            in_block,
+            variant,
         })
     }));
     modules.extend(control::modules(&top.to_string(), queue_bits));

@@ -13,6 +13,8 @@ pub enum Storage {
     Image,
     /// In an image file, for a block RAM however small it is. Unless `shared`, each reader has one.
     Block { shared: bool },
+    /// In an image file, for each reader to read without a clock, from LUTs.
+    Distributed,
     /// In parameters, to become logic for each reader.
     Logic,
 }
@@ -26,7 +28,7 @@ pub struct Memory {
     pub words: Vec<u64>,
     pub storage: Storage,
     /// How often each lane reads it in a cycle.
-    reads: usize,
+    pub reads: usize,
     /// Lanes that take turns at one read.
     pub lanes_per_read: usize,
 }
@@ -116,7 +118,11 @@ impl Memory {
     /// The lowest bit and the width of each part of a word that one write of the bus sets.
     pub fn columns(&self, target: &Target) -> impl Iterator<Item = (usize, usize)> + use<> {
         let (slice, width) = (target.slice_bits(self.depth(), self.width), self.width);
-        let bits = if width <= 32 { 32 } else { 32 / slice * slice };
+        let bits = if width <= 32 || slice > 32 {
+            32
+        } else {
+            32 / slice * slice
+        };
         (0..width)
             .step_by(bits)
             .map(move |low| (low, bits.min(width - low)))
@@ -126,7 +132,7 @@ impl Memory {
     pub fn ports(&self, target: &Target) -> usize {
         match self.storage {
             Storage::Image | Storage::Block { shared: true } => target.ram_ports,
-            Storage::Block { shared: false } | Storage::Logic => 1,
+            Storage::Block { shared: false } | Storage::Distributed | Storage::Logic => 1,
         }
     }
 
@@ -148,6 +154,10 @@ impl Memory {
         let bits = self.depth() * self.width;
         match self.storage {
             Storage::Logic => Resources::default(),
+            Storage::Distributed => {
+                Resources::logic(bits / if target.writable { 6 } else { 10 }, 0)
+                    * self.readers(lanes)
+            }
             _ if target.writable && self.depth() <= 64 => {
                 target.ram(self.depth(), self.width) * self.readers(lanes)
             }

@@ -86,3 +86,8 @@ pub fn strands(atoms: &[Atom]) -> Vec<Strand<'_>> {
     let strands = [false, true].map(strand).into_iter();
     strands.filter(|s| !s.literals.is_empty()).collect()
 }
+
+/// What the tables and wires of a strand are called.
+pub fn strand_name(nocase: bool) -> &'static str {
+    if nocase { "nocase" } else { "exact" }
+}

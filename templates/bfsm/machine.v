@@ -16,25 +16,7 @@ module {= top =}_machine #(
     // With flows a loop has one lane.
     parameter LANES = LOOPS,
 {%- endif %}
-    // Read ports that one RAM of the target has.
-    parameter PORTS = 2,
-    // Rows of the rule memory, and rules in one.
-    parameter ROWS = 2,
-    parameter RULES = 4,
-    // The fields of a state.
-    parameter TAG_BITS = 1,
-    parameter MASK_BITS = 1,
-    // The masks, number 0 lowest.
-    parameter [(8 << MASK_BITS)-1:0] MASKS = 0,
-    // 1 if the default table has a second half, for a packet's first byte.
-    parameter ANCHORED = 0,
-    // Words in the result table, and bits in one.
-    parameter RESULTS = 2,
-    parameter CODE_BITS = 2,
-    // The tables' images.
-    parameter RULES_IMAGE = "",
-    parameter DEFAULTS_IMAGE = "",
-    parameter RESULTS_IMAGE = ""
+{% include "blocks/machine_parameters.vh" %}
 ) (
     input  wire                       clk,{% include "blocks/flow_ports.vh" %}
     // There is a byte; it is its packet's first.
@@ -44,41 +26,9 @@ module {= top =}_machine #(
     output wire [LOOPS*CODE_BITS-1:0] codes
 );
 
-    localparam ROW_BITS = $clog2(ROWS);
-    localparam NAME_BITS = ROW_BITS + TAG_BITS;
-    localparam STATE_BITS = MASK_BITS + NAME_BITS;
-    localparam WORD_BITS = RULES * (TAG_BITS + 8 + STATE_BITS);
-    localparam DEFAULT_BITS = 8 + ANCHORED;
-    localparam RESULT_BITS = $clog2(RESULTS);
-    localparam [31:0] RESULTS_END = RESULTS;
+{% include "blocks/machine_tables.vh" %}
 
-    wire [LOOPS*DEFAULT_BITS-1:0] default_addresses;
-    wire [LOOPS*STATE_BITS-1:0]   defaults;
-    wire [LOOPS*ROW_BITS-1:0]     indexes;
-    wire [LOOPS*WORD_BITS-1:0]    rows;
-    wire [LOOPS*RESULT_BITS-1:0]  result_addresses;
-    wire [LOOPS*CODE_BITS-1:0]    results;
-
-    {= top =}_rom #(
-        .WORDS(1 << DEFAULT_BITS), .ADDRESS_BITS(DEFAULT_BITS), .WIDTH(STATE_BITS),
-        .LANES(LOOPS), .PORTS(PORTS), .IMAGE(DEFAULTS_IMAGE)
-    ) default_table (
-        .clk(clk), .read({LOOPS{1'b1}}), .address(default_addresses), .data(defaults)
-    );
-
-    {= top =}_rom #(
-        .WORDS(ROWS), .ADDRESS_BITS(ROW_BITS), .WIDTH(WORD_BITS),
-        .LANES(LOOPS), .PORTS(PORTS), .IMAGE(RULES_IMAGE)
-    ) rule_memory (
-        .clk(clk), .read({LOOPS{1'b1}}), .address(indexes), .data(rows)
-    );
-
-    {= top =}_rom #(
-        .WORDS(RESULTS), .ADDRESS_BITS(RESULT_BITS), .WIDTH(CODE_BITS),
-        .LANES(LOOPS), .PORTS(PORTS), .IMAGE(RESULTS_IMAGE)
-    ) result_table (
-        .clk(clk), .read({LOOPS{1'b1}}), .address(result_addresses), .data(results)
-    );
+    assign read_defaults = {LOOPS{1'b1}};
 
     genvar loop;
     generate

@@ -52,24 +52,20 @@
             end
         end
     endgenerate
-{%- for machines in tables.strands %}
+{%- for machines in tables.machines.strands %}
 {%- let strand = loop.index0 %}
 
     // Strand {= strand =}.
     wire [{= machines.len() =}*LOOP_BITS-1:0] codes{= strand =};
 
-    {= top =}_max_tree #(.INPUTS({= machines.len() =}), .STREAMS(LOOPS), .WIDTH(CODE_BITS), .LEVELS({= tables.levels() =})) tree{= strand =} (
+    {= top =}_max_tree #(.INPUTS({= machines.len() =}), .STREAMS(LOOPS), .WIDTH(CODE_BITS), .LEVELS({= tables.machines.levels() =})) tree{= strand =} (
         .clk(clk), .in(codes{= strand =}), .out(highest[{= strand =}*LOOP_BITS +: LOOP_BITS])
     );
 {%- for machine in machines %}
 
     {= top =}_machine #(
         .LOOPS(LOOPS), .TURNS(TURNS), .PORTS(PORTS), .CODE_BITS(CODE_BITS),
-        .ROWS({= machine.rules.depth() =}), .RULES({= machine.layout.rules_per_index =}), .RESULTS({= machine.results.depth() =}), .ANCHORED({= u8::from(machine.automaton.starts.is_some()) =}),
-        .TAG_BITS({= machine.layout.tag_bits =}), .MASK_BITS({= machine.layout.mask_bits =}), .MASKS({= machine.masks_literal() =}),
-        .RULES_IMAGE({= machine.rules.path_literal(top) =}),
-        .DEFAULTS_IMAGE({= machine.defaults.path_literal(top) =}),
-        .RESULTS_IMAGE({= machine.results.path_literal(top) =})
+        {= machine.parameters(top) =}
     ) {= machine.name =} (
         .clk(clk), {= top.pass_flows() =}.step(step2_reg), .first(first2_reg), .data({% if machine.automaton.nocase %}nocase{% else %}exact{% endif %}_reg),
         .codes(codes{= strand =}[{= loop.index0 =}*LOOP_BITS +: LOOP_BITS])

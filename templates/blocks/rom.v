@@ -5,8 +5,8 @@
 // few bits, each as deep as the table, with an image of its own. Left to itself,
 // synthesis would stack RAMs behind a multiplexer, which is slower than all else.
 //
-// Latency: 1 cycle. A lane's data holds while its read is low.
-module {= top =}{% if in_block %}_block{% endif %}_rom #(
+// Latency: {% if variant == "_async" %}none.{% else %}1 cycle. A lane's data holds while its read is low.{% endif %}
+module {= top =}{= variant =}_rom #(
     // Words in the image.
     parameter WORDS = 2,
     // Address bits: just enough for WORDS.
@@ -70,7 +70,7 @@ module {= top =}{% if in_block %}_block{% endif %}_rom #(
 {%- endif %}
 
             for (first = 0; first < LANES; first = first + PORTS) begin : g_copy
-                (* no_rw_check{% if in_block %}, rom_style = "block"{% endif %} *)
+                (* no_rw_check{% if variant == "_block" %}, rom_style = "block"{% endif %} *)
                 reg [BITS-1:0] words [0:WORDS-1];
 {% if top.starts_empty %}
                 wire unused_image = |FILE;
@@ -88,6 +88,11 @@ module {= top =}{% if in_block %}_block{% endif %}_rom #(
 {%- endif %}
 
                 for (lane = first; lane < LANES && lane < first + PORTS; lane = lane + 1) begin : g_port
+{%- if variant == "_async" %}
+                    wire unused = &{1'b0, clk, read[lane]{% if top.loadable %}, wrote_reg, LIVE == RESTARTS{% endif %}};
+
+                    assign data[lane*WIDTH + low +: BITS] = words[address[lane*ADDRESS_BITS +: ADDRESS_BITS]];
+{%- else %}
                     reg [BITS-1:0] data_reg = {BITS{1'b0}};
 
                     always @(posedge clk) begin
@@ -110,6 +115,7 @@ module {= top =}{% if in_block %}_block{% endif %}_rom #(
                     assign data[lane*WIDTH + low +: BITS] = collided_reg ? fresh_reg : data_reg;
 {%- else %}
                     assign data[lane*WIDTH + low +: BITS] = data_reg;
+{%- endif %}
 {%- endif %}
                 end
             end

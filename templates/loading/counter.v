@@ -12,7 +12,7 @@ module {= top =}_counter #(
 );
 
     localparam BITS = $clog2(EVENTS + 1);
-    localparam LEVELS = ($clog2(EVENTS) + 1) / 2;
+    localparam LEVELS = ($clog2(EVENTS + 1) + 1) / 2;
 
     reg  [EVENTS*BITS-1:0] ones_reg = 0;
     wire [BITS-1:0]        sum;

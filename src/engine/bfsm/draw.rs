@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::rules::State;
-use super::{Machine, Tables};
+use crate::engine::hashed::rules::State;
+use crate::engine::hashed::{Machine, Machines};
 use crate::error::{Error, Result};
 use crate::pattern::text::printable;
 
 /// The most states that are drawn.
 const MAX_STATES: usize = 1000;
 
-pub fn check_size(tables: &Tables) -> Result<()> {
-    match tables.machines().map(|machine| machine.automaton.rules.len()).sum() {
+pub fn check_size(tables: &Machines) -> Result<()> {
+    match tables.iter().map(|machine| machine.automaton.rules.len()).sum() {
         ..=MAX_STATES => Ok(()),
         states => Err(Error::input(format!("--draw takes up to {MAX_STATES} states, and these rules have {states}"))),
     }
@@ -61,7 +61,7 @@ fn arrows(machine: &Machine) -> Vec<Arrow> {
 }
 
 /// The states that report, each with the ids of all that ends there, in whichever B-FSM.
-fn reports(machine: &Machine, tables: &Tables) -> impl Iterator<Item = (usize, String)> {
+fn reports(machine: &Machine, tables: &Machines) -> impl Iterator<Item = (usize, String)> {
     let codes = machine.automaton.codes.iter().enumerate().filter(|(_, code)| **code != 0);
     codes.map(|(state, &code)| {
         let mut hits = Vec::new();
@@ -76,9 +76,9 @@ fn title(machine: &Machine) -> String {
     format!("B-FSM {}: {} rules{folded}", machine.name, machine.automaton.count())
 }
 
-pub fn listing(tables: &Tables) -> String {
+pub fn listing(tables: &Machines) -> String {
     let mut text = String::new();
-    for machine in tables.machines() {
+    for machine in tables.iter() {
         let _ = writeln!(text, "{}\n\npriority  state   next    input", title(machine));
         for Arrow { priority, from, inputs, to } in arrows(machine) {
             let _ = writeln!(text, "{priority:<10}{from:<8}S{to:<7}{inputs}");
@@ -92,9 +92,9 @@ pub fn listing(tables: &Tables) -> String {
     text
 }
 
-pub fn graph(tables: &Tables) -> String {
+pub fn graph(tables: &Machines) -> String {
     let mut text = "digraph automata {\n    rankdir = LR;\n    node [shape = circle];\n".to_owned();
-    for machine in tables.machines() {
+    for machine in tables.iter() {
         let name = &machine.name;
         let arrows = arrows(machine);
         let mut nodes: BTreeMap<String, String> = BTreeMap::new();

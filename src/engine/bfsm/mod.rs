@@ -1,25 +1,21 @@
 //! The B-FSM engine, after van Lunteren, "High-Performance Pattern-Matching for Intrusion
 //! Detection". `docs/engines/bfsm.md` explains it.
 
-mod compile;
-mod distribute;
 mod draw;
 mod emit;
-mod model;
-mod pack;
-mod regexes;
-mod rules;
+mod unit;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, EngineOptions, Intake, Job, Matcher};
+use super::hashed::{self, Layout, Machine, Machines, Recipe};
+use super::pool::Pooled;
+use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
-use crate::hdl::{CodeBook, Context, Memory, Module};
-use crate::pattern::Body;
+use crate::hdl::{Context, Memory, Module};
+use crate::pattern::{Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
-use rules::Automaton;
 
 const MAX_MACHINES: usize = 256;
 const MAX_RULES_PER_INDEX: usize = 8;
@@ -34,6 +30,11 @@ pub struct Options {
     #[arg(long, value_name = "N")]
     #[serde(skip_serializing_if = "Option::is_none")]
     machines: Option<usize>,
+    /// B-FSMs in all, shared out among the channels in place of --machines: many channels get few
+    /// each, for a small set, and few get many
+    #[arg(long, value_name = "N", conflicts_with = "machines")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    machine_pool: Option<usize>,
     /// The most transition rules on one hash index, up to 8 [default: 4]
     #[arg(long, value_name = "P")]
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -71,6 +72,9 @@ impl Options {
         if !job.lanes.is_multiple_of(self.interleave()) {
             return Err(Error::input("--channels must be a multiple of --interleave"));
         }
+        if self.machine_pool.is_some_and(|pool| !(1..=MAX_MACHINES).contains(&(pool.saturating_mul(self.interleave()) / job.lanes))) {
+            return Err(Error::input(format!("--machine-pool must give each of the {} lanes from 1 to {MAX_MACHINES} B-FSMs", job.lanes)));
+        }
         if job.flows > 0 && self.interleave() > 1 {
             return Err(Error::input("--flows and --interleave can't be combined: a pipelined loop has no cycle in which to swap its state"));
         }
@@ -83,59 +87,9 @@ impl Options {
     }
 }
 
-/// The fields of a state vector, from its low bits up: a tag, a row and a mask's number.
-///
-/// The row's high bits are the table of the state's cluster, and its low bits and the tag are the
-/// local state. The index of its rules is the row, with the input in the bits of the mask.
-#[derive(Clone, Copy, Debug)]
-struct Layout {
-    tag_bits: usize,
-    row_bits: usize,
-    mask_bits: usize,
-    rules_per_index: usize,
-}
-
-impl Layout {
-    /// The bits that tell one state from all others.
-    fn name_bits(self) -> usize {
-        self.tag_bits + self.row_bits
-    }
-
-    fn state_bits(self) -> usize {
-        self.name_bits() + self.mask_bits
-    }
-
-    /// A rule is the next state, below the input and the tag that it tests.
-    fn rule_bits(self) -> usize {
-        self.state_bits() + 8 + self.tag_bits
-    }
-}
-
-/// One B-FSM.
-struct Machine {
-    name: String,
-    automaton: Automaton,
-    layout: Layout,
-    masks: Memory,
-    /// A row for each hash index.
-    rules: Memory,
-    /// The next state by input alone. If a packet's first byte differs, its half follows.
-    defaults: Memory,
-    /// The code of each state, as far as the last that has one.
-    results: Memory,
-}
-
-impl Machine {
-    fn memories(&self) -> [&Memory; 4] {
-        [&self.masks, &self.rules, &self.defaults, &self.results]
-    }
-}
-
 struct Tables {
     options: Options,
-    /// Machines whose highest code stands for all their matches.
-    strands: Vec<Vec<Machine>>,
-    book: CodeBook,
+    machines: Machines,
 }
 
 pub struct Bfsm;
@@ -156,18 +110,33 @@ impl Engine for Bfsm {
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
-        if matches!(atom.body, Body::Signature(_)) {
-            return Err(atom.kind().into());
-        }
-        if atom.literal().is_some() || regexes::determinize(&[atom]).is_ok() {
-            return Ok(());
-        }
-        Err(format!("{} whose automaton blows up past {} states", atom.kind(), regexes::MAX_STATES))
+        hashed::accepts(atom)
     }
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {
-        job.options.bfsm.validate(job)?;
-        Ok(Box::new(compile::compile(job)?))
+        let options = &job.options.bfsm;
+        options.validate(job)?;
+        let recipe = Recipe {
+            machines: (options.machine_pool.map(|pool| pool * options.interleave() / job.lanes)).or(options.machines),
+            rules_per_index: options.rules_per_index(),
+            reads: 1,
+            lanes_per_read: options.interleave(),
+        };
+        let machines = hashed::compile(job, recipe)?;
+        if options.draw {
+            draw::check_size(&machines)?;
+        }
+        let options = Options {
+            machines: Some(machines.for_literals),
+            rules_per_index: Some(options.rules_per_index()),
+            interleave: Some(options.interleave()),
+            ..options.clone()
+        };
+        Ok(Box::new(Tables { options, machines }))
+    }
+
+    fn loader(&self) -> Option<&dyn Loader> {
+        Some(&Pooled::<unit::Kind>::LOADER)
     }
 
     fn advice(&self) -> &'static str {
@@ -175,19 +144,21 @@ impl Engine for Bfsm {
     }
 }
 
-impl Tables {
-    fn strands(&self) -> usize {
-        self.strands.len()
+impl Searcher for Tables {
+    fn walker(&self) -> Box<dyn Walker + '_> {
+        self.machines.walker(1)
     }
+}
 
-    fn machines(&self) -> impl Iterator<Item = &Machine> {
-        self.strands.iter().flatten()
-    }
+/// An estimate of one loop round a B-FSM's tables.
+fn loop_cost(layout: Layout, code_bits: usize, job: &Job) -> Resources {
+    let bits = layout.state_bits() + code_bits;
+    Resources::logic(layout.selector_luts() + 3 * bits, 50 + 3 * bits) + store_cost(job.target, job.flows, layout.state_bits())
 }
 
 impl Matcher for Tables {
     fn memories(&self) -> Vec<&Memory> {
-        self.machines().flat_map(Machine::memories).chain(self.book.memories()).collect()
+        self.machines.memories()
     }
 
     fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
@@ -195,7 +166,7 @@ impl Matcher for Tables {
     }
 
     fn documents(&self, top: &str) -> Vec<(String, String)> {
-        let documents = || [("automata.dot", draw::graph(self)), ("rules.txt", draw::listing(self))];
+        let documents = || [("automata.dot", draw::graph(&self.machines)), ("rules.txt", draw::listing(&self.machines))];
         let documents = self.options.draw.then(documents).into_iter().flatten();
         documents.map(|(name, text)| (format!("{top}_{name}"), text)).collect()
     }
@@ -203,11 +174,13 @@ impl Matcher for Tables {
     fn logic_cost(&self, job: &Job) -> Resources {
         let interleave = self.options.interleave();
         let each = |machine: &Machine| {
-            let (layout, code_bits) = (machine.layout, self.book.code_bits());
-            let luts = layout.rules_per_index * (7 + layout.state_bits() * 2 / 3) + 3 * (layout.state_bits() + code_bits);
-            Resources::logic(luts, 50 + 3 * (layout.state_bits() + code_bits) + (interleave - 1) * machine.rules.width * 3 / 4) + store_cost(job.target, job.flows, layout.state_bits())
+            loop_cost(machine.layout, self.machines.book.code_bits(), job) + Resources::logic(0, (interleave - 1) * machine.rules.width * 3 / 4)
         };
-        self.machines().map(each).sum::<Resources>() * (job.lanes / interleave) + emit::engine(self, job, &Context::default()).cost()
+        self.machines.iter().map(each).sum::<Resources>() * (job.lanes / interleave) + emit::engine(self, job, &Context::default()).cost()
+    }
+
+    fn rate(&self, _: &Job) -> f64 {
+        1.0 / self.options.interleave() as f64
     }
 
     fn latency(&self, job: &Job) -> usize {
@@ -215,7 +188,7 @@ impl Matcher for Tables {
     }
 
     fn flow_bits(&self) -> usize {
-        self.machines().map(|machine| machine.layout.state_bits()).sum()
+        self.machines.state_bits()
     }
 
     fn options(&self) -> EngineOptions {
@@ -226,12 +199,6 @@ impl Matcher for Tables {
     }
 
     fn figures(&self) -> Vec<(&'static str, usize)> {
-        let sum = |count: fn(&Machine) -> usize| self.machines().map(count).sum();
-        vec![
-            ("machines", sum(|_| 1)),
-            ("states", sum(|machine| machine.automaton.rules.len())),
-            ("transition_rules", sum(|machine| machine.automaton.count())),
-            ("rule_bits", sum(|m| [&m.rules, &m.defaults].iter().map(|table| table.depth() * table.width).sum())),
-        ]
+        self.machines.figures()
     }
 }

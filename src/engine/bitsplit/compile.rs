@@ -14,7 +14,7 @@ use crate::plan;
 
 /// Ways to deal a byte's bits to the tiles. Text hardly varies in its top bits: keeping those
 /// together gives the fewest states, and spreading them fills a module's tiles most evenly.
-const ORDERS: [[u8; 8]; 4] = [
+pub const ORDERS: [[u8; 8]; 4] = [
     [0, 1, 2, 3, 4, 5, 6, 7],
     [0, 7, 1, 5, 2, 6, 3, 4],
     [0, 5, 2, 7, 1, 6, 3, 4],
@@ -92,7 +92,7 @@ fn best_packing(strand: &plan::Strand, job: &Job, shape: Shape) -> ([u8; 8], Vec
     best.expect("there are orders to try")
 }
 
-fn tile(name: &str, trie: &Trie, ends: &[Node], shape: Shape) -> Tile {
+pub fn tile(name: &str, trie: &Trie, ends: &[Node], shape: Shape) -> Tile {
     let symbols = 1 << shape.split.symbol_bits();
     let links = Links::new(trie);
     let ranges = links.suffix_ranges();

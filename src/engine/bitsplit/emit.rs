@@ -29,7 +29,7 @@ impl Tables {
 
 impl Strand {
     pub(super) fn name(&self) -> &'static str {
-        if self.nocase { "nocase" } else { "exact" }
+        crate::plan::strand_name(self.nocase)
     }
 }
 

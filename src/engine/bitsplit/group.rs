@@ -33,11 +33,7 @@ pub fn group(words: &[Vec<u8>], shape: Shape) -> Vec<Group> {
     let mut groups = Vec::new();
     while let Some(&first) = waiting.front() {
         let capacity = (oversize(first).0).map_or(shape.tile_states, usize::next_power_of_two);
-        let mut group = Group {
-            members: Vec::new(),
-            tries: vec![Trie::default(); shape.split.tiles()],
-            ends: vec![Vec::new(); shape.split.tiles()],
-        };
+        let mut group = Group::new(shape);
         let mut passed = Vec::new();
         while group.members.len() < shape.vector_bits
             && passed.len() < PATIENCE
@@ -56,7 +52,15 @@ pub fn group(words: &[Vec<u8>], shape: Shape) -> Vec<Group> {
 }
 
 impl Group {
-    fn try_add(&mut self, member: usize, word: &[u8], shape: Shape, capacity: usize) -> bool {
+    pub fn new(shape: Shape) -> Self {
+        Self {
+            members: Vec::new(),
+            tries: vec![Trie::default(); shape.split.tiles()],
+            ends: vec![Vec::new(); shape.split.tiles()],
+        }
+    }
+
+    pub fn try_add(&mut self, member: usize, word: &[u8], shape: Shape, capacity: usize) -> bool {
         let symbols = |tile| word.iter().map(move |&byte| shape.split.symbol(byte, tile));
         let fits = self.tries.iter().enumerate().all(|(tile, trie)| {
             trie.nodes() + word.len() - trie.path(symbols(tile)).count() <= capacity

@@ -5,10 +5,12 @@ mod compile;
 mod emit;
 mod group;
 mod model;
+mod unit;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, EngineOptions, Intake, Job, Matcher};
+use super::pool::{Kind, Pooled};
+use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
 use crate::hdl::{CodeBook, Context, Memory, Module};
@@ -69,14 +71,14 @@ pub struct Options {
     #[arg(long, value_name = "N")]
     #[serde(skip_serializing_if = "Option::is_none")]
     tile_states: Option<usize>,
-    /// The most patterns in a rule module, up to 128 [default: 128]
+    /// The most patterns in a rule module, up to 128 [default: 128, or 32 if loadable]
     #[arg(long, value_name = "N")]
     #[serde(skip_serializing_if = "Option::is_none")]
     vector_bits: Option<usize>,
 }
 
 /// The size of a rule module.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Shape {
     split: Split,
     tile_states: usize,
@@ -171,6 +173,10 @@ impl Engine for BitSplit {
         Ok(Box::new(compile::compile(job, Shape::choose(job)?)))
     }
 
+    fn loader(&self) -> Option<&dyn Loader> {
+        Some(&Pooled::<Shape>::LOADER)
+    }
+
     fn advice(&self) -> &'static str {
         "--split 4x2 with the default --tile-states needs the fewest block RAMs"
     }
@@ -223,14 +229,7 @@ impl Matcher for Tables {
     }
 
     fn options(&self) -> EngineOptions {
-        EngineOptions {
-            bitsplit: Options {
-                split: Some(self.shape.split),
-                tile_states: Some(self.shape.tile_states),
-                vector_bits: Some(self.shape.vector_bits),
-            },
-            ..EngineOptions::default()
-        }
+        self.shape.options()
     }
 
     fn figures(&self) -> Vec<(&'static str, usize)> {

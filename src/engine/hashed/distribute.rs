@@ -52,7 +52,10 @@ impl Distributor {
         order.sort_by_key(|&word| words[word]);
         // Only a string that starts some pattern can cause a conflict.
         let mut numbers: FxHashMap<&[u8], usize> = FxHashMap::default();
-        for string in order.iter().flat_map(|&word| [&start(word)[..1], start(word)]) {
+        for string in order
+            .iter()
+            .flat_map(|&word| [&start(word)[..1], start(word)])
+        {
             let next = numbers.len();
             numbers.entry(string).or_insert(next);
         }
@@ -62,24 +65,39 @@ impl Distributor {
             for word in members.iter().map(|&member| words[member]) {
                 let known = trie.path(word.iter().copied()).count();
                 trie.insert(word.iter().copied());
-                for (length, short) in (known + 1..=word.len()).flat_map(|length| [(length, 1), (length, 2)]) {
-                    endings.extend((length > short).then(|| numbers.get(&word[length - short..length]).copied()).flatten());
+                for (length, short) in
+                    (known + 1..=word.len()).flat_map(|length| [(length, 1), (length, 2)])
+                {
+                    endings.extend(
+                        (length > short)
+                            .then(|| numbers.get(&word[length - short..length]).copied())
+                            .flatten(),
+                    );
                 }
             }
             endings.sort_unstable();
             let start = start(members[0]);
             let offers = match trie.path(start.iter().copied()).last().unwrap_or(ROOT) {
                 _ if start.len() == 1 => vec![(numbers[start], RESULT_COST)],
-                node => vec![(numbers[&start[..1]], 1.0), (numbers[start], trie.children(node).count() as f64)],
+                node => vec![
+                    (numbers[&start[..1]], 1.0),
+                    (numbers[start], trie.children(node).count() as f64),
+                ],
             };
             Family {
                 members: members.to_vec(),
                 states: (trie.nodes() - start.len()) as f64,
-                endings: endings.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect(),
+                endings: endings
+                    .chunk_by(|a, b| a == b)
+                    .map(|run| (run[0], run.len() as f64))
+                    .collect(),
                 offers,
             }
         };
-        let mut families: Vec<_> = order.chunk_by(|&a, &b| start(a) == start(b)).map(family).collect();
+        let mut families: Vec<_> = order
+            .chunk_by(|&a, &b| start(a) == start(b))
+            .map(family)
+            .collect();
         families.sort_by(|a, b| b.states.total_cmp(&a.states));
         Self {
             families,
@@ -108,7 +126,9 @@ impl Distributor {
                     loads[home].change(family, -1.0);
                 }
                 let prices = loads.iter().map(|load| load.price(family)).enumerate();
-                let best = prices.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0);
+                let best = prices
+                    .min_by(|a, b| a.1.total_cmp(&b.1))
+                    .map_or(0, |best| best.0);
                 loads[best].change(family, 1.0);
                 *home = Some(best);
             }
@@ -116,7 +136,10 @@ impl Distributor {
                 break;
             }
         }
-        let mut spread: Vec<_> = loads.iter().map(|load| (Vec::new(), load.rules())).collect();
+        let mut spread: Vec<_> = loads
+            .iter()
+            .map(|load| (Vec::new(), load.rules()))
+            .collect();
         for (family, home) in self.families.iter().zip(homes) {
             spread[home.unwrap_or(0)].0.extend(&family.members);
         }
@@ -128,19 +151,37 @@ impl Distributor {
 impl Load {
     /// The rules that a family's conflicts with this load would add.
     fn price(&self, family: &Family) -> f64 {
-        let dot = |counts: &Counts, sums: &[f64]| counts.iter().map(|&(string, count)| count * sums[string]).sum::<f64>();
-        dot(&family.endings, &self.offers) + dot(&family.offers, &self.endings) + CROWDING * family.states * self.states
+        let dot = |counts: &Counts, sums: &[f64]| {
+            counts
+                .iter()
+                .map(|&(string, count)| count * sums[string])
+                .sum::<f64>()
+        };
+        dot(&family.endings, &self.offers)
+            + dot(&family.offers, &self.endings)
+            + CROWDING * family.states * self.states
     }
 
     fn change(&mut self, family: &Family, sign: f64) {
         self.states += sign * family.states;
-        for (counts, sums) in [(&family.endings, &mut self.endings), (&family.offers, &mut self.offers)] {
-            counts.iter().for_each(|&(string, count)| sums[string] += sign * count);
+        for (counts, sums) in [
+            (&family.endings, &mut self.endings),
+            (&family.offers, &mut self.offers),
+        ] {
+            counts
+                .iter()
+                .for_each(|&(string, count)| sums[string] += sign * count);
         }
     }
 
     fn rules(&self) -> f64 {
-        self.states + self.endings.iter().zip(&self.offers).map(|(ending, offer)| ending * offer).sum::<f64>()
+        self.states
+            + self
+                .endings
+                .iter()
+                .zip(&self.offers)
+                .map(|(ending, offer)| ending * offer)
+                .sum::<f64>()
     }
 }
 
@@ -151,7 +192,11 @@ mod tests {
     #[test]
     fn common_prefixes_stay_together_and_conflicts_part() {
         let words: [&[u8]; 4] = [b"testing", b"pattern", b"testcase", b"pause"];
-        let mut machines: Vec<_> = Distributor::new(&words).spread(2).into_iter().map(|m| m.0).collect();
+        let mut machines: Vec<_> = Distributor::new(&words)
+            .spread(2)
+            .into_iter()
+            .map(|m| m.0)
+            .collect();
         machines.sort();
         assert_eq!(machines, [[1, 3], [2, 0]]);
     }

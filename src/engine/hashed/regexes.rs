@@ -29,7 +29,9 @@ pub struct Group<'a> {
 /// The automaton of some atoms, and whether it treats both cases of every letter alike.
 pub fn determinize(atoms: &[&Atom]) -> Result<(Dfa, bool), TooLarge> {
     let mut nfa = Nfa::default();
-    atoms.iter().try_for_each(|atom| nfa.add(atom.id, &atom.body, atom.nocase))?;
+    atoms
+        .iter()
+        .try_for_each(|atom| nfa.add(atom.id, &atom.body, atom.nocase))?;
     let nocase = nfa.sets().all(|set| set == set.folded(true));
     Ok((Dfa::new(&nfa, MAX_STATES)?, nocase))
 }
@@ -52,19 +54,32 @@ pub fn group<'a>(atoms: Vec<&'a Atom>) -> Vec<Group<'a>> {
     let mut idle_rounds = 0;
     while idle_rounds < 2 && groups.len() > 1 {
         let before = groups.len();
-        let allowance = if before > MANY && idle_rounds > 0 { usize::MAX } else { MACHINE_COST };
+        let allowance = if before > MANY && idle_rounds > 0 {
+            usize::MAX
+        } else {
+            MACHINE_COST
+        };
         let join = |pair: Vec<Group<'a>>| {
             let apart: usize = pair.iter().map(|group| group.automaton.count()).sum();
             let atoms = pair.iter().flat_map(|group| group.atoms.clone()).collect();
             let joined = (pair.len() == 2).then(|| Group::new(atoms)).flatten();
-            let worth_it = |joined: &Group| joined.automaton.count() <= apart.saturating_add(allowance);
+            let worth_it =
+                |joined: &Group| joined.automaton.count() <= apart.saturating_add(allowance);
             joined.filter(worth_it).map_or(pair, |joined| vec![joined])
         };
         // After a round in vain, each meets its other neighbour.
         groups.sort_by_key(|group| (group.automaton.nocase, group.automaton.count()));
         groups.rotate_left(if before > 2 { idle_rounds } else { 0 });
-        groups = groups.into_par_iter().chunks(2).flat_map_iter(join).collect();
-        idle_rounds = if groups.len() < before { 0 } else { idle_rounds + 1 };
+        groups = groups
+            .into_par_iter()
+            .chunks(2)
+            .flat_map_iter(join)
+            .collect();
+        idle_rounds = if groups.len() < before {
+            0
+        } else {
+            idle_rounds + 1
+        };
     }
     groups
 }

@@ -26,13 +26,20 @@ pub struct Automaton {
 
 impl Automaton {
     /// The rules for literals, each with its code. A state reports the longest that ends in it.
-    pub fn of_literals<'a>(literals: impl Iterator<Item = (&'a [u8], usize)>, nocase: bool) -> Self {
+    pub fn of_literals<'a>(
+        literals: impl Iterator<Item = (&'a [u8], usize)>,
+        nocase: bool,
+    ) -> Self {
         let mut trie = Trie::default();
-        let ends: Vec<_> = literals.map(|(bytes, code)| (trie.insert(bytes.iter().copied()), code)).collect();
+        let ends: Vec<_> = literals
+            .map(|(bytes, code)| (trie.insert(bytes.iter().copied()), code))
+            .collect();
         let mut automaton = Self {
             nocase,
             rules: vec![Vec::new(); trie.nodes()],
-            defaults: std::array::from_fn(|byte| trie.child(ROOT, byte as u8).unwrap_or(ROOT) as State),
+            defaults: std::array::from_fn(|byte| {
+                trie.child(ROOT, byte as u8).unwrap_or(ROOT) as State
+            }),
             starts: None,
             codes: vec![0; trie.nodes()],
         };
@@ -44,7 +51,9 @@ impl Automaton {
         let links = Links::new(&trie);
         for &node in &links.order[1..] {
             let suffix = links.failure[node];
-            let own = trie.children(node).map(|(byte, child)| (byte, child as State));
+            let own = trie
+                .children(node)
+                .map(|(byte, child)| (byte, child as State));
             let mut rules: Vec<_> = own.chain(automaton.rules[suffix].iter().copied()).collect();
             rules.sort_by_key(|rule| rule.0);
             rules.dedup_by_key(|rule| rule.0);
@@ -61,15 +70,30 @@ impl Automaton {
         let seen = |byte: u8| !(nocase && byte.is_ascii_uppercase());
         let states = 0..dfa.states();
         let defaults: Row = std::array::from_fn(|byte| {
-            let mut targets: Vec<State> = states.clone().map(|state| dfa.next(state, byte as u8)).collect();
+            let mut targets: Vec<State> = states
+                .clone()
+                .map(|state| dfa.next(state, byte as u8))
+                .collect();
             targets.sort_unstable();
-            let longest = targets.chunk_by(|a, b| a == b).min_by_key(|run| std::cmp::Reverse(run.len()));
+            let longest = targets
+                .chunk_by(|a, b| a == b)
+                .min_by_key(|run| std::cmp::Reverse(run.len()));
             longest.filter(|_| seen(byte as u8)).map_or(0, |run| run[0])
         });
-        let starts: Row = std::array::from_fn(|byte| if seen(byte as u8) { dfa.first(byte as u8) } else { 0 });
+        let starts: Row = std::array::from_fn(|byte| {
+            if seen(byte as u8) {
+                dfa.first(byte as u8)
+            } else {
+                0
+            }
+        });
         let rules = |state| {
-            let edges = (0..=255).filter(|&byte| seen(byte)).map(|byte| (byte, dfa.next(state, byte)));
-            edges.filter(|&(byte, next)| next != defaults[usize::from(byte)]).collect()
+            let edges = (0..=255)
+                .filter(|&byte| seen(byte))
+                .map(|byte| (byte, dfa.next(state, byte)));
+            edges
+                .filter(|&(byte, next)| next != defaults[usize::from(byte)])
+                .collect()
         };
         Self {
             nocase,
@@ -93,7 +117,9 @@ impl Automaton {
 
     /// The rules of every priority.
     pub fn count(&self) -> usize {
-        1 + self.by_input().count() + self.at_start().count() + self.rules.iter().map(Vec::len).sum::<usize>()
+        1 + self.by_input().count()
+            + self.at_start().count()
+            + self.rules.iter().map(Vec::len).sum::<usize>()
     }
 }
 
@@ -105,9 +131,17 @@ mod tests {
 
     #[test]
     fn the_papers_strings_give_the_papers_rule_counts() {
-        for (patterns, rules) in [(&["pattern"][..], 8), (&["testing", "pattern"], 18), (&["testing", "testcase"], 13)] {
+        for (patterns, rules) in [
+            (&["pattern"][..], 8),
+            (&["testing", "pattern"], 18),
+            (&["testing", "testcase"], 13),
+        ] {
             let literals = patterns.iter().map(|pattern| (pattern.as_bytes(), 1));
-            assert_eq!(Automaton::of_literals(literals, false).count(), rules, "{patterns:?}");
+            assert_eq!(
+                Automaton::of_literals(literals, false).count(),
+                rules,
+                "{patterns:?}"
+            );
         }
     }
 
@@ -115,9 +149,17 @@ mod tests {
     fn the_papers_regexes_give_the_papers_rule_count() {
         let mut nfa = Nfa::default();
         for (id, source) in (0..).zip(["ab[dD]", "ab*c"]) {
-            nfa.add(id, &Body::Regex(Regex::parse(source, false).unwrap()), false).unwrap();
+            nfa.add(
+                id,
+                &Body::Regex(Regex::parse(source, false).unwrap()),
+                false,
+            )
+            .unwrap();
         }
         let dfa = Dfa::new(&nfa, 100).unwrap();
-        assert_eq!((dfa.states(), Automaton::of_dfa(&dfa, false).count()), (6, 10));
+        assert_eq!(
+            (dfa.states(), Automaton::of_dfa(&dfa, false).count()),
+            (6, 10)
+        );
     }
 }

@@ -48,24 +48,75 @@ struct Packer<'a> {
 /// The tables of an automaton, with as many masks as makes them smallest.
 pub fn machine(name: String, automaton: Automaton, per_index: usize, code_bits: usize) -> Machine {
     let palettes = [2, 4].map(|count| choose_masks(&automaton, per_index, count));
-    let packed = palettes.iter().map(|masks| Packer::pack(&automaton, per_index, masks));
+    let packed = palettes
+        .iter()
+        .map(|masks| Packer::pack(&automaton, per_index, masks));
     let packer = packed.min_by_key(|packer| packer.rows.len() * packer.layout().rule_bits());
     let packer = packer.expect("there are palettes to try");
-    let layout = packer.layout();
+    tables(name, &packer, packer.layout(), code_bits).with(automaton)
+}
+
+/// The tables of an automaton in a given layout, if its rules fit there.
+pub fn fitted(
+    automaton: Automaton,
+    layout: Layout,
+    masks: &[u8],
+    code_bits: usize,
+) -> Option<Machine> {
+    let packer = Packer::pack(&automaton, layout.rules_per_index, masks);
+    (packer.rows.len() <= 1 << layout.row_bits)
+        .then(|| tables(String::new(), &packer, layout, code_bits))
+        .map(|tables| tables.with(automaton))
+}
+
+/// A machine, but for its automaton.
+struct Tables(String, Layout, [Memory; 4]);
+
+impl Tables {
+    fn with(self, automaton: Automaton) -> Machine {
+        let Self(name, layout, [masks, rules, defaults, results]) = self;
+        Machine {
+            name,
+            automaton,
+            layout,
+            masks,
+            rules,
+            defaults,
+            results,
+        }
+    }
+}
+
+fn tables(name: String, packer: &Packer, layout: Layout, code_bits: usize) -> Tables {
+    let (automaton, per_index) = (packer.automaton, layout.rules_per_index);
     let vector = |state: State| {
         let Place { mask, row, tag } = packer.places[state as usize];
         ((mask << layout.row_bits | row) << layout.tag_bits | tag) as u64
     };
 
     // No bit marks a slot as empty, so it holds a rule that changes nothing.
-    let rule = |&(tag, input, next): &(usize, u8, State)| ((tag as u64) << 8 | u64::from(input)) << layout.state_bits() | vector(next);
+    let rule = |&(tag, input, next): &(usize, u8, State)| {
+        ((tag as u64) << 8 | u64::from(input)) << layout.state_bits() | vector(next)
+    };
     let harmless = (0, 0, automaton.defaults[0]);
     let slots = |row: &Row| {
         let filler = std::iter::repeat(row.rules.first().unwrap_or(&harmless));
-        row.rules.iter().chain(filler).take(per_index).map(rule).collect()
+        row.rules
+            .iter()
+            .chain(filler)
+            .take(per_index)
+            .map(rule)
+            .collect()
     };
-    let rules = Memory::of_fields(format!("{name}_rules"), layout.rule_bits(), packer.rows.iter().map(slots).collect());
-    let defaults = automaton.defaults.iter().chain(automaton.starts.iter().flatten());
+    let rules = Memory::of_fields(
+        format!("{name}_rules"),
+        layout.rule_bits(),
+        packer.rows.iter().map(slots).collect(),
+    );
+    let defaults = automaton
+        .defaults
+        .iter()
+        .chain(automaton.starts.iter().flatten());
     let defaults = defaults.map(|&state| vector(state)).collect();
     let mut results = Vec::new();
     for (state, &code) in (0..).zip(&automaton.codes).filter(|(_, code)| **code != 0) {
@@ -73,15 +124,14 @@ pub fn machine(name: String, automaton: Automaton, per_index: usize, code_bits: 
         results.resize(results.len().max(address + 1), 0);
         results[address] = code as u64;
     }
-    Machine {
-        layout,
-        masks: Memory::logic(format!("{name}_masks"), 8, packer.masks.iter().map(|&mask| mask.into()).collect()),
-        rules,
-        defaults: Memory::image(format!("{name}_defaults"), layout.state_bits(), defaults),
-        results: Memory::image(format!("{name}_results"), code_bits, results),
-        name,
-        automaton,
-    }
+    let masks = Memory::logic(
+        format!("{name}_masks"),
+        8,
+        packer.masks.iter().map(|&mask| mask.into()).collect(),
+    );
+    let defaults = Memory::image(format!("{name}_defaults"), layout.state_bits(), defaults);
+    let results = Memory::image(format!("{name}_results"), code_bits, results);
+    Tables(name, layout, [masks, rules, defaults, results])
 }
 
 /// Whether no index has more than `per_index` of these rules.
@@ -99,22 +149,39 @@ fn choose_masks(automaton: &Automaton, per_index: usize, count: usize) -> Vec<u8
     let widest = u8::MAX >> per_index.ilog2();
     // States whose rules test the same inputs are weighed once.
     let mut crowded: BTreeMap<Vec<u8>, (&[_], usize)> = BTreeMap::new();
-    for rules in automaton.rules.iter().filter(|rules| rules.len() > per_index) {
-        crowded.entry(rules.iter().map(|rule| rule.0).collect()).or_insert((rules, 0)).1 += 1;
+    for rules in automaton
+        .rules
+        .iter()
+        .filter(|rules| rules.len() > per_index)
+    {
+        crowded
+            .entry(rules.iter().map(|rule| rule.0).collect())
+            .or_insert((rules, 0))
+            .1 += 1;
     }
     let rows = |&(rules, states): &(&[_], usize)| -> Vec<usize> {
-        let rows = |mask: u8| if spreads(mask, rules, per_index) { states << mask.count_ones() } else { 1 << 30 };
+        let rows = |mask: u8| {
+            if spreads(mask, rules, per_index) {
+                states << mask.count_ones()
+            } else {
+                1 << 30
+            }
+        };
         (0..=widest).map(rows).collect()
     };
     let rows: Vec<Vec<usize>> = crowded.values().map(rows).collect();
     let total = |masks: &[u8]| -> usize {
-        rows.iter().filter_map(|rows| masks.iter().map(|&mask| rows[usize::from(mask)]).min()).sum()
+        rows.iter()
+            .filter_map(|rows| masks.iter().map(|&mask| rows[usize::from(mask)]).min())
+            .sum()
     };
     let mut masks = vec![widest; count];
     masks[0] = 0;
     for index in (1..count).cycle().take(3 * (count - 1)) {
         let with = |mask| total(&[&masks[..index], &[mask], &masks[index + 1..]].concat());
-        masks[index] = (0..=widest).min_by_key(|&mask| with(mask)).unwrap_or(widest);
+        masks[index] = (0..=widest)
+            .min_by_key(|&mask| with(mask))
+            .unwrap_or(widest);
     }
     masks
 }
@@ -137,8 +204,11 @@ impl<'a> Packer<'a> {
         let rules = |state: &usize| automaton.rules[*state].len();
         let mut states: Vec<usize> = (0..automaton.rules.len()).collect();
         states.sort_by_key(|state| Reverse(rules(state)));
-        let (reporting, silent): (Vec<_>, Vec<_>) = states.into_iter().partition(|&state| automaton.codes[state] != 0);
-        let (crowded, others) = silent.split_at(silent.partition_point(|state| rules(state) > per_index));
+        let (reporting, silent): (Vec<_>, Vec<_>) = states
+            .into_iter()
+            .partition(|&state| automaton.codes[state] != 0);
+        let (crowded, others) =
+            silent.split_at(silent.partition_point(|state| rules(state) > per_index));
         let mut others = others.iter().peekable();
         for state in reporting {
             // One without rules needs only a tag, which a state with several rules leaves over.
@@ -150,7 +220,10 @@ impl<'a> Packer<'a> {
             }
             packer.place(state);
         }
-        crowded.iter().chain(others).for_each(|&state| packer.place(state));
+        crowded
+            .iter()
+            .chain(others)
+            .for_each(|&state| packer.place(state));
         packer
     }
 
@@ -165,19 +238,33 @@ impl<'a> Packer<'a> {
 
     fn place(&mut self, state: usize) {
         let rules = &self.automaton.rules[state];
-        let serving = (0..self.masks.len()).filter(|&mask| spreads(self.masks[mask], rules, self.per_index));
-        let number = serving.min_by_key(|&mask| self.masks[mask].count_ones()).expect("some mask serves every state");
+        let serving =
+            (0..self.masks.len()).filter(|&mask| spreads(self.masks[mask], rules, self.per_index));
+        let number = serving
+            .min_by_key(|&mask| self.masks[mask].count_ones())
+            .expect("some mask serves every state");
         let mask = self.masks[number];
         // Each row that the state reaches, as an offset from its own, and its rules there.
         let reach: Vec<(usize, usize)> = (0..=mask)
             .filter(|offset| offset & !mask == 0)
-            .map(|offset| (offset.into(), rules.iter().filter(|rule| rule.0 & mask == offset).count()))
+            .map(|offset| {
+                (
+                    offset.into(),
+                    rules.iter().filter(|rule| rule.0 & mask == offset).count(),
+                )
+            })
             .collect();
         let free_tag = |row: usize| {
             let mut used = 0;
             for &(offset, count) in &reach {
-                let Some(there) = self.rows.get(row + offset) else { continue };
-                used |= if there.rules.len() + count > self.per_index { u32::MAX } else { there.tags };
+                let Some(there) = self.rows.get(row + offset) else {
+                    continue;
+                };
+                used |= if there.rules.len() + count > self.per_index {
+                    u32::MAX
+                } else {
+                    there.tags
+                };
             }
             Some(used.trailing_ones() as usize).filter(|tag| tag >> self.tag_bits == 0)
         };
@@ -187,17 +274,28 @@ impl<'a> Packer<'a> {
             _ => self.latest[number].saturating_sub(LOOK_BACK),
         };
         let mut aligned = (from..).filter(|row| row & usize::from(mask) == 0);
-        let (row, tag) = aligned.find_map(|row| Some((row, free_tag(row)?))).expect("new rows are empty");
+        let (row, tag) = aligned
+            .find_map(|row| Some((row, free_tag(row)?)))
+            .expect("new rows are empty");
         match mask {
             0 if spare.is_some() => {}
             0 => self.cursors[rules.len()] = row,
             _ => self.latest[number] = row,
         }
 
-        self.places[state] = Place { mask: number, row, tag };
-        self.rows.resize(self.rows.len().max(row + usize::from(mask) + 1), Row::default());
+        self.places[state] = Place {
+            mask: number,
+            row,
+            tag,
+        };
+        self.rows.resize(
+            self.rows.len().max(row + usize::from(mask) + 1),
+            Row::default(),
+        );
         for &(input, next) in rules {
-            self.rows[row + usize::from(input & mask)].rules.push((tag, input, next));
+            self.rows[row + usize::from(input & mask)]
+                .rules
+                .push((tag, input, next));
         }
         for index in reach.iter().map(|(offset, _)| row + offset) {
             let there = &mut self.rows[index];

@@ -1,0 +1,131 @@
+//! The CAMP engine, after Kwok and Kwok's cellular automata approach to parallel pattern matching.
+//! `docs/engines/camp.md` explains it.
+
+use serde::{Deserialize, Serialize};
+
+use super::coded::{CodedEngine, coded_modules};
+use super::hashed::{self, Machine, Machines, Recipe};
+use super::{Engine, EngineOptions, Intake, Job, Matcher};
+use crate::error::{Error, Result};
+use crate::hdl::blocks::store_cost;
+use crate::hdl::{Context, Memory, Module, static_modules};
+use crate::pattern::{Searcher, Walker};
+use crate::plan::Atom;
+use crate::target::Resources;
+
+const MAX_CELLS: usize = 64;
+
+/// Cycles from a window that is taken to its codes, if it settles at once, beside the trees'.
+const WINDOW_LATENCY: usize = 7;
+
+#[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+#[group(id = "camp")]
+#[command(next_help_heading = "Engine camp")]
+pub struct Options {
+    /// Cells in the row, one for each byte of a window: a power of two up to 64 [default: 4 for
+    /// each byte a cycle]
+    #[arg(long, value_name = "N")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cells: Option<usize>,
+}
+
+struct Tables {
+    cells: usize,
+    machines: Machines,
+}
+
+pub struct Camp;
+
+pub static ENGINE: Camp = Camp;
+
+impl Engine for Camp {
+    fn name(&self) -> &'static str {
+        "camp"
+    }
+
+    fn description(&self) -> &'static str {
+        "a row of cells that match one window in parallel; literals and regexes"
+    }
+
+    fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake> {
+        let bytes = options.camp.cells.unwrap_or((4 * width).min(MAX_CELLS));
+        match bytes.is_power_of_two() && bytes <= MAX_CELLS {
+            true => Ok(Intake { lanes: 1, bytes, steady: false }),
+            false => Err(Error::input(format!("--cells must be a power of two up to {MAX_CELLS}"))),
+        }
+    }
+
+    fn accepts(&self, atom: &Atom) -> Result<(), String> {
+        hashed::accepts(atom)
+    }
+
+    fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {
+        let recipe = Recipe { machines: None, rules_per_index: 4, reads: job.width, lanes_per_read: 1 };
+        Ok(Box::new(Tables { cells: job.width, machines: hashed::compile(job, recipe)? }))
+    }
+
+    fn advice(&self) -> &'static str {
+        "fewer --cells, since every two have a copy of the tables"
+    }
+}
+
+impl Tables {
+    fn rows_before(&self, &strand: &usize) -> usize {
+        self.machines.strands[..strand].iter().map(Vec::len).sum()
+    }
+
+    fn engine<'a>(&'a self, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
+        CodedEngine::new("CAMP", top, job, &self.machines.book, self.machines.strands.len(), None)
+    }
+}
+
+impl Searcher for Tables {
+    fn walker(&self) -> Box<dyn Walker + '_> {
+        self.machines.walker(rayon::current_num_threads())
+    }
+
+    fn shares_a_packet(&self) -> bool {
+        true
+    }
+}
+
+impl Matcher for Tables {
+    fn memories(&self) -> Vec<&Memory> {
+        self.machines.memories()
+    }
+
+    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
+        let mut modules = static_modules![top; "camp/cell_row.v"];
+        modules.extend(coded_modules!("camp/matcher.v", self: Tables, self.engine(job, top)));
+        modules
+    }
+
+    fn logic_cost(&self, job: &Job) -> Resources {
+        let row = |Machine { layout, .. }: &Machine| {
+            let (state, code) = (layout.state_bits(), self.machines.book.code_bits());
+            Resources::logic(layout.selector_luts() + 4 * state + 2 * code, 12 + 3 * state + 2 * code) * self.cells + store_cost(job.target, job.flows, state)
+        };
+        self.machines.iter().map(row).sum::<Resources>() * job.lanes + self.engine(job, &Context::default()).cost()
+    }
+
+    fn latency(&self, job: &Job) -> usize {
+        self.engine(job, &Context::default()).cycles(WINDOW_LATENCY + self.machines.levels())
+    }
+
+    fn flow_bits(&self) -> usize {
+        self.machines.state_bits()
+    }
+
+    /// A window takes two cycles, and one more for each byte of its longest partial match but the first.
+    fn rate(&self, _: &Job) -> f64 {
+        self.cells as f64 / (2.0 + 0.25 * self.cells as f64).min(6.0)
+    }
+
+    fn options(&self) -> EngineOptions {
+        EngineOptions { camp: Options { cells: Some(self.cells) }, ..EngineOptions::default() }
+    }
+
+    fn figures(&self) -> Vec<(&'static str, usize)> {
+        [vec![("cells", self.cells)], self.machines.figures()].concat()
+    }
+}

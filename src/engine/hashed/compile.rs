@@ -1,0 +1,251 @@
+//! From atoms to B-FSMs.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::distribute::Distributor;
+use super::rules::Automaton;
+use super::{Machine, Machines, Recipe, pack, regexes};
+use crate::automata::longest_suffixes;
+use crate::engine::Job;
+use crate::engine::coded::check_strands;
+use crate::error::{Error, Result};
+use crate::hdl::{CodeBook, Link, bits_for};
+use crate::plan;
+
+/// The numbers of B-FSMs among which the compiler chooses.
+const CANDIDATES: [usize; 15] = [1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64, 96];
+
+/// How many of those with the best estimates are built and compared.
+const FINALISTS: usize = 2;
+
+/// The most transition rules.
+const MAX_RULES: f64 = 20e6;
+
+/// What a B-FSM's logic is worth in table bits, where no device says.
+const MACHINE_BITS: usize = 4000;
+
+/// Literals that see the same input, shortest first, so that the longest match has the highest code.
+struct Literals<'a> {
+    nocase: bool,
+    words: Vec<&'a [u8]>,
+    first_code: usize,
+    distributor: Distributor,
+    /// An estimate of their rules in one B-FSM, where conflicts make most of them.
+    conflicts: f64,
+}
+
+/// For each strand, each B-FSM's words and estimated rules.
+type Spread = Vec<Vec<(Vec<usize>, f64)>>;
+
+pub fn compile(job: &Job, recipe: Recipe) -> Result<Machines> {
+    let mut links = Vec::new();
+    let mut strands = plan::strands(job.atoms);
+    let literals: Vec<_> = strands
+        .iter_mut()
+        .map(|strand| Literals::new(strand, &mut links))
+        .collect();
+
+    let groups = regexes::group(
+        job.atoms
+            .iter()
+            .filter(|atom| atom.literal().is_none())
+            .collect(),
+    );
+    check_strands(literals.len() + groups.len())?;
+    let mut known = FxHashMap::default();
+    let mut link = |next: Option<usize>, id| {
+        Some(*known.entry((id, next)).or_insert_with(|| {
+            links.push(Link {
+                id,
+                length: 0,
+                next,
+            });
+            links.len() - 1
+        }))
+    };
+    let with_codes = |group: regexes::Group| Automaton {
+        codes: group
+            .outputs
+            .iter()
+            .map(|ids| {
+                ids.iter()
+                    .copied()
+                    .fold(None, &mut link)
+                    .map_or(0, |last| last + 1)
+            })
+            .collect(),
+        ..group.automaton
+    };
+    let automata: Vec<Automaton> = groups.into_iter().map(with_codes).collect();
+    let book = CodeBook::new(&links, job.id_bits, 0);
+
+    let build = |name, automaton| {
+        let mut machine = pack::machine(name, automaton, recipe.rules_per_index, book.code_bits());
+        for memory in [
+            &mut machine.masks,
+            &mut machine.rules,
+            &mut machine.defaults,
+            &mut machine.results,
+        ] {
+            (memory.reads, memory.lanes_per_read) = (recipe.reads, recipe.lanes_per_read);
+        }
+        machine
+    };
+    let build_literals = |spread: &Spread| -> Vec<Vec<Machine>> {
+        let strand = |(literals, machines): (&Literals, &Vec<(Vec<usize>, f64)>)| {
+            let machine = |(index, (members, _)): (usize, &(Vec<usize>, f64))| {
+                let words = members
+                    .iter()
+                    .map(|&word| (literals.words[word], literals.first_code + word));
+                let name = format!("{}{index}", plan::strand_name(literals.nocase));
+                build(name, Automaton::of_literals(words, literals.nocase))
+            };
+            machines.par_iter().enumerate().map(machine).collect()
+        };
+        literals.iter().zip(spread).map(strand).collect()
+    };
+    let size = |strands: &Vec<Vec<Machine>>| {
+        let memories = strands.iter().flatten().flat_map(Machine::memories);
+        weigh(
+            memories.map(|memory| (memory.depth(), memory.width)),
+            strands.iter().flatten().count(),
+            job,
+        )
+    };
+    let finalists = finalists(&literals, job, recipe)?;
+    let built = finalists
+        .iter()
+        .map(|(count, spread)| (*count, build_literals(spread)));
+    let (count, mut strands) = built
+        .min_by_key(|(_, strands)| size(strands))
+        .unwrap_or_default();
+    let regex_machines = automata.into_par_iter().enumerate();
+    strands.par_extend(
+        regex_machines.map(|(index, automaton)| vec![build(format!("regex{index}"), automaton)]),
+    );
+
+    Ok(Machines {
+        strands,
+        book,
+        for_literals: count,
+    })
+}
+
+impl<'a> Literals<'a> {
+    fn new(strand: &'a mut plan::Strand, links: &mut Vec<Link>) -> Self {
+        strand.literals.sort_by_key(|literal| literal.bytes.len());
+        let words: Vec<&[u8]> = strand
+            .literals
+            .iter()
+            .map(|literal| &literal.bytes[..])
+            .collect();
+        let base = links.len();
+        links.extend(strand.literals.iter().zip(longest_suffixes(&words)).map(
+            |(literal, suffix)| Link {
+                id: literal.id,
+                length: 0,
+                next: suffix.map(|index| base + index),
+            },
+        ));
+        let distributor = Distributor::new(&words);
+        Self {
+            nocase: strand.nocase,
+            first_code: base + 1,
+            conflicts: distributor.spread(1)[0].1,
+            distributor,
+            words,
+        }
+    }
+}
+
+/// What tables of these depths and widths are worth: block RAMs on a device, and then bits.
+fn weigh(
+    tables: impl Iterator<Item = (usize, usize)>,
+    machines: usize,
+    job: &Job,
+) -> (usize, usize) {
+    tables.fold(
+        (0, machines * MACHINE_BITS),
+        |(blocks, bits), (depth, width)| {
+            let in_block = job.target.budget.is_some() && depth * width > job.target.logic_rom_bits;
+            (
+                blocks
+                    + if in_block {
+                        job.target.table_blocks(depth, width)
+                    } else {
+                        0
+                    },
+                bits + depth * width,
+            )
+        },
+    )
+}
+
+/// The numbers of B-FSMs that are worth building, each with its spread.
+fn finalists(literals: &[Literals], job: &Job, recipe: Recipe) -> Result<Vec<(usize, Spread)>> {
+    let counts = match recipe.machines {
+        Some(count) if count < literals.len() => {
+            return Err(Error::input(
+                "--machines must be 2 or more, since both exact and nocase patterns need one",
+            ));
+        }
+        Some(count) => vec![count],
+        None => CANDIDATES
+            .into_iter()
+            .filter(|&count| count >= literals.len())
+            .collect(),
+    };
+    let mut spreads: Vec<_> = counts
+        .into_par_iter()
+        .map(|count| (count, spread(literals, count)))
+        .collect();
+    spreads.retain(|(_, spread)| {
+        spread
+            .iter()
+            .flatten()
+            .map(|machine| machine.1)
+            .sum::<f64>()
+            <= MAX_RULES
+    });
+    if spreads.is_empty() {
+        return Err(Error::refused(format!(
+            "the B-FSMs would have over {MAX_RULES} transition rules"
+        ))
+        .with_help("more --machines conflict less"));
+    }
+    let tables = |&(_, rules): &(Vec<usize>, f64)| {
+        let rows = (rules as usize).div_ceil(recipe.rules_per_index);
+        let state_bits = bits_for(rows) + 4;
+        [
+            (rows, recipe.rules_per_index * (state_bits + 10)),
+            (256, state_bits),
+            (rows, 12),
+        ]
+    };
+    spreads.sort_by_key(|(count, spread)| {
+        weigh(spread.iter().flatten().flat_map(tables), *count, job)
+    });
+    spreads.truncate(FINALISTS);
+    Ok(spreads)
+}
+
+/// Shares `count` B-FSMs among the strands. A strand's conflicts fall about as its share grows.
+fn spread(literals: &[Literals], count: usize) -> Spread {
+    let mut shares = vec![1; literals.len()];
+    for _ in literals.len()..count {
+        let gain = |&strand: &usize| {
+            literals[strand].conflicts / (shares[strand] * (shares[strand] + 1)) as f64
+        };
+        let open = (0..literals.len())
+            .filter(|&strand| shares[strand] < literals[strand].distributor.families());
+        if let Some(strand) = open.max_by(|a, b| gain(a).total_cmp(&gain(b))) {
+            shares[strand] += 1;
+        }
+    }
+    literals
+        .iter()
+        .zip(shares)
+        .map(|(literals, share)| literals.distributor.spread(share))
+        .collect()
+}

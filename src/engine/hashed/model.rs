@@ -1,0 +1,137 @@
+//! Walks the tables as the RTL does: in one stretch, or as MT-CAMP in several at once.
+
+use rayon::prelude::*;
+
+use super::{Layout, Machine, Machines};
+use crate::hdl::Memory;
+use crate::pattern::{Hit, Walker};
+
+/// Bytes of each stretch that pass through one B-FSM before the next takes them, to stay in the cache.
+const CHUNK: usize = 8192;
+
+/// The fewest bytes that are worth a thread.
+const LEAST_STRETCH: usize = 256;
+
+impl Layout {
+    /// The rule selector. There is no state before a packet's first byte.
+    pub fn next(
+        self,
+        masks: &[u64],
+        [rules, defaults]: [&Memory; 2],
+        state: Option<usize>,
+        input: usize,
+    ) -> usize {
+        let Some(state) = state else {
+            return defaults.words[defaults.depth() - 256 + input] as usize;
+        };
+        let mask = masks[state >> self.name_bits()] as usize;
+        let index = (state % (1 << self.name_bits())) >> self.tag_bits | input & mask;
+        let test = (state % (1 << self.tag_bits)) << 8 | input;
+        let mut rules = (0..self.rules_per_index)
+            .map(|slot| rules.field(index, slot * self.rule_bits(), self.rule_bits()));
+        let selected = rules.find(|rule| rule >> self.state_bits() == test);
+        selected.map_or(defaults.words[input] as usize, |rule| {
+            rule % (1 << self.state_bits())
+        })
+    }
+
+    pub fn code(self, results: &Memory, state: usize) -> u64 {
+        results
+            .words
+            .get(state % (1 << self.name_bits()))
+            .copied()
+            .unwrap_or(0)
+    }
+}
+
+impl Machine {
+    /// Gives each cell the state that follows from its left neighbour's, and stops at the first that
+    /// has it already.
+    fn sweep(&self, mut left: Option<usize>, bytes: &[u8], cells: &mut [usize]) {
+        for (&byte, cell) in bytes.iter().zip(cells) {
+            let input = if self.automaton.nocase {
+                byte.to_ascii_lowercase()
+            } else {
+                byte
+            };
+            let next = self.layout.next(
+                &self.masks.words,
+                [&self.rules, &self.defaults],
+                left,
+                input.into(),
+            );
+            if std::mem::replace(cell, next) == next {
+                return;
+            }
+            left = Some(next);
+        }
+    }
+
+    /// The state after each byte. Every stretch starts from a guess, and goes again from its left
+    /// neighbour's last state until none changes.
+    fn states(&self, carry: Option<usize>, bytes: &[u8], stretch: usize) -> Vec<usize> {
+        let mut cells = vec![usize::MAX; bytes.len()];
+        if stretch >= bytes.len() {
+            self.sweep(carry, bytes, &mut cells);
+            return cells;
+        }
+        let guess =
+            |(index, (cells, bytes))| self.sweep(carry.filter(|_| index == 0), bytes, cells);
+        cells
+            .par_chunks_mut(stretch)
+            .zip(bytes.par_chunks(stretch))
+            .enumerate()
+            .for_each(guess);
+        // Few cells are still active by now, so one thread takes them all.
+        for start in (stretch..bytes.len()).step_by(stretch) {
+            self.sweep(Some(cells[start - 1]), &bytes[start..], &mut cells[start..]);
+        }
+        cells
+    }
+}
+
+struct Walk<'a> {
+    machines: &'a Machines,
+    threads: usize,
+    /// Each B-FSM's state vector.
+    states: Vec<Option<usize>>,
+    position: u64,
+}
+
+impl Machines {
+    /// A walker that spreads what it is fed over so many threads.
+    pub fn walker(&self, threads: usize) -> Box<dyn Walker + '_> {
+        Box::new(Walk {
+            machines: self,
+            threads,
+            states: vec![None; self.iter().count()],
+            position: 0,
+        })
+    }
+}
+
+impl Walker for Walk<'_> {
+    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+        for chunk in bytes.chunks(CHUNK * self.threads) {
+            let stretch = chunk.len().div_ceil(self.threads).max(LEAST_STRETCH);
+            let mut carries = self.states.iter_mut();
+            for strand in &self.machines.strands {
+                let mut codes = vec![0; chunk.len()];
+                for (machine, carry) in strand.iter().zip(&mut carries) {
+                    let states = machine.states(*carry, chunk, stretch);
+                    *carry = states.last().copied();
+                    for (code, state) in codes.iter_mut().zip(states) {
+                        *code = machine.layout.code(&machine.results, state).max(*code);
+                    }
+                }
+                self.machines.book.expand(&codes, self.position, hits);
+            }
+            self.position += chunk.len() as u64;
+        }
+    }
+
+    fn finish(&mut self, _: &mut Vec<Hit>) {
+        self.states.fill(None);
+        self.position = 0;
+    }
+}

@@ -1,0 +1,170 @@
+//! A code book that can be changed under traffic. A pattern's code is its id and one, and each has
+//! a list of its own.
+//!
+//! A list that changes is written to free words, and then takes over in one write of its head.
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::{Job, Room};
+use crate::automata::longest_suffixes;
+use crate::bus::Script;
+use crate::error::{Error, Result};
+use crate::hdl::{CodeBook, Memory, bits_for};
+use crate::pattern::PatternId;
+use crate::plan::Atom;
+
+/// A literal as a loadable engine sees it.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Word {
+    pub bytes: Vec<u8>,
+    pub id: PatternId,
+}
+
+impl Word {
+    pub fn code(&self) -> u64 {
+        u64::from(self.id) + 1
+    }
+}
+
+/// The exact literals, and the folded ones.
+pub fn words(atoms: &[Atom]) -> [Vec<Word>; 2] {
+    [false, true].map(|nocase| {
+        let own = atoms.iter().filter(|atom| atom.nocase == nocase);
+        own.filter_map(|atom| {
+            Some(Word {
+                bytes: atom.literal()?.into_owned(),
+                id: atom.id,
+            })
+        })
+        .collect()
+    })
+}
+
+/// For each word, itself and then those of its strand that are its suffixes.
+fn chains(words: &[Vec<Word>; 2]) -> impl Iterator<Item = Vec<&Word>> {
+    words.iter().flat_map(|words| {
+        let next = longest_suffixes(&words.iter().map(|word| &word.bytes[..]).collect::<Vec<_>>());
+        (0..words.len()).map(move |first| {
+            std::iter::successors(Some(first), |&at| next[at])
+                .map(|at| &words[at])
+                .collect()
+        })
+    })
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct BookShape {
+    list_bits: usize,
+    more_bits: usize,
+}
+
+impl BookShape {
+    /// Room for the job's lists and as many again while they change.
+    pub fn new(job: &Job, room: Room) -> Self {
+        let words = words(job.atoms);
+        let lengths: Vec<_> = chains(&words).map(|chain| chain.len()).collect();
+        let list_bits = bits_for(room.around(lengths.iter().sum(), 512) * 3 / 2);
+        Self {
+            list_bits,
+            more_bits: bits_for(2 * lengths.into_iter().max().unwrap_or(1))
+                .max(8)
+                .min(32 - list_bits),
+        }
+    }
+
+    /// A book of no patterns. With `longest` above 0 its lists have lengths; `filtered` is as for
+    /// [`CodeBook::new`].
+    pub fn blank(self, job: &Job, longest: usize, filtered: usize) -> CodeBook {
+        let (codes, length_bits) = (
+            1 << job.id_bits,
+            if longest > 0 { bits_for(longest) } else { 0 },
+        );
+        CodeBook {
+            heads: Memory::blank("heads", codes, self.more_bits + self.list_bits),
+            lists: Memory::blank("lists", 1 << self.list_bits, length_bits + job.id_bits),
+            lengths: (filtered > 0 && length_bits > 0)
+                .then(|| Memory::blank("lengths", codes, length_bits).read(filtered)),
+            length_bits,
+        }
+    }
+
+    /// Whether a manifest's figures could be those of a core.
+    pub fn is_sound(self) -> bool {
+        (1..=24).contains(&self.list_bits) && (1..=32 - self.list_bits).contains(&self.more_bits)
+    }
+}
+
+/// Gives the words their lists. Those of the atoms `old` stay whole, for codes that are under way.
+pub fn update(
+    book: &mut CodeBook,
+    old: &[Atom],
+    words: &[Vec<Word>; 2],
+    script: &mut Script,
+) -> Result<()> {
+    let (start_bits, id_bits) = (
+        book.lists.address_bits(),
+        book.lists.width - book.length_bits,
+    );
+    let list_of = |book: &CodeBook, id: PatternId| {
+        let head = book.heads.words[id as usize + 1] as usize;
+        let start = head % (1 << start_bits);
+        start..(start + (head >> start_bits) + 1).min(book.lists.depth())
+    };
+    let mut taken = vec![false; book.lists.depth()];
+    old.iter()
+        .for_each(|atom| taken[list_of(book, atom.id)].fill(true));
+    let (known, mut from): (FxHashSet<_>, _) = (old.iter().map(|atom| atom.id).collect(), 0);
+    for chain in chains(words) {
+        let length = |word: &Word| {
+            if book.length_bits > 0 {
+                word.bytes.len() as u64
+            } else {
+                0
+            }
+        };
+        let items: Vec<u64> = chain
+            .iter()
+            .map(|word| length(word) << id_bits | u64::from(word.id))
+            .collect();
+        if known.contains(&chain[0].id) && book.lists.words[list_of(book, chain[0].id)] == items {
+            continue;
+        }
+        if items.len() > 1 << book.more_bits() {
+            let most = 1 << book.more_bits();
+            return Err(Error::refused(format!(
+                "the set doesn't fit the core: {} patterns end together, and it can list {most}",
+                items.len()
+            )));
+        }
+        let is_free = |&start: &usize| {
+            taken
+                .get(start..start + items.len())
+                .is_some_and(|words| !words.contains(&true))
+        };
+        let start = (from..taken.len())
+            .chain(0..from)
+            .find(is_free)
+            .ok_or_else(|| {
+                super::short_of(format!(
+                    "more than its {} words for the lists of patterns that end together",
+                    taken.len()
+                ))
+            })?;
+        from = start + items.len();
+        taken[start..from].fill(true);
+        (start..)
+            .zip(&items)
+            .for_each(|(word, &item)| script.set(&mut book.lists, word, &[item]));
+        let code = chain[0].code() as usize;
+        if let Some(lengths) = &mut book.lengths {
+            script.set(lengths, code, &[items[0] >> id_bits]);
+        }
+        script.set(
+            &mut book.heads,
+            code,
+            &[((items.len() - 1) << start_bits | start) as u64],
+        );
+    }
+    Ok(())
+}

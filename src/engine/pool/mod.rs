@@ -1,0 +1,389 @@
+//! The loadable form of any engine that is made of like units: a pool of them, some spare.
+//!
+//! A unit is never changed while it counts. Its successor is written into a spare, follows the
+//! traffic until every packet inside began after that, and is switched in before the old one is
+//! switched out. Each unit gives the length and code of its longest match and only the longest of
+//! all is taken, so a pattern that is in two units for a while is still reported once.
+
+mod moves;
+
+use std::marker::PhantomData;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::coded::{CodedEngine, coded_modules};
+use super::live_book::{self, BookShape};
+use super::{EngineOptions, Job, Loaded, Loader, Matcher, Room};
+use crate::bus::Script;
+use crate::error::Result;
+use crate::hdl::{CodeBook, Context, Memory, Module, bits_for, static_modules};
+use crate::pattern::{Hit, PatternId, Searcher, Walker};
+use crate::plan::Atom;
+use crate::target::Resources;
+
+/// The fewest spare units: two let any set be moved, and the others let it grow.
+const LEAST_SPARE: usize = 4;
+const MAX_UNITS: usize = 1 << 14;
+
+/// The bits of a unit's switch.
+const ON: u64 = 1;
+const NOCASE: u64 = 2;
+
+/// A pattern's bytes, and what a unit gives when it is its longest match.
+pub type Keyed<'a> = (&'a [u8], u64);
+
+/// The shape that all the units of a pool have.
+pub trait Kind: Sized + Send + Sync + Serialize + DeserializeOwned + 'static {
+    const NAME: &'static str;
+
+    /// Whether a unit's state runs on from one packet into the next.
+    const RUNS_ON: bool;
+
+    /// Cycles from a byte to its key.
+    const LATENCY: usize;
+
+    fn choose(job: &Job, room: Room) -> Result<Self>;
+
+    /// Whether a manifest's figures could be those of a core.
+    fn is_sound(&self) -> bool;
+
+    /// A unit's tables, each named for its role.
+    fn blank(&self, key_bits: usize) -> Vec<Memory>;
+
+    /// The first words of each table for some patterns, if they fit one unit.
+    fn build(&self, patterns: &[Keyed], key_bits: usize) -> Option<Vec<Memory>>;
+
+    /// Takes a byte, and gives the key. The state is empty at a packet's start.
+    fn step(&self, tables: &[Memory], state: &mut Vec<usize>, byte: u8) -> u64;
+
+    /// The start of a unit's instance, up to the parameters that name its tables; and its modules.
+    fn instance(&self, top: &Context) -> String;
+    fn modules(&self, top: &Context) -> Vec<Module>;
+
+    /// An estimate of a unit's logic in one lane.
+    fn cost(&self, job: &Job, key_bits: usize) -> Resources;
+
+    fn state_bits(&self) -> usize;
+
+    fn options(&self) -> EngineOptions;
+}
+
+#[derive(Serialize, Deserialize)]
+struct Layout<K> {
+    unit: K,
+    book: BookShape,
+    /// The patterns of each unit; none in a spare.
+    members: Vec<Vec<PatternId>>,
+}
+
+struct Unit {
+    name: String,
+    tables: Vec<Memory>,
+    switch: Memory,
+}
+
+/// All of a pool that doesn't depend on its kind.
+struct Frame {
+    units: Vec<Unit>,
+    book: CodeBook,
+    key_bits: usize,
+}
+
+struct Pool<K> {
+    layout: Layout<K>,
+    frame: Frame,
+}
+
+pub struct Pooled<K>(PhantomData<K>);
+
+impl<K: Kind> Pooled<K> {
+    pub const LOADER: Self = Self(PhantomData);
+}
+
+fn key_bits(job: &Job) -> usize {
+    bits_for(job.room().longest) + job.id_bits
+}
+
+impl<K: Kind> Loader for Pooled<K> {
+    fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
+        let (unit, words) = (K::choose(job, job.room())?, live_book::words(job.atoms));
+        let plan = moves::first(&unit, &words, job)?;
+        let members = vec![Vec::new(); job.room().around(plan.len(), LEAST_SPARE)];
+        let mut pool = Pool::new(
+            Layout {
+                unit,
+                book: BookShape::new(job, job.room()),
+                members,
+            },
+            job,
+        );
+        let script = &mut Script::unwritten(job.target);
+        live_book::update(&mut pool.frame.book, &[], &words, script)?;
+        pool.carry_out(plan, script);
+        Ok(Box::new(pool))
+    }
+
+    fn reopen(&self, job: &Job, layout: serde_json::Value) -> serde_json::Result<Box<dyn Loaded>> {
+        let layout: Layout<K> = serde_json::from_value(layout)?;
+        match layout.unit.is_sound()
+            && layout.book.is_sound()
+            && (1..=MAX_UNITS).contains(&layout.members.len())
+        {
+            true => Ok(Box::new(Pool::new(layout, job))),
+            false => Err(super::unsound()),
+        }
+    }
+}
+
+impl<K: Kind> Pool<K> {
+    fn new(layout: Layout<K>, job: &Job) -> Self {
+        let unit = |index| {
+            let name = format!("unit{index}");
+            let mut tables = layout.unit.blank(key_bits(job));
+            tables
+                .iter_mut()
+                .for_each(|table| table.name = format!("{name}_{}", table.name));
+            let mut switch = Memory::blank(format!("{name}_switch"), 2, 2);
+            switch.lanes_per_read = job.lanes;
+            Unit {
+                name,
+                tables,
+                switch,
+            }
+        };
+        let longest = if K::RUNS_ON && job.flows == 0 {
+            job.room().longest
+        } else {
+            0
+        };
+        let book = layout
+            .book
+            .blank(job, longest, 2 * usize::from(job.first_only));
+        let frame = Frame {
+            units: (0..layout.members.len()).map(unit).collect(),
+            book,
+            key_bits: key_bits(job),
+        };
+        Self { layout, frame }
+    }
+
+    fn carry_out(&mut self, plan: Vec<moves::Move>, script: &mut Script) {
+        let mut plan = std::collections::VecDeque::from(plan);
+        while !plan.is_empty() {
+            let mut spares =
+                (0..self.frame.units.len()).filter(|&unit| self.layout.members[unit].is_empty());
+            let mut round = Vec::new();
+            while let Some(place) = plan.front().and_then(|next| {
+                if next.members.is_empty() {
+                    Some(None)
+                } else {
+                    spares.next().map(Some)
+                }
+            }) {
+                round.extend(plan.pop_front().map(|next| (place, next)));
+            }
+            for (unit, next) in round
+                .iter()
+                .filter_map(|(place, next)| Some(((*place)?, next)))
+            {
+                let Unit { tables, switch, .. } = &mut self.frame.units[unit];
+                script.set(switch, 0, &[NOCASE * u64::from(next.nocase)]);
+                tables
+                    .iter_mut()
+                    .zip(&next.tables)
+                    .for_each(|(table, words)| script.copy(table, words));
+            }
+            script.settle();
+            for (place, next) in round {
+                let switches = place.map(|unit| (unit, next.members)).into_iter();
+                for (unit, members) in
+                    switches.chain(next.retires.into_iter().map(|unit| (unit, Vec::new())))
+                {
+                    let switch = &mut self.frame.units[unit].switch;
+                    script.set(
+                        switch,
+                        0,
+                        &[switch.words[0] & NOCASE | if members.is_empty() { 0 } else { ON }],
+                    );
+                    self.layout.members[unit] = members;
+                }
+            }
+        }
+    }
+
+    fn engine<'a>(&'a self, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
+        CodedEngine {
+            filter_codes: job.first_only,
+            ..CodedEngine::new(
+                K::NAME,
+                top,
+                job,
+                &self.frame.book,
+                2,
+                Some(self.matcher_latency()),
+            )
+        }
+    }
+
+    /// The broadcast, a unit, its switch and the trees.
+    fn matcher_latency(&self) -> usize {
+        2 + K::LATENCY + 1 + bits_for(self.frame.units.len() - 1)
+    }
+}
+
+/// What the matcher's template sees.
+struct View<'a> {
+    frame: &'a Frame,
+    instance: String,
+}
+
+impl Unit {
+    /// The parameters that name its tables, each by its role.
+    fn parameters(&self, top: &Context) -> String {
+        let named = |table: &Memory| {
+            top.table(
+                &format!("{}_", table.name[self.name.len() + 1..].to_uppercase()),
+                table,
+            )
+        };
+        self.tables
+            .iter()
+            .map(named)
+            .collect::<Vec<_>>()
+            .join(",\n        ")
+    }
+}
+
+impl<K: Kind> Loaded for Pool<K> {
+    fn layout(&self) -> serde_json::Value {
+        serde_json::json!(self.layout)
+    }
+
+    fn memories_mut(&mut self) -> Vec<&mut Memory> {
+        let units = self
+            .frame
+            .units
+            .iter_mut()
+            .flat_map(|unit| unit.tables.iter_mut().chain([&mut unit.switch]));
+        units.chain(self.frame.book.memories_mut()).collect()
+    }
+
+    fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()> {
+        let words = live_book::words(job.atoms);
+        let nocase: Vec<_> = self
+            .frame
+            .units
+            .iter()
+            .map(|unit| unit.switch.words[0] & NOCASE != 0)
+            .collect();
+        let plan = moves::next(
+            &self.layout.unit,
+            &self.layout.members,
+            &nocase,
+            &words,
+            job,
+        )?;
+        live_book::update(&mut self.frame.book, old, &words, script)?;
+        self.carry_out(plan, script);
+        Ok(())
+    }
+}
+
+impl<K: Kind> Matcher for Pool<K> {
+    fn memories(&self) -> Vec<&Memory> {
+        let units = self
+            .frame
+            .units
+            .iter()
+            .flat_map(|unit| unit.tables.iter().chain([&unit.switch]));
+        units.chain(self.frame.book.memories()).collect()
+    }
+
+    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
+        let view = &View {
+            frame: &self.frame,
+            instance: self.layout.unit.instance(top),
+        };
+        let mut modules = static_modules![top; "pool/unit_switch.v"];
+        modules.extend(self.layout.unit.modules(top));
+        modules.extend(coded_modules!("pool/matcher.v", view: View<'a>, self.engine(job, top)));
+        modules
+    }
+
+    fn logic_cost(&self, job: &Job) -> Resources {
+        let key_bits = self.frame.key_bits;
+        let lane =
+            self.layout.unit.cost(job, key_bits) + Resources::logic(8 + 5 * key_bits, 4 * key_bits);
+        (lane * job.lanes + Resources::logic(60, 80)) * self.frame.units.len()
+            + self.engine(job, &Context::default()).cost()
+    }
+
+    fn latency(&self, job: &Job) -> usize {
+        self.engine(job, &Context::default())
+            .cycles(self.matcher_latency())
+    }
+
+    fn flow_bits(&self) -> usize {
+        self.layout.unit.state_bits() * self.frame.units.len()
+    }
+
+    fn options(&self) -> EngineOptions {
+        self.layout.unit.options()
+    }
+
+    fn figures(&self) -> Vec<(&'static str, usize)> {
+        let members = &self.layout.members;
+        vec![
+            ("units", members.len()),
+            (
+                "spare_units",
+                members.iter().filter(|members| members.is_empty()).count(),
+            ),
+        ]
+    }
+}
+
+struct Walk<'a, K> {
+    pool: &'a Pool<K>,
+    states: Vec<Vec<usize>>,
+    position: u64,
+}
+
+impl<K: Kind> Searcher for Pool<K> {
+    fn walker(&self) -> Box<dyn Walker + '_> {
+        Box::new(Walk {
+            pool: self,
+            states: vec![Vec::new(); self.frame.units.len()],
+            position: 0,
+        })
+    }
+}
+
+impl<K: Kind> Walker for Walk<'_, K> {
+    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+        let Pool { layout, frame } = self.pool;
+        for (switch, bytes) in [(ON, bytes), (ON | NOCASE, &bytes.to_ascii_lowercase())] {
+            let mut keys = vec![0; bytes.len()];
+            for (unit, state) in frame
+                .units
+                .iter()
+                .zip(&mut self.states)
+                .filter(|(unit, _)| unit.switch.words[0] == switch)
+            {
+                for (key, &byte) in keys.iter_mut().zip(bytes) {
+                    *key = layout.unit.step(&unit.tables, state, byte).max(*key);
+                }
+            }
+            keys.iter_mut()
+                .for_each(|key| *key %= frame.book.codes() as u64);
+            frame.book.expand(&keys, self.position, hits);
+        }
+        self.position += bytes.len() as u64;
+    }
+
+    fn finish(&mut self, _: &mut Vec<Hit>) {
+        self.states.iter_mut().for_each(Vec::clear);
+        self.position = 0;
+    }
+}

@@ -1,0 +1,70 @@
+// The TCAM matcher, after Alicherry, Muthuprasanna and Kumar. Exact and case-insensitive
+// patterns have a TCAM each, whose windows move over the same beats at their own pace.
+//
+// Latency: 4 cycles, and one more for each further lookup that a beat takes.
+{% include "blocks/matcher_ports.vh" %}
+
+    localparam SIDE_BITS = {= top.flow_bits() + 2 =};
+
+    genvar lane, place;
+    generate
+        for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
+            wire [7:0]             filled;
+            wire [3:0]             writing, lasts;
+            wire [4*BYTES-1:0]     present;
+            wire [4*8*BYTES-1:0]   exact, nocase;
+            wire [4*SIDE_BITS-1:0] sides;
+            wire [2:0]             oldest;
+            wire [STRANDS-1:0]     passed;
+            wire [8*BYTES-1:0]     folded;
+            reg  [4*8*BYTES-1:0]   folded_reg = 0;
+            wire                   unused = &{1'b0, exact, nocase};
+
+            {= top =}_beat_ring #(.BYTES(BYTES), .COUNT_BITS(COUNT_BITS), .SIDE_BITS(SIDE_BITS)) ring (
+                .clk(clk), .rst(rst), .in_valid(in_valid[lane]), .in_ready(in_ready[lane]), .in_last(in_last[lane]),
+                .in_count(in_count[lane*COUNT_BITS +: COUNT_BITS]), .in_data(in_data[lane*8*BYTES +: 8*BYTES]),
+                .in_side({ {%- if top.loadable %}in_bank[lane]{% else %}1'b0{% endif %}, {% if top.flows > 0 %}in_restart[lane], in_flow[lane*{= top.flow_bits() =} +: {= top.flow_bits() =}]{% else %}2'b00{% endif %}}),
+                .filled(filled), .writing(writing), .lasts(lasts), .present(present), .bytes(exact), .sides(sides),
+                .oldest(oldest), .passed(&passed),
+                .out_valid(out_valid[lane]), .out_last(out_last[lane]), .out_count(out_count[lane*COUNT_BITS +: COUNT_BITS])
+            );
+
+            // The same ring, folded.
+            {= top =}_case_folder folders [BYTES-1:0] (.in(in_data[lane*8*BYTES +: 8*BYTES]), .out(folded));
+
+            assign nocase = folded_reg;
+
+            integer slot;
+            always @(posedge clk) begin
+                for (slot = 0; slot < 4; slot = slot + 1) begin
+                    if (writing[slot]) folded_reg[slot*8*BYTES +: 8*BYTES] <= folded;
+                end
+            end
+{%- for unit in tables.units %}
+{%- let name = unit.name() %}
+
+            wire                       {= name =}_bank;
+            wire [{= unit.format.key_bits() - 1 =}:0] {= name =}_key;
+            wire [{= unit.actions.width - 1 =}:0] {= name =}_action;
+            wire [BYTES*CODE_BITS-1:0] {= name =}_codes;
+
+            {= top =}_window #(
+                .BYTES(BYTES), .K({= unit.format.k =}), .STATE_BITS({= unit.format.state_bits() =}), .ADVANCE_BITS({= unit.format.advance_bits() =}), .CODE_BITS(CODE_BITS)
+            ) {= name =}_window (
+                .clk(clk), .rst(rst), .filled(filled), .writing(writing), .lasts(lasts), .present(present),
+                .bytes({= name =}), .sides(sides), .oldest(oldest), .passed(passed[{= loop.index0 =}]), .codes({= name =}_codes),
+                .bank({= name =}_bank), .key({= name =}_key), .action({= name =}_action)
+            );
+
+            {= top =}_{= name =}_lookup #(.MEM_PATH(MEM_PATH)) {= name =}_lookup (
+                .clk(clk), {= top.bus() =}.bank({= name =}_bank), .key({= name =}_key), .action({= name =}_action)
+            );
+
+            for (place = 0; place < BYTES; place = place + 1) begin : g_{= name =}
+                assign codes[((lane*BYTES + place)*STRANDS + {= loop.index0 =})*CODE_BITS +: CODE_BITS] = {= name =}_codes[place*CODE_BITS +: CODE_BITS];
+            end
+{%- endfor %}
+        end
+    endgenerate
+
+endmodule

@@ -81,19 +81,26 @@ impl<'a> CodedEngine<'a> {
     pub fn cost(&self) -> Resources {
         let job = self.job;
         let slots = job.width * self.strands;
-        let code_bits = slots * self.book.code_bits();
-        let beat_bits = code_bits + slots + job.count_bits() + 1;
-        let entry_bits = beat_bits + 34 + bits_for(slots + 1);
-        let mut lane = Resources {
-            luts: 250 + code_bits + 12 * slots,
-            flip_flops: 600 + beat_bits * (4 + tree_levels(slots + 1)),
-            block_rams: job.target.blocks(job.queue_depth, entry_bits),
-        };
+        let mut lane = collector_cost(job, self.strands, self.book.code_bits());
         if self.filter_codes {
             lane =
                 lane + crate::hdl::blocks::filter_cost(job.target, self.book.code_bits()) * slots;
         }
         lane * job.lanes
+    }
+}
+
+/// An estimate of one lane of a collector, but for its tables.
+pub fn collector_cost(job: &Job, strands: usize, code_bits: usize) -> Resources {
+    let slots = job.width * strands;
+    let beat_bits = slots * code_bits + slots + job.count_bits() + 1;
+    Resources {
+        luts: 250 + slots * code_bits + 12 * slots,
+        flip_flops: 600 + beat_bits * (4 + tree_levels(slots + 1)),
+        block_rams: job
+            .target
+            .ram(job.queue_depth, beat_bits + 34 + bits_for(slots + 1))
+            .block_rams,
     }
 }
 

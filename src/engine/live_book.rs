@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Job, Room};
 use crate::automata::longest_suffixes;
 use crate::bus::Script;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::hdl::{CodeBook, Memory, bits_for};
 use crate::pattern::PatternId;
 use crate::plan::Atom;
@@ -102,69 +102,73 @@ pub fn update(
     words: &[Vec<Word>; 2],
     script: &mut Script,
 ) -> Result<()> {
-    let (start_bits, id_bits) = (
-        book.lists.address_bits(),
-        book.lists.width - book.length_bits,
-    );
-    let list_of = |book: &CodeBook, id: PatternId| {
-        let head = book.heads.words[id as usize + 1] as usize;
-        let start = head % (1 << start_bits);
-        start..(start + (head >> start_bits) + 1).min(book.lists.depth())
-    };
-    let mut taken = vec![false; book.lists.depth()];
-    old.iter()
-        .for_each(|atom| taken[list_of(book, atom.id)].fill(true));
-    let (known, mut from): (FxHashSet<_>, _) = (old.iter().map(|atom| atom.id).collect(), 0);
-    for chain in chains(words) {
-        let length = |word: &Word| {
-            if book.length_bits > 0 {
-                word.bytes.len() as u64
-            } else {
-                0
-            }
-        };
-        let items: Vec<u64> = chain
+    let (id_bits, with_lengths) = (book.lists.width - book.length_bits, book.length_bits > 0);
+    if let Some(lengths) = &mut book.lengths {
+        words
             .iter()
-            .map(|word| length(word) << id_bits | u64::from(word.id))
-            .collect();
-        if known.contains(&chain[0].id) && book.lists.words[list_of(book, chain[0].id)] == items {
+            .flatten()
+            .for_each(|word| script.set(lengths, word.code() as usize, &[word.bytes.len() as u64]));
+    }
+    let item = |word: &&Word| if with_lengths { (word.bytes.len() as u64) << id_bits } else { 0 } | u64::from(word.id);
+    let lists =
+        chains(words).map(|chain| (chain[0].code() as usize, chain.iter().map(item).collect()));
+    let in_use = old.iter().map(|atom| atom.id as usize + 1).collect();
+    relist([&mut book.heads, &mut book.lists], &in_use, lists, script)
+}
+
+/// Gives codes new lists, each as the limbs of its words. The lists of the codes `in_use` stay whole.
+pub fn relist(
+    [heads, lists]: [&mut Memory; 2],
+    in_use: &FxHashSet<usize>,
+    wanted: impl Iterator<Item = (usize, Vec<u64>)>,
+    script: &mut Script,
+) -> Result<()> {
+    let (start_bits, limbs, depth) = (
+        lists.address_bits(),
+        lists.width.div_ceil(64),
+        lists.depth(),
+    );
+    let list_of = |heads: &Memory, code: usize| {
+        let head = heads.words[code] as usize;
+        let start = (head % (1 << start_bits)).min(depth);
+        start..(start + (head >> start_bits) + 1).min(depth)
+    };
+    let (mut taken, mut from) = (vec![false; depth], 0);
+    in_use
+        .iter()
+        .for_each(|&code| taken[list_of(heads, code)].fill(true));
+    for (code, items) in wanted {
+        let (held, count, most) = (
+            list_of(heads, code),
+            items.len() / limbs,
+            1 << (heads.width - start_bits),
+        );
+        if in_use.contains(&code) && lists.words[held.start * limbs..held.end * limbs] == items {
             continue;
         }
-        if items.len() > 1 << book.more_bits() {
-            let most = 1 << book.more_bits();
-            return Err(Error::refused(format!(
-                "the set doesn't fit the core: {} patterns end together, and it can list {most}",
-                items.len()
+        if count > most {
+            return Err(super::short_of(format!(
+                "a list of {count} words for patterns that end alike, and one can have {most}"
             )));
         }
         let is_free = |&start: &usize| {
             taken
-                .get(start..start + items.len())
+                .get(start..start + count)
                 .is_some_and(|words| !words.contains(&true))
         };
-        let start = (from..taken.len())
-            .chain(0..from)
-            .find(is_free)
-            .ok_or_else(|| {
-                super::short_of(format!(
-                    "more than its {} words for the lists of patterns that end together",
-                    taken.len()
-                ))
-            })?;
-        from = start + items.len();
+        let start = (from..depth).chain(0..from).find(is_free);
+        let start = start.ok_or_else(|| {
+            super::short_of(format!(
+                "more than the {depth} words of its table `{}`",
+                lists.name
+            ))
+        })?;
+        from = start + count;
         taken[start..from].fill(true);
         (start..)
-            .zip(&items)
-            .for_each(|(word, &item)| script.set(&mut book.lists, word, &[item]));
-        let code = chain[0].code() as usize;
-        if let Some(lengths) = &mut book.lengths {
-            script.set(lengths, code, &[items[0] >> id_bits]);
-        }
-        script.set(
-            &mut book.heads,
-            code,
-            &[((items.len() - 1) << start_bits | start) as u64],
-        );
+            .zip(items.chunks(limbs))
+            .for_each(|(word, item)| script.set(lists, word, item));
+        script.set(heads, code, &[((count - 1) << start_bits | start) as u64]);
     }
     Ok(())
 }

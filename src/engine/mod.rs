@@ -51,6 +51,7 @@ engines! {
     bfsm,
     tcam,
     camp,
+    hybrid,
 }
 
 /// How an engine takes one channel's bytes.

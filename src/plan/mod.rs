@@ -43,6 +43,18 @@ impl Atom {
         }
     }
 
+    /// Whether it is a literal of at most so many bytes; and if not, words that follow "can't build".
+    pub fn literal_within(&self, most: usize) -> Result<(), String> {
+        match &self.body {
+            Body::Literal(bytes) if bytes.len() > most => Err(format!(
+                "a pattern of {} bytes; its limit is {most}",
+                bytes.len()
+            )),
+            Body::Literal(_) => Ok(()),
+            _ => Err(self.kind().into()),
+        }
+    }
+
     /// What the atom is, for the message of an engine that can't build it.
     pub fn kind(&self) -> &'static str {
         match self.body {

@@ -93,6 +93,7 @@ pub fn latency(design: &Design) -> usize {
         (design.plan.circuit.is_some(), 17),
         (!settings.groups.is_empty(), 3),
         (settings.report == Report::First, 5),
+        (design.matcher().streams() > 1, 3),
         (
             design.matcher().streams() > 1 || settings.records_per_cycle > 1,
             2,
@@ -167,7 +168,9 @@ pub fn cost(design: &Design) -> Resources {
         ),
         (
             usize::from(streams > 1),
-            Resources::logic(streams * records * hit / 2, streams * hit) + skid(hit * records),
+            Resources::logic(streams * records * hit / 2, streams * hit)
+                + skid(hit * records)
+                + blocks::fifo_cost(target, shape.queue_bits, hit) * streams,
         ),
     ];
     let circuit = design.plan.circuit.iter().map(|circuit| {

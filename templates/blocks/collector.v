@@ -74,7 +74,7 @@ module {= top =}_collector #(
 
     {= top =}_rom #(
         .WORDS(LIST_WORDS), .ADDRESS_BITS(START_BITS), .WIDTH(ITEM_BITS),
-        .LANES(LANES), .PORTS(PORTS), {= top.table_from("LISTS_") =}.IMAGE(LISTS_IMAGE)
+        .LANES(LANES), .PORTS(PORTS), {= top.live() =}{= top.table_from("LISTS_") =}.IMAGE(LISTS_IMAGE)
     ) list_table (
         .clk(clk), {= top.bus() =}.read(list_read), .address(list_address), .data(list_data)
     );

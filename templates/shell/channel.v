@@ -314,6 +314,16 @@ module {= top =}_channel #(
         {= core.chain.ports() =}
     );
 {%- endif %}
+{%- if core.streams > 1 %}
+
+    // A packet closes when all streams have come to its end. Until then, those that have run ahead.
+    {= core.chain.declare_many("ahead", "MERGED", "HIT_BITS") =}
+
+    {= top =}_fifo #(.WIDTH(HIT_BITS), .DEPTH_BITS({= shape.queue_bits =})) leads [MERGED-1:0] (
+        .clk(clk), .rst(rst), .room({= core.chain.input() =}_ready), .push({= core.chain.input() =}_valid & {= core.chain.input() =}_ready), .in_data({= core.chain.input() =}_data),
+        {= core.chain.connect("out", "ahead") =}
+    );
+{%- endif %}
 {%- if core.streams > 1 || settings.records_per_cycle > 1 %}
 
     {= core.chain.declare("gathered", "RECORD_BITS") =}

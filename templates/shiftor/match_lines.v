@@ -51,7 +51,7 @@ module {= top.own =}_match_lines #(
 {%- endif %}
 
     // A set may need no image, no history, or no more of a byte than that it is there.
-    wire unused = &{1'b0, |MEM_PATH, data_reg{% if top.flows > 0 %}, in_flow, in_restart, in_count{% endif %}};
+    wire unused = &{1'b0, |MEM_PATH, data_reg{% if top.loadable %}, bus{% endif %}{% if top.flows > 0 %}, in_flow, in_restart, in_count{% endif %}};
 {%- for encoder in circuit.encoders %}
 
     wire [LANES*BYTES*{= encoder.width =}-1:0] symbols{= loop.index0 =};

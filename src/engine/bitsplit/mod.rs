@@ -162,11 +162,7 @@ impl Engine for BitSplit {
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
-        match atom.literal().map(|bytes| bytes.len()) {
-            None => Err(atom.kind().into()),
-            Some(..=MAX_LENGTH) => Ok(()),
-            Some(length) => Err(format!("a pattern of {length} bytes; its limit is {MAX_LENGTH}")),
-        }
+        atom.literal_within(MAX_LENGTH)
     }
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {

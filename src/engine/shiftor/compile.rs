@@ -100,7 +100,11 @@ fn circuit(sequences: &[&Sequence], form: Form, job: &Job) -> Circuit {
         _ => Alphabet::new(sequences, roms::ROM_WIDTH, usize::MAX),
     };
     // Spans that fill whole cells.
-    let spans: &[usize] = if pipelined { &[12, 16, 24] } else { &[4, 7, 10, 13] };
+    let spans: &[usize] = match job.width {
+        32.. => &[job.width + 8],
+        _ if pipelined => &[12, 16, 24],
+        _ => &[4, 7, 10, 13],
+    };
     let spans = &spans[spans.partition_point(|&span| span <= job.width + 1)..];
     let smallest = |spans: &[usize], prices: &[f64], clears_in_logic: bool| {
         let circuits = spans.par_iter().flat_map_iter(|&span| {

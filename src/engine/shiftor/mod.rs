@@ -120,11 +120,17 @@ struct LineGroup {
     tracked: u64,
 }
 
-struct Tables {
+pub struct Tables {
     circuit: Circuit,
     /// The line groups of each strand.
     strands: Vec<Vec<LineGroup>>,
-    book: CodeBook,
+    pub(super) book: CodeBook,
+}
+
+/// The engine in logic, as one part of another, at any width.
+pub(super) fn part(job: &Job) -> Result<Tables> {
+    let options = EngineOptions { shiftor: Options { tables: Some(Form::Logic) }, ..EngineOptions::default() };
+    compile::compile(&Job { options: &options, ..*job })
 }
 
 pub struct ShiftOr;

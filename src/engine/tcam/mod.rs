@@ -109,7 +109,7 @@ impl Engine for Tcam {
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
-        atom.literal().map(drop).ok_or_else(|| atom.kind().into())
+        atom.literal_within(crate::pattern::MAX_LENGTH)
     }
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {

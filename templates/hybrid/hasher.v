@@ -1,0 +1,67 @@
+// Hashes the window that ends at each byte of a beat. The window's words, each rotated
+// further, XOR to a fingerprint, and each hash is the XOR of four rotations of that.
+//
+// Latency: 2 cycles.
+module {= top =}_hasher #(
+    // Bytes in a beat, and in a window.
+    parameter BYTES = 4,
+    parameter WINDOW = 4,
+    // Hashes for the bit tables, and bits in each; bits in one more, for the bucket.
+    parameter TABLES = 1,
+    parameter TABLE_BITS = 8,
+    parameter BUCKET_BITS = 3,
+    // Each hash's four rotations, 8 bits each.
+    parameter [32*TABLES+31:0] TURNS = 0
+) (
+    input  wire                               clk,
+    // The beat, above the bytes before it.
+    input  wire [8*(BYTES+WINDOW-1)-1:0]      bytes,
+    // By table, then byte.
+    output reg  [TABLES*BYTES*TABLE_BITS-1:0] addresses,
+    output reg  [BYTES*BUCKET_BITS-1:0]       buckets
+);
+
+    localparam WORDS = (WINDOW + 3) / 4;
+    localparam TWIST = {= crate::engine::hybrid::TWIST =};
+
+    function [31:0] rotated(input [31:0] word, input [31:0] turn);
+        rotated = word >> turn % 32 | word << (32 - turn % 32) % 32;
+    endfunction
+
+    function [31:0] fingerprint(input [8*WINDOW-1:0] window);
+        reg [32*WORDS-1:0] words;
+        integer word;
+        begin
+            words = 0;
+            words[8*WINDOW-1:0] = window;
+            fingerprint = 0;
+            for (word = 0; word < WORDS; word = word + 1) fingerprint = fingerprint ^ rotated(words[32*word +: 32], TWIST * word);
+        end
+    endfunction
+
+    function [31:0] hashed(input [31:0] print, input [31:0] turns);
+        hashed = rotated(print, turns) ^ rotated(print, turns >> 8) ^ rotated(print, turns >> 16) ^ rotated(print, turns >> 24);
+    endfunction
+
+    genvar place, number;
+    generate
+        for (place = 0; place < BYTES; place = place + 1) begin : g_byte
+            reg  [31:0] print_reg;
+            wire [31:0] bucket = hashed(print_reg, TURNS[32*TABLES +: 32]);
+            wire        unused = &bucket;
+
+            always @(posedge clk) begin
+                print_reg <= fingerprint(bytes[8*place +: 8*WINDOW]);
+                buckets[place*BUCKET_BITS +: BUCKET_BITS] <= {bucket[BUCKET_BITS-1:1], bucket[0] || !bucket[1]};
+            end
+
+            for (number = 0; number < TABLES; number = number + 1) begin : g_table
+                wire [31:0] address = hashed(print_reg, TURNS[32*number +: 32]);
+                wire        unused_address = &address;
+
+                always @(posedge clk) addresses[(number*BYTES + place)*TABLE_BITS +: TABLE_BITS] <= address[TABLE_BITS-1:0];
+            end
+        end
+    endgenerate
+
+endmodule

@@ -13,8 +13,8 @@ apply { {folder} {
     }
 
     set images [glob -nocomplain -directory $folder {= top =}_*.mem]
-    if {[llength $images] < {= images =}} {
-        error "$folder has [llength $images] of the {= images =} memory images of {= top =}"
+    if {[llength $images] < {= folder.images.len() =}} {
+        error "$folder has [llength $images] of the {= folder.images.len() =} memory images of {= top =}"
     }
     foreach image $images {
         read_mem [list $image]

@@ -38,10 +38,12 @@ mod tools;
 mod traffic;
 
 pub use error::{Error, ErrorKind, Result};
+#[doc(hidden)]
+pub use jobs::project_arguments;
 pub use jobs::{
-    CheckReport, GenerateOptions, PrintOptions, ScanOptions, SimulateOptions, Simulation,
-    Synthesis, SynthesizeOptions, UpdateOptions, check, generate, scan, simulate, synthesize,
-    update,
+    CheckReport, CompareOptions, Comparison, GenerateOptions, PrintOptions, ReportOptions,
+    ScanOptions, SimulateOptions, Simulation, Synthesis, SynthesizeOptions, UpdateOptions, check,
+    compare, generate, report, scan, simulate, synthesize, update,
 };
 pub use pattern::Report;
 pub use rules::{Format, ReadOptions, Select};

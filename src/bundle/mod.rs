@@ -1,18 +1,17 @@
 //! The output folder and its manifest.
 
 mod entries;
+mod flows;
 mod manifest;
 mod publish;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use askama::Template;
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, FileContext, Result};
-use crate::hdl::render;
 use crate::pattern::text;
 use crate::rules::ReadOptions;
 use crate::shell::Design;
@@ -30,13 +29,6 @@ const TESTBENCH_LIST: &str = "testbench/patgen_files.json";
 
 /// Files by their paths within a folder.
 pub type Files = BTreeMap<String, Vec<u8>>;
-
-#[derive(Template)]
-#[template(path = "vivado.tcl")]
-struct VivadoScript<'a> {
-    top: &'a str,
-    images: usize,
-}
 
 /// A core's files, and its manifest with them listed. `others` are files that go with it.
 pub fn files(
@@ -61,16 +53,9 @@ pub fn files(
         manifest.images.insert(name.clone(), digest);
         files.insert(name, image);
     }
-    let images = manifest.images.len();
-    let scripts = [
-        (SOURCE_LIST.to_owned(), manifest.sources.join("\n") + "\n"),
-        (
-            format!("{top}_vivado.tcl"),
-            render(&VivadoScript { top, images }),
-        ),
-    ];
+    let flows = flows::files(design, &manifest.sources, manifest.images.keys().collect());
     others.extend(
-        scripts
+        flows
             .into_iter()
             .chain(design.matcher().documents(top))
             .map(|(name, text)| (name, text.into())),

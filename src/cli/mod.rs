@@ -1,17 +1,21 @@
 //! The command line. Each command hands its arguments to one job of the library.
 
 mod check;
+mod compare;
 mod manual;
 mod output;
+mod report;
 mod scan;
 mod sim;
 mod synth;
 mod update;
 mod verilog;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use patgen::ErrorKind;
 
 const EXIT_STATUS: &str = "\
@@ -24,6 +28,9 @@ Exit status: 0 done; 1 the answer is no (the RTL disagrees, the design doesn't f
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Take the flags that aren't given here from a YAML file
+    #[arg(long, global = true, value_name = "FILE", help_heading = "Options")]
+    project: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -38,6 +45,10 @@ enum Command {
     Scan(scan::Args),
     /// Say what was read from rule files, what was left out and why
     Check(check::Args),
+    /// Show every engine on the same rules, and which of them `auto` picks
+    Compare(compare::Args),
+    /// Write an HTML page about a core
+    Report(report::Args),
     /// Move a loadable core to new rules
     Update(update::Args),
     /// Print completions for a shell
@@ -52,17 +63,48 @@ enum Command {
     },
 }
 
+/// The program's arguments, with those of a project file after the command's name.
+fn arguments() -> patgen::Result<Vec<OsString>> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    let lenient = Cli::command()
+        .ignore_errors(true)
+        .try_get_matches_from(&arguments);
+    if let Some((command, given)) = lenient
+        .as_ref()
+        .ok()
+        .and_then(|matches| matches.subcommand())
+        && let Some(path) = given.get_one::<PathBuf>("project")
+    {
+        let added = patgen::project_arguments(path, &Cli::command(), command, given)?;
+        let (flags, positional): (Vec<_>, Vec<_>) = added
+            .into_iter()
+            .partition(|word| word.as_encoded_bytes().starts_with(b"--"));
+        let after = arguments
+            .iter()
+            .position(|word| word == command)
+            .map_or(1, |at| at + 1);
+        arguments.splice(after..after, flags);
+        if !positional.is_empty() {
+            arguments.extend((!arguments.contains(&"--".into())).then(|| "--".into()));
+            arguments.extend(positional);
+        }
+    }
+    Ok(arguments)
+}
+
 pub fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let outcome = arguments().and_then(|arguments| match Cli::parse_from(arguments).command {
         Command::Verilog(args) => args.run(),
         Command::Sim(args) => args.run(),
         Command::Synth(args) => args.run(),
         Command::Scan(args) => args.run(),
         Command::Check(args) => args.run(),
+        Command::Compare(args) => args.run(),
+        Command::Report(args) => args.run(),
         Command::Update(args) => args.run(),
         Command::Completions { shell } => Ok(manual::completions(shell)),
         Command::Man { command } => Ok(manual::man(command.as_deref())),
-    };
+    });
     outcome.unwrap_or_else(|error| {
         output::report(&error);
         ExitCode::from(match error.kind() {

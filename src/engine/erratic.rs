@@ -62,6 +62,10 @@ impl Engine for Erratic {
         Ok(Box::new(Table(Memory::image("ids", 9, words))))
     }
 
+    fn mhz(&self, _: &Job) -> f64 {
+        1.0
+    }
+
     fn advice(&self) -> &'static str {
         "a real engine"
     }

@@ -22,7 +22,7 @@ macro_rules! engines {
     ($($name:ident),+ $(,)?) => {
         $(pub mod $name;)+
 
-        /// Every engine. `auto` takes the first that can do the job.
+        /// Every engine. `auto` takes the first of equals.
         pub static ENGINES: &[&dyn Engine] = &[$(&$name::ENGINE),+];
 
         /// The settings that belong to one engine or another.
@@ -36,6 +36,11 @@ macro_rules! engines {
         }
 
         impl EngineOptions {
+            /// The settings of one engine alone.
+            pub fn of(&self, engine: &str) -> Self {
+                Self { $($name: if engine == stringify!($name) { self.$name.clone() } else { Default::default() }),+ }
+            }
+
             /// The engines for which some setting is given.
             pub fn engines(&self) -> Vec<&'static str> {
                 let given = [$((stringify!($name), self.$name != $name::Options::default())),+];
@@ -145,6 +150,15 @@ pub trait Engine: Sync {
 
     /// Builds the tables for a job whose atoms it accepts.
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>>;
+
+    /// The clock that such a core reaches on `ecp5-85k`, roughly: see `docs/benchmark.md`.
+    fn mhz(&self, job: &Job) -> f64;
+
+    /// The least that it takes for each character of a set and each byte a cycle, in hundredths of a
+    /// LUT. It spares a comparison the engines that can't come near.
+    fn least_luts(&self) -> usize {
+        0
+    }
 
     /// Its loadable form, if it has one.
     fn loader(&self) -> Option<&dyn Loader> {

@@ -158,6 +158,11 @@ impl Memory {
                 Resources::logic(bits / if target.writable { 6 } else { 10 }, 0)
                     * self.readers(lanes)
             }
+            Storage::Block { shared: false }
+                if self.depth() <= target.wide_ram_shape.0 && self.depth() > 64 =>
+            {
+                target.ram(self.depth(), self.width) * self.readers(lanes)
+            }
             _ if target.writable && self.depth() <= 64 => {
                 target.ram(self.depth(), self.width) * self.readers(lanes)
             }

@@ -1,12 +1,13 @@
 //! `verilog`: from rules to an output folder.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::chips::{self, MAX_CHIPS};
 use crate::bundle;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pattern::text::counted;
 use crate::rules::ReadOptions;
-use crate::shell::{Design, Settings};
+use crate::shell::{Design, Settings, ranking};
 use crate::tools::Progress;
 
 /// The arguments of [`generate`].
@@ -19,6 +20,9 @@ pub struct GenerateOptions {
     /// Write the core even if it isn't expected to fit its target
     #[arg(long)]
     pub allow_oversize: bool,
+    /// Split the set over this many cores, in DIR/chip0 and on; auto is as few as fit the target
+    #[arg(long, value_name = "N|auto")]
+    pub chips: Option<String>,
     /// How the rules are read.
     #[command(flatten)]
     pub reading: ReadOptions,
@@ -33,13 +37,55 @@ super::default_from_arguments!(GenerateOptions);
 pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress) -> Result<()> {
     options.settings.validate()?;
     let set = super::read_rules(rules, &options.reading, options.settings.report, progress)?.set;
-    let design = Design::compile(&set, &options.settings)?;
-    super::list_unsupported(&design, progress);
-    if !options.allow_oversize {
-        design.check_fit()?;
+    let settings = &options.settings;
+    let designs = match options.chips.as_deref() {
+        None => vec![Design::compile(&set, settings)?],
+        Some("auto") => chips::compile(&set, settings, 0)?,
+        Some(count) => {
+            let count = count
+                .parse()
+                .ok()
+                .filter(|count| (1..=MAX_CHIPS).contains(count));
+            chips::compile(
+                &set,
+                settings,
+                count.ok_or_else(|| {
+                    Error::input(format!("--chips must be from 1 to {MAX_CHIPS}, or auto"))
+                })?,
+            )?
+        }
+    };
+    for design in &designs {
+        super::list_unsupported(design, progress);
+        if !options.allow_oversize {
+            design.check_fit()?;
+        }
     }
-    bundle::write(&options.output, &design, &options.reading)?;
+    let chip = |index: usize| options.output.join(format!("chip{index}"));
+    for (index, design) in designs.iter().enumerate() {
+        let folder = options
+            .chips
+            .as_ref()
+            .map_or(options.output.clone(), |_| chip(index));
+        bundle::write(&folder, design, &options.reading)?;
+        if settings.rate.is_some()
+            || settings.engine == "auto" && settings.engine_options.engines().is_empty()
+        {
+            progress.say(format_args!("picked {}", ranking::reason(design)));
+        }
+        describe(design, &folder, progress);
+    }
+    if options.chips.is_some() && chip(designs.len()).exists() {
+        progress.warn(&[format!(
+            "{} is left from an earlier run, and is no part of this set",
+            chip(designs.len()).display()
+        )]);
+    }
+    Ok(())
+}
 
+fn describe(design: &Design, folder: &Path, progress: Progress) {
+    let set = &design.set;
     let unused = set
         .rules
         .iter()
@@ -80,7 +126,6 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
     progress.say(format_args!(
         "wrote {} to {}",
         design.settings.top,
-        options.output.display()
+        folder.display()
     ));
-    Ok(())
 }

@@ -1,9 +1,13 @@
 //! What patgen can be asked to do: the library's public face.
 
 mod check;
+mod chips;
+mod compare;
 mod expectation;
 mod generate;
 mod listing;
+mod project;
+mod report;
 mod scan;
 mod simulate;
 mod synthesize;
@@ -16,8 +20,11 @@ mod shell_tests;
 use std::path::{Path, PathBuf};
 
 pub use check::{CheckReport, check};
+pub use compare::{CompareOptions, Comparison, compare};
 pub use generate::{GenerateOptions, generate};
 pub use listing::PrintOptions;
+pub use project::project_arguments;
+pub use report::{ReportOptions, report};
 pub use scan::{ScanOptions, scan};
 pub use simulate::{SimulateOptions, Simulation, simulate};
 pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};

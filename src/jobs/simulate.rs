@@ -166,6 +166,11 @@ pub(super) fn simulate_packets(
     let bench = Testbench::new(settings, packets);
     let mut beats = bench.beats(options.gaps > 0, options.link);
     beats.extend(playlist.steps(settings, packets.len()));
+    if settings.start_empty && (options.export || options.reset_at.is_some()) {
+        return Err(Error::input(
+            "a core that starts empty is loaded first, which --export and --reset-at can't do",
+        ));
+    }
     if options.export {
         beats.extend(bench.self_checking(&expectation.hits[0]));
         bundle.export_testbench(beats)?;

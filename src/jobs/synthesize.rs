@@ -7,7 +7,6 @@ use serde::Serialize;
 
 use crate::bundle::Bundle;
 use crate::error::{Error, FileContext, Result};
-use crate::target::Target;
 use crate::tools::nextpnr::Router;
 use crate::tools::yosys::{self, Part};
 use crate::tools::{Progress, scratch_folder};
@@ -41,7 +40,7 @@ super::default_from_arguments!(SynthesizeOptions);
 pub struct Synthesis {
     /// The target's name.
     pub target: String,
-    /// Four-input lookup tables, those in carry chains and distributed RAM included.
+    /// The device's lookup tables, those in carry chains and distributed RAM included.
     pub luts: usize,
     /// Flip-flops.
     pub flip_flops: usize,
@@ -64,7 +63,7 @@ pub fn synthesize(
     super::check_writable(options.stats.as_deref())?;
     let bundle = Bundle::open(folder)?;
     let settings = &bundle.manifest.settings;
-    let target = Target::named(&settings.target)?;
+    let target = &settings.device()?;
     let router = match options.no_route || options.part != Part::Core {
         true => None,
         false => Router::find(target)?,
@@ -81,7 +80,7 @@ pub fn synthesize(
 
     let used = yosys::measure(&bundle, options.part, work, progress)?;
     let mut synthesis = Synthesis {
-        target: target.name.into(),
+        target: target.name.clone(),
         luts: used.luts,
         flip_flops: used.flip_flops,
         block_rams: used.block_rams,

@@ -101,11 +101,40 @@ pub(super) fn read(source: &Source, options: &ReadOptions) -> Result<Vec<Entry>>
     Ok(document.patterns.into_iter().flatten().map(entry).collect())
 }
 
-/// Reads a YAML file that isn't rules.
-pub fn document<T: serde::de::DeserializeOwned>(path: &std::path::Path) -> Result<T> {
-    let source = Source::open(path)?;
-    refuse_deep_nesting(&source)?;
-    serde_yaml::from_str(&unicode(&source)).map_err(|error| bad(&source, &error))
+/// A YAML file that isn't rules: some keys and their values.
+pub struct Mapping {
+    source: Source,
+    pub fields: serde_json::Map<String, serde_json::Value>,
+}
+
+impl Mapping {
+    pub fn open(path: &std::path::Path) -> Result<Self> {
+        let source = Source::open(path)?;
+        refuse_deep_nesting(&source)?;
+        let fields: Option<_> =
+            serde_yaml::from_str(&unicode(&source)).map_err(|error| bad(&source, &error))?;
+        Ok(Self {
+            fields: fields.unwrap_or_default(),
+            source,
+        })
+    }
+
+    /// An error at a key's line.
+    pub fn error(&self, key: &str, cause: &dyn fmt::Display) -> Error {
+        let starts = |(_, line): &(usize, &[u8])| {
+            line.strip_prefix(key.as_bytes())
+                .is_some_and(|rest| rest.trim_ascii_start().starts_with(b":"))
+        };
+        self.source.error(
+            self.source.lines().find(starts).map_or(1, |line| line.0),
+            &format!("{}: {cause}", excerpt(key.as_bytes(), 40)),
+        )
+    }
+}
+
+/// Reads YAML that is part of the program.
+pub fn built_in<T: serde::de::DeserializeOwned>(text: &str) -> T {
+    serde_yaml::from_str(text).expect("the tests read all built-in YAML")
 }
 
 /// YAML is Unicode, so a file that isn't UTF-8 is taken as Latin-1.

@@ -79,31 +79,40 @@ impl Shape {
     }
 }
 
-/// The cycles that a channel's stages add to the engine's.
-pub fn latency(design: &Design) -> usize {
-    let (settings, shape) = (&design.settings, &design.shape);
+/// The stages that a packet passes, each with its cycles.
+pub fn stages(design: &Design) -> Vec<(String, usize)> {
+    let (settings, shape, streams) = (&design.settings, &design.shape, design.matcher().streams());
+    let (lanes, registers) = (shape.intake.lanes, 2 * settings.pipeline);
+    let engine = format!("{} engine", settings.engine);
     let stages = [
-        (true, 2 + 4 * settings.pipeline),
-        (settings.framing == Framing::Ethernet, 34),
-        (settings.flows.is_some(), 1),
-        (shape.admits, 5),
-        (shape.intake.lanes > 1, 6),
-        (shape.intake.bytes < settings.bytes_per_cycle, 1),
-        (shape.intake.bytes > settings.bytes_per_cycle, 2),
-        (design.plan.circuit.is_some(), 17),
-        (!settings.groups.is_empty(), 3),
-        (settings.report == Report::First, 5),
-        (design.matcher().streams() > 1, 3),
+        (true, "input port", 1 + registers),
+        (settings.framing == Framing::Ethernet, "frame parser", 34),
+        (settings.flows.is_some(), "flow keeper", 1),
+        (shape.admits, "admission", 4),
+        (lanes > 1, &format!("spreader to {lanes} lanes"), 4),
         (
-            design.matcher().streams() > 1 || settings.records_per_cycle > 1,
-            2,
+            shape.intake.bytes != settings.bytes_per_cycle,
+            "width change",
+            1 + usize::from(shape.intake.bytes > settings.bytes_per_cycle),
         ),
+        (true, &engine, design.matcher().latency(&design.job())),
+        (lanes > 1, "merger", 2),
+        (design.plan.circuit.is_some(), "conditions", 17),
+        (!settings.groups.is_empty(), "group filter", 3),
+        (settings.report == Report::First, "repeat filter", 5),
+        (
+            streams > 1 || settings.records_per_cycle > 1,
+            "gatherer",
+            if streams > 1 { 5 } else { 2 },
+        ),
+        (shape.admits, "settlement", 1),
+        (true, "output port", 1 + registers),
     ];
     stages
         .iter()
         .filter(|stage| stage.0)
-        .map(|stage| stage.1)
-        .sum()
+        .map(|stage| (stage.1.to_owned(), stage.2))
+        .collect()
 }
 
 /// An estimate of one channel's stages.

@@ -1,31 +1,18 @@
-//! Which engine builds a core.
+//! Whether the engine that the settings ask for can serve them.
 
 use super::Settings;
-use super::support::builds;
 use crate::engine::{self, ENGINES, Engine};
 use crate::error::{Error, Result};
-use crate::pattern::RuleSet;
 
-/// The engine that is named, or whose flags are given; else the first that builds the most.
-pub fn engine(set: &RuleSet, settings: &Settings) -> Result<&'static dyn Engine> {
+/// The engine that is named, or whose flags are given, if it can serve the settings.
+pub fn engine(settings: &Settings) -> Result<&'static dyn Engine> {
     let configured = settings.engine_options.engines();
-    let engine = match (settings.engine.as_str(), configured.first()) {
-        ("auto", Some(name)) => engine::named(name)?,
-        ("auto", None) => {
-            let refused = |engine: &&dyn Engine| {
-                set.patterns
-                    .iter()
-                    .filter(|p| builds(*engine, &p.body, p.nocase, settings).is_err())
-                    .count()
-            };
-            let able = ENGINES
-                .iter()
-                .copied()
-                .filter(|engine| check(*engine, settings).is_ok());
-            able.min_by_key(refused).unwrap_or(ENGINES[0])
-        }
-        (name, _) => engine::named(name)?,
-    };
+    let engine = engine::named(
+        configured
+            .first()
+            .filter(|_| settings.engine == "auto")
+            .unwrap_or(&settings.engine.as_str()),
+    )?;
     if let Some(other) = configured.iter().find(|&&name| name != engine.name()) {
         return Err(Error::input(format!(
             "a flag of the {other} engine is given, but the engine is {}",

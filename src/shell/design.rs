@@ -50,13 +50,14 @@ impl std::ops::Deref for Design {
 impl Outline {
     pub fn new(set: &RuleSet, settings: &Settings) -> Result<Self> {
         settings.validate()?;
-        let target = Target::named(&settings.target)?;
+        let settings = &settings.resolved()?;
+        let target = settings.device()?;
         let target = if settings.loadable {
             target.for_writing()
         } else {
-            target.clone()
+            target
         };
-        let engine = choice::engine(set, settings)?;
+        let engine = choice::engine(settings)?;
         let Supported {
             set,
             left_out,
@@ -139,6 +140,16 @@ impl Outline {
 
 impl Design {
     pub fn compile(set: &RuleSet, settings: &Settings) -> Result<Self> {
+        if settings.engine == "auto" && settings.engine_options.engines().is_empty()
+            || settings.rate.is_some()
+        {
+            return super::ranking::best(set, settings);
+        }
+        Self::build(set, settings)
+    }
+
+    /// The core of the engine and the width that the settings give.
+    pub(super) fn build(set: &RuleSet, settings: &Settings) -> Result<Self> {
         let outline = Outline::new(set, settings)?;
         let tables = match outline.engine.loader().filter(|_| settings.loadable) {
             Some(loader) => {
@@ -211,13 +222,43 @@ impl Design {
 
     /// Cycles from the only beat of a packet without matches to its closing record, in an idle core.
     pub fn latency(&self) -> usize {
-        self.matcher().latency(&self.job()) + super::channel::latency(self)
+        super::channel::stages(self)
+            .iter()
+            .map(|stage| stage.1)
+            .sum()
+    }
+
+    pub fn stage_names(&self) -> Vec<String> {
+        super::channel::stages(self)
+            .into_iter()
+            .map(|stage| stage.0)
+            .collect()
     }
 
     /// The bytes a cycle that a channel is expected to take of traffic with few matches.
     pub fn rate(&self) -> f64 {
         (self.matcher().rate(&self.job()) * self.shape.intake.lanes as f64)
             .min(self.settings.bytes_per_cycle as f64)
+    }
+
+    /// The clock that it is expected to reach, and with that the Gb/s of a channel.
+    pub fn mhz(&self) -> f64 {
+        // A circuit's signals reach all over the chip, and a flow store lengthens a table's loop.
+        let mhz = self.engine.mhz(&self.job())
+            * if self.settings.flows.is_some() {
+                0.8
+            } else {
+                1.0
+            };
+        mhz.min(if self.plan.circuit.is_some() {
+            80.0
+        } else {
+            f64::MAX
+        }) * self.target.relative_speed
+    }
+
+    pub fn gbps(&self) -> f64 {
+        self.rate() * self.mhz() * 8e-3
     }
 
     /// What the core is expected to take of its target.
@@ -227,10 +268,12 @@ impl Design {
             .map(|(memory, lanes, copies)| memory.cost(&self.target, lanes) * copies)
             .sum();
         let control = Resources::logic(500, 600) * usize::from(self.settings.loadable);
-        tables
-            + self.matcher().logic_cost(&self.job())
-            + super::channel::cost(self) * self.settings.channels
-            + control
+        self.target.fitted(
+            tables
+                + self.matcher().logic_cost(&self.job())
+                + super::channel::cost(self) * self.settings.channels
+                + control,
+        )
     }
 
     /// Refuses a core that is expected to be too large for its target.
@@ -244,7 +287,7 @@ impl Design {
         }
         advice.extend([
             self.engine.advice(),
-            "another --engine, or a larger --target",
+            "another --engine, a larger --target, or several with --chips",
         ]);
         let advice = advice.join("\n- ");
         let help = format!("what would help:\n- {advice}\n--allow-oversize writes it anyway");

@@ -28,6 +28,10 @@ impl Core<'_> {
         self.settings.framing == Framing::Ethernet
     }
 
+    fn may_lose(&self) -> bool {
+        self.settings.overflow == super::Overflow::Drop
+    }
+
     fn first_only(&self) -> bool {
         self.settings.report == Report::First
     }
@@ -143,6 +147,9 @@ impl Design {
         library.extend(self.matcher().modules(&core.job, top));
         library.extend(blocks::library(top, &self.target, self.shape.queue_bits));
         let mut upper = core_modules![top, core; "shell/top.v"];
+        if self.settings.filter.is_some() {
+            upper.splice(..0, core_modules![top, core; "frames/filter.v"]);
+        }
         let highest = upper.remove(0);
         library.append(&mut upper);
         highest.with_submodules(library)

@@ -8,6 +8,7 @@ mod design;
 mod emit;
 mod loading;
 mod ports;
+pub mod ranking;
 mod record;
 mod settings;
 mod support;

@@ -7,7 +7,7 @@ use crate::engine::{ENGINES, EngineOptions};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::QUEUE_BITS;
 use crate::pattern::Report;
-use crate::target::TARGETS;
+use crate::target::{TARGETS, Target};
 use crate::traffic::Framing;
 
 const MAX_CHANNELS: usize = 64;
@@ -64,9 +64,17 @@ pub struct Settings {
     /// How patterns are found
     #[arg(long, default_value = "auto", value_parser = engine_names())]
     pub engine: String,
-    /// The device to shape the tables for
-    #[arg(long, default_value = "generic", value_parser = target_names())]
+    /// The device to shape the tables for.
+    #[arg(long, default_value = "generic", long_help = target_help(), help = target_help())]
     pub target: String,
+    /// The device, if a file described it.
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) device: Option<Target>,
+    /// The line rate that each channel is to take. With --bytes-per-cycle at 1, the width follows
+    /// from it
+    #[arg(long, value_name = "GBPS")]
+    pub rate: Option<f64>,
     /// The top module's name, which starts the name of every module and file
     #[arg(long, default_value = "patgen_top", value_name = "NAME")]
     pub top: String,
@@ -136,17 +144,17 @@ pub struct Settings {
 }
 
 fn engine_names() -> PossibleValuesParser {
-    let auto = PossibleValue::new("auto").help("the first of these that can do the job");
+    let auto = PossibleValue::new("auto").help("the one that `patgen compare` ranks first");
     let engines = (ENGINES.iter()).map(|e| PossibleValue::new(e.name()).help(e.description()));
     PossibleValuesParser::new(engines.chain([auto]))
 }
 
-fn target_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        TARGETS
-            .iter()
-            .map(|t| PossibleValue::new(t.name).help(t.description)),
-    )
+fn target_help() -> String {
+    let targets: String = TARGETS
+        .iter()
+        .map(|target| format!("\n- {}: {}", target.name, target.description))
+        .collect();
+    format!("The device to shape the tables for: a .yaml file that describes one, or{targets}\n")
 }
 
 /// What some arguments are when the command line has none of them.
@@ -162,6 +170,22 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub(crate) fn device(&self) -> Result<Target> {
+        self.device
+            .clone()
+            .map_or_else(|| Target::named(&self.target), Ok)
+    }
+
+    /// The same settings, with a device that a file describes read in.
+    pub(crate) fn resolved(&self) -> Result<Self> {
+        let device = self.device()?;
+        Ok(Self {
+            target: device.name.clone(),
+            device: (!TARGETS.contains(&device)).then_some(device),
+            ..self.clone()
+        })
+    }
+
     /// Flows in each channel, or 0.
     pub(crate) fn flow_count(&self) -> usize {
         self.flows.unwrap_or(0)
@@ -228,6 +252,17 @@ impl Settings {
             (self.flows).is_none_or(|n| n.is_power_of_two() && n <= MAX_FLOWS),
             format!("--flows must be a power of two up to {MAX_FLOWS}"),
         )?;
+        require(
+            self.rate.is_none_or(|rate| (0.001..=1e4).contains(&rate)),
+            "--rate must be from 0.001 to 10000".into(),
+        )?;
+        require(
+            self.filter.is_none() || self.channels == 1 && self.framing == Framing::Ethernet,
+            "--filter needs --framing ethernet, and one channel".into(),
+        )?;
+        if let Some(Err((key, cause))) = self.device.as_ref().map(Target::validate) {
+            return Err(Error::input(format!("the device's {key}: {cause}")));
+        }
         let rules = self.report == Report::Rules;
         require(
             !rules || self.flows.is_none(),

@@ -16,7 +16,7 @@ pub struct Supported {
 }
 
 /// Whether an engine can build a body with these settings; and if not, why.
-pub fn builds(
+fn builds(
     engine: &dyn Engine,
     body: &Body,
     nocase: bool,

@@ -1,154 +1,218 @@
 //! The devices that a core can be shaped for: their RAM shapes and budgets.
 
+mod resources;
+
+use std::path::Path;
+use std::sync::LazyLock;
+
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::hdl::blocks::QUEUE_BITS;
+pub use resources::Resources;
 
-/// The open flow that builds for a device.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The flow that builds for a device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Family {
     Generic,
     Ecp5,
     Ice40,
+    Xc7,
+    Xcup,
+    CycloneV,
+    #[serde(rename = "stratix-10")]
+    Stratix10,
 }
 
-/// What a design uses, or a device has.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Resources {
-    /// Four-input lookup tables.
-    pub luts: usize,
-    pub flip_flops: usize,
-    pub block_rams: usize,
-}
-
-impl Resources {
-    pub fn logic(luts: usize, flip_flops: usize) -> Self {
-        Self {
-            luts,
-            flip_flops,
-            block_rams: 0,
-        }
+impl Family {
+    pub fn is_amd(self) -> bool {
+        matches!(self, Self::Xc7 | Self::Xcup)
     }
 
-    /// Each resource's name and count.
-    pub fn named(self) -> [(&'static str, usize); 3] {
-        [
-            ("block RAMs", self.block_rams),
-            ("LUTs", self.luts),
-            ("flip-flops", self.flip_flops),
-        ]
-    }
-}
-
-impl std::ops::Add for Resources {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self {
-            luts: self.luts + other.luts,
-            flip_flops: self.flip_flops + other.flip_flops,
-            block_rams: self.block_rams + other.block_rams,
-        }
-    }
-}
-
-impl std::ops::Mul<usize> for Resources {
-    type Output = Self;
-    fn mul(self, copies: usize) -> Self {
-        Self {
-            luts: self.luts * copies,
-            flip_flops: self.flip_flops * copies,
-            block_rams: self.block_rams * copies,
-        }
-    }
-}
-
-impl std::iter::Sum for Resources {
-    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
-        parts.fold(Self::default(), |sum, part| sum + part)
+    pub fn is_intel(self) -> bool {
+        matches!(self, Self::CycloneV | Self::Stratix10)
     }
 }
 
 /// A device.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Target {
-    pub name: &'static str,
-    pub description: &'static str,
+    pub name: String,
+    #[serde(default)]
+    pub description: String,
     pub family: Family,
+    /// The name that its maker's tool knows it by.
+    #[serde(default)]
+    pub part: String,
     /// What the device has, if the target is a real one.
     pub budget: Option<Resources>,
-    /// The depths and widths of a block RAM, when all its ports read.
-    pub ram_shapes: &'static [(usize, usize)],
+    /// The depths and widths of a block RAM when all its ports read, and its widest with one reader.
+    pub ram_shapes: Vec<(usize, usize)>,
+    pub wide_ram_shape: (usize, usize),
     pub ram_ports: usize,
     /// The largest table that synthesis builds from logic instead.
     pub logic_rom_bits: usize,
     /// Entries in each channel's queue, unless the user says otherwise.
     pub queue_depth: usize,
-    /// The arguments that name the device to nextpnr, and the clock that it aims for.
-    pub nextpnr_device: &'static [&'static str],
+    /// The clock that the tools aim for, and a guess at how much faster than `ecp5-85k` logic runs.
     pub aim_mhz: u32,
+    pub relative_speed: f64,
+    /// The arguments that name the device to nextpnr.
+    #[serde(default)]
+    pub nextpnr_device: Vec<String>,
     /// Whether tables are written through the bus, which takes a port and 32 bits at a time.
+    #[serde(skip)]
     pub writable: bool,
 }
 
-const RAM_18K: &[(usize, usize)] = &[(1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1)];
-
-pub const TARGETS: &[Target] = &[
-    Target {
-        name: "generic",
-        description: "any FPGA with dual-port RAM; no size limit",
-        family: Family::Generic,
-        budget: None,
-        ram_shapes: RAM_18K,
-        ram_ports: 2,
-        logic_rom_bits: 2048,
-        queue_depth: 1024,
-        nextpnr_device: &[],
-        aim_mhz: 0,
-        writable: false,
-    },
-    Target {
-        name: "ecp5-85k",
-        description: "Lattice ECP5 LFE5U-85F, speed grade 8",
-        family: Family::Ecp5,
-        budget: Some(Resources {
-            luts: 83_640,
-            flip_flops: 83_640,
-            block_rams: 208,
-        }),
-        ram_shapes: RAM_18K,
-        ram_ports: 2,
-        logic_rom_bits: 2048,
-        queue_depth: 1024,
-        nextpnr_device: &["--85k", "--package", "CABGA381", "--speed", "8"],
-        aim_mhz: 200,
-        writable: false,
-    },
-    Target {
-        name: "ice40-hx8k",
-        description: "Lattice iCE40 HX8K",
-        family: Family::Ice40,
-        budget: Some(Resources {
-            luts: 7_680,
-            flip_flops: 7_680,
-            block_rams: 32,
-        }),
-        ram_shapes: &[(256, 16), (512, 8), (1024, 4), (2048, 2)],
-        ram_ports: 1,
-        logic_rom_bits: 1024,
-        queue_depth: 256,
-        nextpnr_device: &["--hx8k", "--package", "ct256"],
-        aim_mhz: 150,
-        writable: false,
-    },
-];
+pub static TARGETS: LazyLock<Vec<Target>> =
+    LazyLock::new(|| crate::rules::yaml::built_in(include_str!("targets.yaml")));
 
 impl Target {
-    pub fn named(name: &str) -> Result<&'static Self> {
-        TARGETS.iter().find(|t| t.name == name).ok_or_else(|| {
-            let names: Vec<_> = TARGETS.iter().map(|target| target.name).collect();
-            Error::input(format!("unknown target `{name}`"))
-                .with_help(format!("the targets are {}", names.join(", ")))
-        })
+    /// A built-in target, or the one that a YAML file describes. That may start from a built-in one.
+    pub fn named(name: &str) -> Result<Self> {
+        let built_in = |name: &str| {
+            TARGETS
+                .iter()
+                .find(|target| target.name == name)
+                .ok_or_else(|| {
+                    let names: Vec<_> = TARGETS.iter().map(|target| target.name.as_str()).collect();
+                    Error::input(format!("unknown target `{name}`")).with_help(format!(
+                        "the targets are {}, and any that a .yaml file describes",
+                        names.join(", ")
+                    ))
+                })
+        };
+        if !name.ends_with(".yaml") && !name.ends_with(".yml") {
+            return built_in(name).cloned();
+        }
+        let document = crate::rules::yaml::Mapping::open(Path::new(name))?;
+        let like = document
+            .fields
+            .get("like")
+            .map(|like| like.as_str().unwrap_or_default());
+        let base =
+            built_in(like.unwrap_or("generic")).map_err(|error| document.error("like", &error))?;
+        let mut target = Self {
+            name: "custom".into(),
+            description: String::new(),
+            ..base.clone()
+        };
+        for (key, value) in document.fields.iter().filter(|(key, _)| *key != "like") {
+            let mut fields = serde_json::json!(target);
+            fields[key] = value.clone();
+            target = serde_json::from_value(fields).map_err(|cause| document.error(key, &cause))?;
+        }
+        target
+            .validate()
+            .map_err(|(key, cause)| document.error(key, &cause))?;
+        Ok(target)
+    }
+
+    /// The first key whose value can't be, and why.
+    pub fn validate(&self) -> Result<(), (&'static str, &'static str)> {
+        // These go into scripts as they are.
+        let is_plain = |text: &str| {
+            text.len() <= 64
+                && text
+                    .chars()
+                    .all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
+        };
+        let is_shape = |&(depth, width): &(usize, usize)| {
+            depth.is_power_of_two()
+                && (16..=1 << 20).contains(&depth)
+                && (1..=1024).contains(&width)
+        };
+        let shapes = &self.ram_shapes;
+        let checks = [
+            (
+                "name",
+                !self.name.is_empty() && is_plain(&self.name),
+                "use up to 64 letters, digits, and - _ .",
+            ),
+            (
+                "part",
+                is_plain(&self.part),
+                "use up to 64 letters, digits, and - _ .",
+            ),
+            (
+                "nextpnr_device",
+                self.nextpnr_device.iter().all(|word| is_plain(word)),
+                "use letters, digits, and - _ .",
+            ),
+            (
+                "budget",
+                self.budget.is_none_or(|budget| {
+                    budget
+                        .named()
+                        .iter()
+                        .all(|count| (1..=1 << 32).contains(&count.1))
+                }),
+                "every count must be 1 or more",
+            ),
+            (
+                "ram_shapes",
+                !shapes.is_empty()
+                    && shapes.iter().all(is_shape)
+                    && shapes.is_sorted_by(|a, b| a.0 < b.0 && a.1 > b.1),
+                "give [depth, width] pairs, each deeper and narrower than the last, with depths that are powers of two",
+            ),
+            (
+                "wide_ram_shape",
+                is_shape(&self.wide_ram_shape),
+                "give [depth, width], with a depth that is a power of two",
+            ),
+            (
+                "ram_ports",
+                (1..=2).contains(&self.ram_ports),
+                "it must be 1 or 2",
+            ),
+            (
+                "queue_depth",
+                self.queue_depth.is_power_of_two()
+                    && QUEUE_BITS.contains(&(self.queue_depth.ilog2() as usize)),
+                "it must be a power of two from 256 to 32768",
+            ),
+            (
+                "aim_mhz",
+                (1..=2000).contains(&self.aim_mhz),
+                "it must be from 1 to 2000",
+            ),
+            (
+                "relative_speed",
+                (0.01..=100.0).contains(&self.relative_speed),
+                "it must be from 0.01 to 100",
+            ),
+        ];
+        checks
+            .into_iter()
+            .find(|check| !check.1)
+            .map_or(Ok(()), |(key, _, cause)| Err((key, cause)))
+    }
+
+    /// An estimate in four-input LUTs, in the device's own.
+    pub fn fitted(&self, estimate: Resources) -> Resources {
+        let wide = self.family.is_amd() || self.family.is_intel();
+        Resources {
+            luts: if wide {
+                estimate.luts * 7 / 10
+            } else {
+                estimate.luts
+            },
+            ..estimate
+        }
+    }
+
+    /// The largest share that a design takes of any resource. With no budget, `ecp5-85k` is the measure.
+    pub fn share(&self, used: Resources) -> f64 {
+        let budget = self.budget.or(TARGETS[1].budget).unwrap_or_default();
+        used.named()
+            .into_iter()
+            .zip(budget.named())
+            .map(|(used, all)| used.1 as f64 / all.1 as f64)
+            .fold(0.0, f64::max)
     }
 
     /// Refuses a design that needs more than the device has. `hedge` goes before each count.
@@ -161,7 +225,7 @@ impl Target {
         if short.is_empty() {
             return Ok(());
         }
-        let (name, short) = (self.name, short.join(", and "));
+        let (name, short) = (&self.name, short.join(", and "));
         Err(Error::refused(format!(
             "the core doesn't fit {name}: it needs {short}"
         )))
@@ -190,31 +254,32 @@ impl Target {
             ..=64 if self.family != Family::Ice40 => {
                 Resources::logic(depth.div_ceil(16) * width * 2, width)
             }
-            _ => Resources {
-                block_rams: self.blocks(depth, width),
-                ..Resources::default()
-            },
+            _ => {
+                let (rows, bits) = self.wide_ram_shape;
+                Resources {
+                    block_rams: self
+                        .blocks(depth, width)
+                        .min(depth.div_ceil(rows) * width.div_ceil(bits)),
+                    ..Resources::default()
+                }
+            }
         }
     }
 
     /// The same device, for tables that the bus writes.
     pub fn for_writing(&self) -> Self {
-        const ONE_READER: &[(usize, usize)] = &[
-            (512, 32),
-            (1024, 18),
-            (2048, 9),
-            (4096, 4),
-            (8192, 2),
-            (16384, 1),
-        ];
+        let shapes = [self.wide_ram_shape].into_iter().chain(
+            self.ram_shapes
+                .iter()
+                .copied()
+                .filter(|shape| shape.0 > self.wide_ram_shape.0),
+        );
         Self {
             writable: true,
             ram_ports: 1,
-            ram_shapes: if self.ram_shapes == RAM_18K {
-                ONE_READER
-            } else {
-                self.ram_shapes
-            },
+            ram_shapes: shapes
+                .map(|(depth, width)| (depth, width.min(32)))
+                .collect(),
             ..self.clone()
         }
     }

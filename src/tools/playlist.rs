@@ -9,6 +9,9 @@ use crate::error::{Error, Result};
 use crate::pattern::RuleSet;
 use crate::shell::Settings;
 
+/// The step that lets the traffic start.
+pub const START: &str = "5 0 0 0 0 0\n";
+
 pub struct Playlist {
     /// The set at the start of the traffic, and after each update.
     pub sets: Vec<RuleSet>,
@@ -85,7 +88,7 @@ impl Playlist {
             }
             put(if update.is_some() { 4 } else { 5 }, [0; 3], 0);
         }
-        let start = if self.loads { "" } else { "5 0 0 0 0 0\n" };
+        let start = if self.loads { "" } else { START };
         settings
             .loadable
             .then(|| {

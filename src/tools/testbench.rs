@@ -212,6 +212,12 @@ impl<'a> Testbench<'a> {
         // The simulation fills these. Written here, they go with the rest when that is replaced.
         files.extend(self.per_channel("records", |_, _| {}));
         files.extend(self.per_channel("updates", |_, _| {}));
+        if self.settings.loadable {
+            files.insert(
+                format!("{TESTBENCH}/steps.txt"),
+                super::playlist::START.into(),
+            );
+        }
         files
     }
 

@@ -11,7 +11,7 @@ use super::program::{Program, scratch_folder};
 use crate::bundle::{Bundle, Files, unpack};
 use crate::error::{Error, FileContext, Result};
 use crate::hdl::{Module, render};
-use crate::shell::{Port, ports};
+use crate::shell::{Port, Settings, ports};
 use crate::target::{Family, Resources, Target};
 
 /// The netlist for nextpnr.
@@ -50,6 +50,24 @@ impl Harness<'_> {
     }
 }
 
+/// The core behind four pins.
+pub fn harness(settings: &Settings) -> Module {
+    Module::render(&Harness {
+        top: &settings.top,
+        ports: ports(settings),
+    })
+}
+
+/// The script that synthesizes `top` from some sources into [`NETLIST`].
+pub fn script(top: &str, sources: Vec<&String>, family: Family) -> String {
+    render(&Script {
+        top,
+        sources,
+        family,
+        for_simulation: false,
+    })
+}
+
 #[derive(Template)]
 #[template(path = "dp16kd.v")]
 struct Ecp5Ram;
@@ -78,7 +96,7 @@ fn synthesize(
     let script = render(&Script {
         top,
         sources: files.keys().collect(),
-        family: Target::named(&bundle.manifest.settings.target)?.family,
+        family: bundle.manifest.settings.device()?.family,
         for_simulation,
     });
     files.extend(bundle.images()?);
@@ -106,10 +124,7 @@ pub fn measure(
     let top = settings.top.as_str();
     let counted = match part {
         Part::Core => {
-            let harness = Module::render(&Harness {
-                top,
-                ports: ports(settings),
-            });
+            let harness = harness(settings);
             let extra = Files::from([(harness.file_name(), harness.text.into())]);
             synthesize(bundle, &harness.name, extra, folder, false, progress)?;
             top.to_owned()
@@ -132,11 +147,12 @@ pub fn measure(
     count_cells(
         &folder.join(NETLIST),
         &counted,
-        Target::named(&settings.target)?,
+        &format!("{top}_"),
+        &settings.device()?,
     )
 }
 
-fn count_cells(path: &Path, module: &str, target: &Target) -> Result<Resources> {
+fn count_cells(path: &Path, module: &str, top: &str, target: &Target) -> Result<Resources> {
     #[derive(Deserialize)]
     struct Netlist {
         modules: BTreeMap<String, Cells>,
@@ -159,8 +175,6 @@ fn count_cells(path: &Path, module: &str, target: &Target) -> Result<Resources> 
     }
     let netlist: Netlist = serde_json::from_slice(&std::fs::read(path).reading(path)?)
         .map_err(|cause| Error::tool(format!("Yosys's netlist can't be read: {cause}")))?;
-    let cells = (netlist.modules.get(module))
-        .ok_or_else(|| Error::tool(format!("Yosys's netlist has no module {module}")))?;
     let rams = |block_rams| Resources {
         block_rams,
         ..Resources::default()
@@ -170,6 +184,17 @@ fn count_cells(path: &Path, module: &str, target: &Target) -> Result<Resources> 
     };
     let cost = |cell: &Cell| match cell.r#type.as_str() {
         "LUT4" | "SB_LUT4" | "$lut" => Resources::logic(1, 0),
+        "LUT1" | "LUT2" | "LUT3" | "LUT5" | "LUT6" | "SRL16E" | "SRLC32E" | "MISTRAL_MLAB" => {
+            Resources::logic(1, 0)
+        }
+        other if other.starts_with("MISTRAL_ALUT") => Resources::logic(1, 0),
+        "RAMB18E1" | "RAMB18E2" | "MISTRAL_M10K" => rams(1),
+        "RAMB36E1" | "RAMB36E2" => rams(2),
+        "RAM32M16" | "RAM64M8" | "RAM32X16DR8" | "RAM64X8SW" | "RAM256X1D" | "RAM512X1S" => {
+            Resources::logic(8, 0)
+        }
+        other if other.starts_with("RAM") => Resources::logic(4, 0),
+        "FDRE" | "FDSE" | "FDCE" | "FDPE" => Resources::logic(0, 1),
         // A carry cell is two LUTs, and a distributed RAM fills three slices.
         "CCU2C" => Resources::logic(2, 0),
         "TRELLIS_DPR16X4" => Resources::logic(6, 0),
@@ -180,12 +205,34 @@ fn count_cells(path: &Path, module: &str, target: &Target) -> Result<Resources> 
         )),
         other => Resources::logic(0, usize::from(other.contains("FF"))),
     };
-    Ok(cells.cells.values().map(cost).sum())
+    // A module that wasn't flattened counts for each of its instances.
+    let (mut open, mut total) = (vec![(module, 1)], Resources::default());
+    while let Some((name, copies)) = open.pop() {
+        let cells = netlist
+            .modules
+            .get(name)
+            .ok_or_else(|| Error::tool(format!("Yosys's netlist has no module {name}")))?;
+        let mut inner: BTreeMap<&str, usize> = BTreeMap::new();
+        for cell in cells.cells.values() {
+            match cell.r#type.contains(top) && netlist.modules.contains_key(&cell.r#type) {
+                true => *inner.entry(&cell.r#type).or_default() += copies,
+                false => total = total + cost(cell) * copies,
+            }
+        }
+        open.extend(inner);
+    }
+    Ok(total)
 }
 
 /// A core's netlist after synthesis, as Verilog that needs no other file.
 pub fn netlist(bundle: &Bundle, progress: Progress) -> Result<Files> {
     let settings = &bundle.manifest.settings;
+    let family = settings.device()?.family;
+    if family.is_amd() || family.is_intel() {
+        return Err(Error::input(
+            "--netlist is for the generic and Lattice targets: Yosys has no working model of this device's RAM",
+        ));
+    }
     let scratch = scratch_folder()?;
     synthesize(
         bundle,
@@ -197,7 +244,7 @@ pub fn netlist(bundle: &Bundle, progress: Progress) -> Result<Files> {
     )?;
     let path = scratch.path().join("netlist.v");
     let mut files = Files::from([("netlist.v".into(), std::fs::read(&path).reading(&path)?)]);
-    if Target::named(&settings.target)?.family == Family::Ecp5 {
+    if family == Family::Ecp5 {
         files.insert("dp16kd.v".into(), render(&Ecp5Ram).into());
     }
     Ok(files)

@@ -139,6 +139,10 @@ impl Engine for Bfsm {
         Some(&Pooled::<unit::Kind>::LOADER)
     }
 
+    fn mhz(&self, job: &Job) -> f64 {
+        [85.0, 125.0, 150.0, 160.0][job.options.bfsm.interleave() - 1]
+    }
+
     fn advice(&self) -> &'static str {
         "--interleave serves more channels from one copy of the tables"
     }

@@ -173,6 +173,10 @@ impl Engine for BitSplit {
         Some(&Pooled::<Shape>::LOADER)
     }
 
+    fn mhz(&self, _: &Job) -> f64 {
+        150.0
+    }
+
     fn advice(&self) -> &'static str {
         "--split 4x2 with the default --tile-states needs the fewest block RAMs"
     }

@@ -64,6 +64,10 @@ impl Engine for Camp {
         Ok(Box::new(Tables { cells: job.width, machines: hashed::compile(job, recipe)? }))
     }
 
+    fn mhz(&self, _: &Job) -> f64 {
+        65.0
+    }
+
     fn advice(&self) -> &'static str {
         "fewer --cells, since every two have a copy of the tables"
     }

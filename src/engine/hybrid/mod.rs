@@ -85,6 +85,10 @@ impl Engine for Hybrid {
         Some(self)
     }
 
+    fn mhz(&self, _: &Job) -> f64 {
+        110.0
+    }
+
     fn advice(&self) -> &'static str {
         "a smaller --queue-depth or --records-per-cycle, or a --min-length of 4"
     }

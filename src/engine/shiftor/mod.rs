@@ -161,6 +161,14 @@ impl Engine for ShiftOr {
         Ok(Box::new(compile::compile(job)?))
     }
 
+    fn mhz(&self, job: &Job) -> f64 {
+        if job.width > 4 { 150.0 } else { 180.0 }
+    }
+
+    fn least_luts(&self) -> usize {
+        25
+    }
+
     fn advice(&self) -> &'static str {
         "--tables logic needs no block RAM for its patterns, and --report every needs less logic"
     }

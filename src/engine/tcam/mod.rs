@@ -140,6 +140,10 @@ impl Engine for Tcam {
         Some(self)
     }
 
+    fn mhz(&self, job: &Job) -> f64 {
+        if job.width > 1 { 35.0 } else { 50.0 }
+    }
+
     fn advice(&self) -> &'static str {
         "--tcam-form logic needs no block RAM for its entries, and a greater -m or -k takes fewer"
     }

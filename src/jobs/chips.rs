@@ -1,0 +1,108 @@
+//! Splits a set over several cores that all see the same traffic. Ids stay those of the whole set.
+
+use rustc_hash::FxHashSet;
+
+use crate::error::{Error, Result};
+use crate::pattern::{Body, Report, RuleSet};
+use crate::shell::{Design, Settings};
+
+pub const MAX_CHIPS: usize = 64;
+
+/// Cuts items, each with its characters, into runs of about equal weight, none of them empty.
+fn cut<T>(items: Vec<(T, usize)>, runs: usize) -> Vec<Vec<T>> {
+    let (total, count): (usize, _) = (items.iter().map(|item| item.1).sum(), items.len());
+    let (mut cuts, mut before) = (vec![Vec::new()], 0);
+    for (index, (item, weight)) in items.into_iter().enumerate() {
+        let open = runs - cuts.len();
+        if open > 0 && index > 0 && (before * runs >= total * cuts.len() || count - index <= open) {
+            cuts.push(Vec::new());
+        }
+        before += weight;
+        cuts.last_mut().expect("there is a first run").push(item);
+    }
+    cuts
+}
+
+/// The parts of a set. Patterns that start alike stay together, since they share states.
+fn split(set: &RuleSet, report: Report, chips: usize) -> Vec<RuleSet> {
+    if report == Report::Rules {
+        let weighed = set.covered().map(|rule| {
+            (
+                rule,
+                rule.check
+                    .conditions
+                    .terms
+                    .iter()
+                    .map(|term| term.body.characters())
+                    .sum(),
+            )
+        });
+        let part = |rules: Vec<&crate::pattern::Rule>| {
+            let used: FxHashSet<_> = rules.iter().flat_map(|rule| &rule.patterns).collect();
+            let patterns = set
+                .patterns
+                .iter()
+                .filter(|pattern| used.contains(&pattern.id));
+            RuleSet::of(
+                patterns.cloned().collect(),
+                rules.into_iter().cloned().collect(),
+                set.groups.clone(),
+            )
+        };
+        return cut(weighed.collect(), chips)
+            .into_iter()
+            .map(part)
+            .collect();
+    }
+    let mut patterns: Vec<_> = set
+        .patterns
+        .iter()
+        .map(|pattern| (pattern.clone(), pattern.body.characters()))
+        .collect();
+    patterns.sort_by_cached_key(|(pattern, _)| {
+        (
+            pattern.nocase,
+            if let Body::Literal(bytes) = &pattern.body {
+                Some(bytes.to_ascii_lowercase())
+            } else {
+                None
+            },
+        )
+    });
+    let part = |mut patterns: Vec<crate::pattern::Pattern>| {
+        patterns.sort_by_key(|pattern| pattern.id);
+        RuleSet::of(patterns, set.rules.clone(), set.groups.clone())
+    };
+    cut(patterns, chips).into_iter().map(part).collect()
+}
+
+/// A core for each of so many chips; with 0, for as few as the set fits.
+pub fn compile(set: &RuleSet, settings: &Settings, chips: usize) -> Result<Vec<Design>> {
+    if settings.loadable {
+        return Err(Error::input(
+            "--chips can't be combined with --loadable: each core's updates would give out the same ids",
+        ));
+    }
+    let mut count = chips.max(1);
+    loop {
+        let parts = split(set, settings.report, count);
+        if parts.len() < count {
+            return Err(Error::input(format!(
+                "the set has too few patterns for {count} chips"
+            )));
+        }
+        let designs: Vec<_> = parts
+            .iter()
+            .map(|part| Design::compile(part, settings))
+            .collect::<Result<_>>()?;
+        let fullest = designs.iter().map(Design::share).fold(0.0, f64::max);
+        if chips > 0
+            || designs.iter().all(Design::fits)
+            || count == MAX_CHIPS.min(set.patterns.len())
+        {
+            return Ok(designs);
+        }
+        count =
+            ((count as f64 * fullest) as usize).clamp(count + 1, MAX_CHIPS.min(set.patterns.len()));
+    }
+}

@@ -1,0 +1,59 @@
+//! Counts of logic and memory.
+
+use serde::{Deserialize, Serialize};
+
+/// What a design uses, or a device has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Resources {
+    /// Lookup tables. An estimate counts those of four inputs until it is fitted to a target.
+    pub luts: usize,
+    pub flip_flops: usize,
+    pub block_rams: usize,
+}
+
+impl Resources {
+    pub fn logic(luts: usize, flip_flops: usize) -> Self {
+        Self {
+            luts,
+            flip_flops,
+            block_rams: 0,
+        }
+    }
+
+    /// Each resource's name and count.
+    pub fn named(self) -> [(&'static str, usize); 3] {
+        [
+            ("block RAMs", self.block_rams),
+            ("LUTs", self.luts),
+            ("flip-flops", self.flip_flops),
+        ]
+    }
+}
+
+impl std::ops::Add for Resources {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self {
+            luts: self.luts + other.luts,
+            flip_flops: self.flip_flops + other.flip_flops,
+            block_rams: self.block_rams + other.block_rams,
+        }
+    }
+}
+
+impl std::ops::Mul<usize> for Resources {
+    type Output = Self;
+    fn mul(self, copies: usize) -> Self {
+        Self {
+            luts: self.luts * copies,
+            flip_flops: self.flip_flops * copies,
+            block_rams: self.block_rams * copies,
+        }
+    }
+}
+
+impl std::iter::Sum for Resources {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |sum, part| sum + part)
+    }
+}

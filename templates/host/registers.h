@@ -1,0 +1,21 @@
+{% let name = top|upper -%}
+/* What a host needs to know of the core {= top =}. patgen_driver.h plays its scripts and reads its records. */
+#ifndef {= name =}_H
+#define {= name =}_H
+
+#define {= name =}_BYTES_PER_CYCLE {= folder.design.settings.bytes_per_cycle =}
+#define {= name =}_RECORDS_PER_CYCLE {= folder.design.settings.records_per_cycle =}
+#define {= name =}_CHANNELS {= folder.design.settings.channels =}
+{%- if let Some(loading) = folder.design.loading() %}
+
+/* What its identity register reads, and its set_hash register with this folder's set. */
+#define {= name =}_IDENTITY 0x{= "{:08x}"|format(loading.identity) =}u
+#define {= name =}_SET_HASH 0x{= "{:08x}"|format(loading.set_hash) =}u
+{%- for register in crate::bus::REGISTERS %}
+
+/* {= register.description =} */
+#define {= name =}_REG_{= register.name|upper =} 0x{= "{:02x}"|format(register.address) =}u
+{%- endfor %}
+{%- endif %}
+
+#endif

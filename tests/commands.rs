@@ -141,7 +141,10 @@ fn bad_usage_and_bad_input_exit_2_with_the_cause() {
         ("verilog rules --top a;b", "can't name a module"),
         ("verilog rules --channels 0", "--channels must be"),
         ("verilog rules --queue-depth 300", "power of two"),
-        ("verilog rules --bytes-per-cycle 64", "64 bytes a cycle"),
+        (
+            "verilog rules --bytes-per-cycle 128",
+            "power of two up to 64",
+        ),
         ("verilog rules --tile-states 1", "--tile-states must be"),
         ("verilog rules --engine other", "invalid value"),
         ("scan rules --input absent", "can't read absent"),

@@ -32,7 +32,7 @@ fn the_longest_patterns_work_in_every_engine() {
 #[test]
 fn auto_picks_an_engine_that_can_do_the_job() {
     for (pattern, flags, engine) in [
-        ("text: a", "", "bitsplit"),
+        ("text: a", "--split 4x2", "bitsplit"),
         ("text: a", "--bytes-per-cycle 4", "shiftor"),
         ("text: a", "--machines 1", "bfsm"),
         ("hex: 6?", "", "shiftor"),
@@ -63,7 +63,7 @@ fn what_an_engine_cannot_do_is_refused_with_the_cause() {
             "a flag of the bitsplit engine",
         ),
         (
-            "rules --engine bfsm --bytes-per-cycle 2",
+            "rules --engine bfsm --bytes-per-cycle 2 --flows 2",
             2,
             "--engine shiftor can",
         ),

@@ -180,7 +180,10 @@ fn the_vivado_script_reads_every_file_and_stops_at_a_missing_image() {
          proc set_msg_config {args} { puts $args }\n\
          source rtl_out/patgen_top_vivado.tcl\n",
     );
-    let files = [".v", ".mem"].map(|end| files_in(&sandbox.path("rtl_out"), end).len());
+    let files = [
+        sandbox.read("rtl_out/files.f").lines().count(),
+        files_in(&sandbox.path("rtl_out"), ".mem").len(),
+    ];
     sandbox.tool("rtl_out", "tclint patgen_top_vivado.tcl").ok();
     let lines = sandbox.tool("", "tclsh stand_in.tcl").ok().stdout;
     assert_eq!(lines.lines().count(), files[0] + files[1] + 1);

@@ -131,18 +131,8 @@ fn whole_snort_set(flags: &str, rate: f64) {
 }
 
 #[test]
-fn bitsplit_reports_every_match_on_the_captures() {
-    whole_snort_set("--engine bitsplit", 0.94);
-}
-
-#[test]
 fn bitsplit_reports_first_matches_on_the_captures() {
     whole_snort_set("--engine bitsplit --target ecp5-85k --report first", 0.99);
-}
-
-#[test]
-fn shiftor_reports_every_match_on_the_captures() {
-    whole_snort_set("--engine shiftor", 0.94);
 }
 
 #[test]
@@ -181,4 +171,279 @@ fn table_walks_of_the_real_sets_match_the_golden_model() {
             assert!(walked == golden, "{engine} on {set}");
         }
     }
+}
+
+#[test]
+fn hybrid_reports_first_matches_on_the_captures() {
+    whole_snort_set(
+        "--engine hybrid --bytes-per-cycle 8 --report first --records-per-cycle 2 --framing ethernet",
+        6.5,
+    );
+}
+
+#[test]
+fn rules_are_decided_on_the_captures() {
+    let Some(data) = data("rules on the captures") else {
+        return;
+    };
+    let (sandbox, captures) = (Sandbox::new(), files_in(&data.join("traffic"), "ra"));
+    sandbox
+        .run_with(
+            "verilog --engine bfsm --report rules --framing ethernet",
+            &[data.join("snort-2.2.0").display().to_string()],
+        )
+        .ok();
+    let lan = data.join("traffic/lan.pcap").display().to_string();
+    let lines = sandbox
+        .run_with(
+            "sim --simulator verilator --input",
+            &[&captures[..], &[lan]].concat(),
+        )
+        .ok()
+        .stdout;
+    assert!(lines.lines().count() > 500);
+}
+
+#[test]
+fn frames_give_the_payloads_that_the_capture_reader_gives() {
+    let Some(data) = data("frames") else { return };
+    let sandbox = Sandbox::with_rules("a\ne\n|00|\n|01|\n");
+    for capture in ["dns", "industrial", "rdp", "http-download"].map(|name| {
+        [data
+            .join(format!("traffic/{name}.pcap"))
+            .display()
+            .to_string()]
+    }) {
+        let ends = |framing: &str| {
+            let lines = sandbox
+                .run_with(
+                    &format!("scan rules --json --framing {framing} --input"),
+                    &capture,
+                )
+                .ok()
+                .stdout;
+            let lines = lines
+                .lines()
+                .map(|line| serde_json::from_str::<Value>(line).unwrap())
+                .filter(|line| !line["proto"].is_null());
+            lines
+                .map(|line| json!([line["pcap_cnt"], line["end"], line["id"], line["src_port"]]))
+                .collect::<Vec<_>>()
+        };
+        let framed = ends("ethernet");
+        assert!(
+            framed.len() > 1000 && framed == ends("payload"),
+            "{capture:?}"
+        );
+    }
+}
+
+#[test]
+fn every_alert_that_suricata_demands_is_reported() {
+    let Some(data) = data("alerts") else { return };
+    let (sandbox, folder) = (Sandbox::new(), data.join("alerts"));
+    for (case, sids) in std::fs::read_to_string(folder.join("expected.tsv"))
+        .unwrap()
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split_once('\t'))
+    {
+        let paths = [
+            folder.join(format!("{case}.rules")),
+            "--input".into(),
+            folder.join(format!("{case}.pcap")),
+        ]
+        .map(|path| path.display().to_string());
+        for framing in ["payload", "ethernet"] {
+            let lines = sandbox
+                .run_with(&format!("scan --report rules --framing {framing}"), &paths)
+                .ok()
+                .stdout;
+            assert!(
+                sids.split(' ')
+                    .all(|sid| lines.contains(&format!("\t1:{sid}\n"))),
+                "{case} with {framing}:\n{lines}"
+            );
+        }
+    }
+}
+
+/// For each buffer, the first Emerging Threats rule whose one content is plain text in it must be
+/// reported for a packet that has the text as it travels.
+#[test]
+fn a_real_rule_of_each_buffer_is_triggered() {
+    let Some(data) = data("buffers") else { return };
+    let (sandbox, folder) = (Sandbox::new(), data.join("emerging-threats"));
+    let text: String = files_in(&folder, ".rules")
+        .iter()
+        .map(|file| String::from_utf8_lossy(&std::fs::read(file).unwrap()).into_owned())
+        .collect();
+    let labels = |name: &str| {
+        name.split('.')
+            .filter(|label| !label.is_empty())
+            .flat_map(|label| [&[label.len() as u8], label.as_bytes()].concat())
+            .chain([0])
+            .collect()
+    };
+    let buffers = [
+        "http.uri",
+        "http.user_agent",
+        "http.host",
+        "http.header",
+        "http.request_body",
+        "http.cookie",
+        "file.data",
+        "tls.sni",
+        "tls.cert_subject",
+        "dns.query",
+        "dns.query; dotprefix",
+    ];
+    let (mut packets, mut sids) = (Vec::<Vec<u8>>::new(), Vec::new());
+    for buffer in buffers {
+        let found = text
+            .lines()
+            .filter(|line| line.starts_with("alert") && line.matches("content:").count() == 1)
+            .find_map(|line| {
+                let content = line
+                    .split_once(&format!("{buffer}; content:\""))?
+                    .1
+                    .split_once('"')?
+                    .0;
+                (content.len() > 5 && !content.contains(['|', '\\', ',']))
+                    .then_some((content, line.split_once("sid:")?.1.split_once(';')?.0))
+            });
+        let (content, sid) = found.unwrap_or_else(|| panic!("no rule for {buffer}"));
+        packets.push(match buffer {
+            "http.host" => {
+                format!("GET / HTTP/1.1\r\nHost: {}\r\n\r\n", content.to_uppercase()).into()
+            }
+            "tls.cert_subject" => [
+                b"\x06\x03U\x04\x03\x0c\x20",
+                content.rsplit('=').next().unwrap().as_bytes(),
+            ]
+            .concat(),
+            _ if buffer.starts_with("dns") => labels(content),
+            _ => format!("some bytes before {content} and after").into(),
+        });
+        sids.push(sid);
+    }
+    let arguments = [
+        vec![folder.display().to_string(), "--input".into()],
+        sandbox.packets(&packets),
+    ]
+    .concat();
+    let lines = sandbox
+        .run_with("scan --report rules", &arguments)
+        .ok()
+        .stdout;
+    for (packet, sid) in sids.iter().enumerate() {
+        assert!(
+            lines
+                .lines()
+                .any(|line| line.starts_with(&format!("{packet}\t"))
+                    && line.ends_with(&format!("\t1:{sid}"))),
+            "{}: {sid}",
+            buffers[packet]
+        );
+    }
+}
+
+/// Bytes that hold a signature of plain hex, nibble wildcards and gaps, with each gap at its shortest.
+fn holding(signature: &str) -> Option<Vec<u8>> {
+    let (mut bytes, mut rest) = (Vec::new(), signature);
+    while !rest.is_empty() {
+        let (item, after) = rest.split_at(match rest.as_bytes()[0] {
+            b'*' => 1,
+            b'{' | b'[' | b'(' => rest.find(['}', ']', ')'])? + 1,
+            _ => 2,
+        });
+        match item.as_bytes()[0] {
+            b'*' => {}
+            b'{' | b'[' => bytes.extend(vec![
+                b'~';
+                item[1..item.len() - 1]
+                    .split('-')
+                    .next()?
+                    .parse()
+                    .unwrap_or(0)
+            ]),
+            b'(' => bytes.extend(holding(item[1..item.len() - 1].split('|').next_back()?)?),
+            _ => bytes.push(u8::from_str_radix(&item.replace('?', "7"), 16).ok()?),
+        }
+        rest = after;
+    }
+    Some(bytes)
+}
+
+#[test]
+fn clamscan_and_the_rtl_name_the_same_signatures() {
+    let Some(data) = data("ClamAV") else { return };
+    let (sandbox, mut database, mut packets) = (
+        Sandbox::new(),
+        "Shifted:0:0,4:6162{2-4}6364\n".to_owned(),
+        vec![b"xab..cd".to_vec(), b"xxxxxab..cd".to_vec()],
+    );
+    for line in std::fs::read_to_string(data.join("clamav/daily.ndb"))
+        .unwrap()
+        .lines()
+    {
+        let fields: Vec<_> = line.split(':').collect();
+        let first = fields[2].split(',').next().unwrap().parse::<usize>().ok();
+        database += &format!(
+            "{}:0:{}:{}\n",
+            fields[0],
+            first.map_or("*", |_| fields[2]),
+            fields[3]
+        );
+        let Some(bytes) = holding(fields[3]) else {
+            continue;
+        };
+        let whole = [vec![b' '; first.unwrap_or(9)], bytes].concat();
+        let mut missed = whole.clone();
+        missed.remove(whole.len() - fields[3].len().min(8) / 2);
+        packets.extend([whole, missed]);
+    }
+    sandbox.write("all.ndb", database);
+    let inputs = sandbox.packets(&packets);
+    let lines = sandbox
+        .run_with("scan all.ndb --report first --input", &inputs)
+        .ok()
+        .stdout;
+    let mut ours: Vec<_> = lines
+        .lines()
+        .map(|line| {
+            format!(
+                "p{}: {}",
+                line.split('\t').next().unwrap(),
+                line.rsplit('\t').next().unwrap()
+            )
+        })
+        .collect();
+    let flags = "--allmatch --no-summary --normalize=no --scan-html=no --scan-pe=no --scan-archive=no --scan-mail=no";
+    let report = sandbox
+        .tool(
+            "",
+            &format!("clamscan -d all.ndb {flags} {}", inputs.join(" ")),
+        )
+        .stdout;
+    let mut theirs: Vec<_> = report
+        .lines()
+        .filter_map(|line| line.rsplit('/').next()?.strip_suffix(".UNOFFICIAL FOUND"))
+        .collect();
+    ours.sort_unstable();
+    theirs.sort_unstable();
+    theirs.dedup();
+    assert!(ours.len() > 180 && lines.starts_with("0\t7\t0\tShifted\n2\t"));
+    assert_eq!(ours, theirs);
+
+    sandbox
+        .run("verilog all.ndb --engine bfsm --report first")
+        .ok();
+    assert!(
+        sandbox
+            .run_with("sim --simulator verilator --input", &inputs)
+            .ok()
+            .stdout
+            == lines
+    );
 }

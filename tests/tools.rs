@@ -63,20 +63,20 @@ fn a_core_that_breaks_the_protocol_fails_the_simulation() {
         ),
         (
             "egress",
-            "{(31-ID_BITS){1'b0}}",
-            "{(31-ID_BITS){1'bx}}",
+            "{(32-ID_BITS){1'b0}}",
+            "{(32-ID_BITS){1'bx}}",
             "X on the stream",
         ),
         (
             "egress",
-            "hit_ready = advance && complete",
-            "hit_ready = 0",
+            "in_ready = room && complete",
+            "in_ready = 0",
             "far more records",
         ),
         (
             "egress",
-            "valid = hit_valid && complete",
-            "valid = 0",
+            "in_valid(in_valid && complete)",
+            "in_valid(1'b0)",
             "hung",
         ),
     ] {

@@ -7,6 +7,7 @@ use std::time::Instant;
 use serde_json::Value;
 
 pub const SNORT: &str = "snort-2.2.0";
+pub const SMALL: &str = "subsets/snort-1568-chars.txt";
 pub const EMERGING_THREATS: &str = "emerging-threats";
 
 #[derive(Clone, Copy)]
@@ -35,6 +36,10 @@ pub struct Routed {
     pub cells: f64,
     pub mhz: f64,
     pub gbps: f64,
+}
+
+fn program() -> std::ffi::OsString {
+    std::env::var_os("PATGEN_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_patgen").into())
 }
 
 pub fn number(json: &Value, key: &str) -> f64 {
@@ -81,12 +86,10 @@ impl Bench {
 
     /// Runs patgen under GNU time. `PATGEN_PROGRAM` names another build to measure.
     pub fn patgen(&self, line: &str, paths: &[PathBuf]) -> Cost {
-        let program =
-            std::env::var_os("PATGEN_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_patgen").into());
         let mut command = Command::new("time");
         command
             .args(["-f", "%M", "-o", "peak"])
-            .arg(program)
+            .arg(program())
             .args(line.split_whitespace())
             .args(paths);
         let start = Instant::now();
@@ -105,6 +108,34 @@ impl Bench {
             seconds: start.elapsed().as_secs_f64(),
             megabytes: kilobytes.trim().parse::<f64>().unwrap() / 1024.0,
         }
+    }
+
+    /// What patgen prints, on standard output and on standard error.
+    pub fn output(&self, line: &str, paths: &[PathBuf]) -> (String, String) {
+        let output = Command::new(program())
+            .args(line.split_whitespace())
+            .args(paths)
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{line}");
+        (
+            String::from_utf8(output.stdout).unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
+    }
+
+    /// The captures that are of Ethernet, and the length of each of their frames.
+    pub fn ethernet_captures(&self) -> (Vec<PathBuf>, Vec<usize>) {
+        let (mut captures, mut lengths) = (Vec::new(), Vec::new());
+        for path in self.captures() {
+            let file = std::fs::read(&path).unwrap();
+            let (_, capture) = pcap_parser::parse_pcap(&file).expect("the captures are pcap files");
+            if capture.header.network == pcap_parser::Linktype::ETHERNET {
+                lengths.extend(capture.blocks.iter().map(|frame| frame.data.len()));
+                captures.push(path);
+            }
+        }
+        (captures, lengths)
     }
 
     pub fn json(&self, name: &str) -> Value {

@@ -6,7 +6,12 @@ mod bench;
 mod bfsm;
 mod bitsplit;
 mod comparators;
+mod hybrid;
+mod overview;
+mod parallel;
+mod shell;
 mod shiftor;
+mod tcam;
 
 use std::process::ExitCode;
 
@@ -24,7 +29,17 @@ fn main() -> ExitCode {
         .filter(|arg| !arg.starts_with('-'))
         .collect();
     let wanted = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
-    let cases = [bitsplit::CASES, shiftor::CASES, bfsm::CASES].concat();
+    let cases = [
+        bitsplit::CASES,
+        shiftor::CASES,
+        bfsm::CASES,
+        tcam::CASES,
+        parallel::CASES,
+        shell::CASES,
+        hybrid::CASES,
+        overview::CASES,
+    ]
+    .concat();
     if !cases.iter().any(|(name, _)| wanted(name)) {
         let names: Vec<_> = cases.iter().map(|case| case.0).collect();
         eprintln!("no such case; the cases are {}", names.join(", "));

@@ -11,14 +11,14 @@ use super::output;
 pub struct Args {
     /// The folder that `patgen verilog` wrote
     #[arg(default_value = "rtl_out")]
-    dir: PathBuf,
+    folder: PathBuf,
     #[command(flatten)]
     options: SynthesizeOptions,
 }
 
 impl Args {
     pub fn run(self) -> patgen::Result<ExitCode> {
-        let synthesis = patgen::synthesize(&self.dir, &self.options, Progress::STDERR)?;
+        let synthesis = patgen::synthesize(&self.folder, &self.options, Progress::STDERR)?;
         Ok(output::print(synthesis.to_string()))
     }
 }

@@ -1,8 +1,11 @@
 //! Literals, by the `aho-corasick` crate: one automaton for the exact ones, and one that sees
 //! folded input. The crate's own case folding reports some overlapping matches twice.
+//!
+//! Both take each byte in one loop, so that the processor waits for their tables at the same time,
+//! and the hits come out sorted.
 
 use aho_corasick::automaton::{Automaton, StateID};
-use aho_corasick::{Anchored, dfa, nfa};
+use aho_corasick::{Anchored, BuildError, dfa, nfa};
 
 use crate::error::{Error, Result};
 use crate::pattern::{Body, Hit, Pattern, PatternId, Searcher, Walker};
@@ -10,99 +13,125 @@ use crate::pattern::{Body, Hit, Pattern, PatternId, Searcher, Walker};
 /// The most characters for which a full transition table, of up to 1 KB a state, is built.
 const MAX_DENSE_CHARACTERS: usize = 40_000;
 
-pub fn searchers(patterns: &[Pattern]) -> Result<Vec<Box<dyn Searcher>>> {
-    let too_large = |cause| Error::input(format!("the rule set is too large: {cause}"));
-    let mut searchers = Vec::new();
-    for nocase in [false, true] {
-        let fold: [u8; 256] = std::array::from_fn(|byte| match nocase {
-            true => (byte as u8).to_ascii_lowercase(),
-            false => byte as u8,
-        });
-        let (ids, words): (Vec<PatternId>, Vec<Vec<u8>>) = (patterns.iter())
-            .filter_map(|pattern| match &pattern.body {
-                Body::Literal(bytes) if pattern.nocase == nocase => Some((
-                    pattern.id,
-                    bytes.iter().map(|&b| fold[usize::from(b)]).collect(),
-                )),
-                _ => None,
-            })
-            .unzip();
-        match words.iter().map(Vec::len).sum() {
-            0 => {}
-            1..=MAX_DENSE_CHARACTERS => {
-                let automaton = dfa::Builder::new().prefilter(false).build(&words);
-                searchers.push(Search::boxed(automaton.map_err(too_large)?, ids, fold));
-            }
-            _ => {
-                let automaton = nfa::contiguous::Builder::new()
-                    .prefilter(false)
-                    .build(&words);
-                searchers.push(Search::boxed(automaton.map_err(too_large)?, ids, fold));
-            }
-        }
-    }
-    Ok(searchers)
+/// In a larger set, the depth down to which states have full rows all the same.
+const DENSE_DEPTH: usize = 4;
+
+pub fn searcher(patterns: &[Pattern]) -> Result<Box<dyn Searcher>> {
+    let strands = [false, true].map(|nocase| {
+        let literal = |pattern: &Pattern| match &pattern.body {
+            Body::Literal(bytes) if pattern.nocase == nocase => Some((
+                pattern.id,
+                if nocase {
+                    bytes.to_ascii_lowercase()
+                } else {
+                    bytes.clone()
+                },
+            )),
+            _ => None,
+        };
+        patterns
+            .iter()
+            .filter_map(literal)
+            .unzip::<_, _, Vec<_>, Vec<_>>()
+    });
+    let built = match strands
+        .iter()
+        .flat_map(|strand| &strand.1)
+        .map(Vec::len)
+        .sum()
+    {
+        ..=MAX_DENSE_CHARACTERS => Search::boxed(strands, |words| {
+            dfa::Builder::new().prefilter(false).build(words)
+        }),
+        _ => Search::boxed(strands, |words| {
+            nfa::contiguous::Builder::new()
+                .prefilter(false)
+                .dense_depth(DENSE_DEPTH)
+                .build(words)
+        }),
+    };
+    built.map_err(|cause| Error::input(format!("the rule set is too large: {cause}")))
 }
 
-struct Search<A> {
+struct Strand<A> {
     automaton: A,
     start: StateID,
     ids: Vec<PatternId>,
-    fold: [u8; 256],
 }
 
+/// The exact strand and the folded one.
+struct Search<A>([Strand<A>; 2]);
+
 impl<A: Automaton + Send + Sync + 'static> Search<A> {
-    fn boxed(automaton: A, ids: Vec<PatternId>, fold: [u8; 256]) -> Box<dyn Searcher> {
-        let start = automaton.start_state(Anchored::No);
-        Box::new(Self {
-            start: start.expect("the automaton is built for unanchored searches"),
-            automaton,
-            ids,
-            fold,
-        })
+    fn boxed(
+        [exact, folded]: [(Vec<PatternId>, Vec<Vec<u8>>); 2],
+        build: fn(&[Vec<u8>]) -> Result<A, BuildError>,
+    ) -> Result<Box<dyn Searcher>, BuildError> {
+        let strand = |(ids, words): (Vec<PatternId>, Vec<Vec<u8>>)| {
+            let automaton = build(&words)?;
+            let start = automaton
+                .start_state(Anchored::No)
+                .expect("the automaton is built for unanchored searches");
+            Ok(Strand {
+                automaton,
+                start,
+                ids,
+            })
+        };
+        let (exact, folded) = rayon::join(|| strand(exact), || strand(folded));
+        Ok(Box::new(Self([exact?, folded?])))
     }
 }
 
 impl<A: Automaton + Send + Sync> Searcher for Search<A> {
     fn walker(&self) -> Box<dyn Walker + '_> {
         Box::new(Walk {
-            search: self,
-            state: self.start,
+            strands: &self.0,
+            states: self.0.each_ref().map(|strand| strand.start),
             position: 0,
         })
     }
 }
 
+impl<A: Automaton> Strand<A> {
+    #[inline(always)]
+    fn step(&self, state: StateID, byte: u8, end: u64, hits: &mut Vec<Hit>) -> StateID {
+        let state = self.automaton.next_state(Anchored::No, state, byte);
+        if self.automaton.is_match(state) {
+            for index in 0..self.automaton.match_len(state) {
+                hits.push(Hit {
+                    end,
+                    id: self.ids[self.automaton.match_pattern(state, index)],
+                });
+            }
+        }
+        state
+    }
+}
+
 struct Walk<'a, A> {
-    search: &'a Search<A>,
-    state: StateID,
+    strands: &'a [Strand<A>; 2],
+    states: [StateID; 2],
     position: u64,
 }
 
 impl<A: Automaton + Sync> Walker for Walk<'_, A> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
-        let Search {
-            automaton,
-            ids,
-            fold,
-            ..
-        } = self.search;
-        let mut state = self.state;
+        let ([exact, folded], [mut state, mut folded_state]) = (self.strands, self.states);
         for (end, &byte) in (self.position + 1..).zip(bytes) {
-            state = automaton.next_state(Anchored::No, state, fold[usize::from(byte)]);
-            if automaton.is_match(state) {
-                hits.extend((0..automaton.match_len(state)).map(|index| Hit {
-                    end,
-                    id: ids[automaton.match_pattern(state, index)],
-                }));
+            let before = hits.len();
+            state = exact.step(state, byte, end, hits);
+            folded_state = folded.step(folded_state, byte.to_ascii_lowercase(), end, hits);
+            if hits.len() > before + 1 {
+                hits[before..].sort_unstable_by_key(|hit| hit.id);
             }
         }
-        self.state = state;
+        self.states = [state, folded_state];
         self.position += bytes.len() as u64;
     }
 
     fn finish(&mut self, _: &mut Vec<Hit>) {
-        self.state = self.search.start;
+        self.states = self.strands.each_ref().map(|strand| strand.start);
         self.position = 0;
     }
 }

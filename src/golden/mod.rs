@@ -25,7 +25,7 @@ pub fn searcher(set: &RuleSet, report: Report) -> Result<Box<dyn Searcher>> {
 
 impl Golden {
     pub fn new(patterns: &[Pattern]) -> Result<Self> {
-        let mut parts = literals::searchers(patterns)?;
+        let mut parts = vec![literals::searcher(patterns)?];
         for pattern in patterns {
             match &pattern.body {
                 Body::Literal(_) => {}

@@ -46,6 +46,8 @@ pub struct Synthesis {
     pub flip_flops: usize,
     /// Block RAMs.
     pub block_rams: usize,
+    /// The most lookup tables on a path between registers or RAMs.
+    pub lut_levels: usize,
     /// The highest clock after routing, if the core was routed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fmax_mhz: Option<f64>,
@@ -78,12 +80,13 @@ pub fn synthesize(
         )));
     }
 
-    let used = yosys::measure(&bundle, options.part, work, progress)?;
+    let (used, lut_levels) = yosys::measure(&bundle, options.part, work, progress)?;
     let mut synthesis = Synthesis {
         target: target.name.clone(),
         luts: used.luts,
         flip_flops: used.flip_flops,
         block_rams: used.block_rams,
+        lut_levels,
         fmax_mhz: None,
         gbps: None,
     };
@@ -108,6 +111,7 @@ impl fmt::Display for Synthesis {
         writeln!(f, "LUTs        {}", self.luts)?;
         writeln!(f, "flip-flops  {}", self.flip_flops)?;
         writeln!(f, "block RAMs  {}", self.block_rams)?;
+        writeln!(f, "LUT levels  {}", self.lut_levels)?;
         match self.fmax_mhz.zip(self.gbps) {
             Some((mhz, gbps)) => writeln!(
                 f,

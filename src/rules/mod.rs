@@ -183,6 +183,16 @@ struct Reader<'a> {
     variables: Variables,
 }
 
+impl<'a> Reader<'a> {
+    fn new(options: &'a ReadOptions) -> Result<Self> {
+        Ok(Self {
+            options,
+            disabled: Disabled::read(options)?,
+            variables: Variables::read(options)?,
+        })
+    }
+}
+
 enum Outcome {
     /// The rule's patterns, each with its `nocase`, and how they differ from what was written.
     Used(Vec<(Body, bool)>, Option<String>),
@@ -198,11 +208,7 @@ impl Outcome {
 
 /// Reads files and folders, in order, into one set, which must hold a pattern.
 pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
-    let reader = Reader {
-        options,
-        disabled: Disabled::read(options)?,
-        variables: Variables::read(options)?,
-    };
+    let reader = Reader::new(options)?;
     let mut reading = Reading::default();
     reading.add_all(paths, &reader)?;
     let groups = groups(options)?;

@@ -5,7 +5,10 @@ use crate::pattern::text::printable;
 
 fn read_with(text: &[u8], options: &ReadOptions) -> Result<Reading> {
     let mut reading = Reading::default();
-    reading.add(&Source::new(Path::new("dir/f"), text.to_vec())?, options)?;
+    reading.add(
+        &Source::new(Path::new("dir/f"), text.to_vec())?,
+        &Reader::new(options)?,
+    )?;
     Ok(reading)
 }
 

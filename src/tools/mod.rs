@@ -1,6 +1,7 @@
 //! Drivers for the outside programs: Verilator, Icarus, Yosys and nextpnr.
 
 mod cache;
+mod netlist;
 pub mod nextpnr;
 mod playlist;
 mod program;

@@ -1,18 +1,17 @@
 //! Synthesis with Yosys.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use askama::Template;
-use serde::Deserialize;
 
 use super::Progress;
+use super::netlist::Netlist;
 use super::program::{Program, scratch_folder};
 use crate::bundle::{Bundle, Files, unpack};
 use crate::error::{Error, FileContext, Result};
 use crate::hdl::{Module, render};
 use crate::shell::{Port, Settings, ports};
-use crate::target::{Family, Resources, Target};
+use crate::target::{Family, Resources};
 
 /// The netlist for nextpnr.
 pub const NETLIST: &str = "netlist.json";
@@ -112,14 +111,14 @@ fn synthesize(
         .map(drop)
 }
 
-/// Synthesizes a core in `folder` and counts its cells. A whole core is put in the harness, which
+/// Synthesizes a core in `folder` and counts its cells and its LUT levels. A whole core is put in the harness, which
 /// isn't counted, and leaves [`NETLIST`].
 pub fn measure(
     bundle: &Bundle,
     part: Part,
     folder: &Path,
     progress: Progress,
-) -> Result<Resources> {
+) -> Result<(Resources, usize)> {
     let settings = &bundle.manifest.settings;
     let top = settings.top.as_str();
     let counted = match part {
@@ -144,84 +143,7 @@ pub fn measure(
             name
         }
     };
-    count_cells(
-        &folder.join(NETLIST),
-        &counted,
-        &format!("{top}_"),
-        &settings.device()?,
-    )
-}
-
-fn count_cells(path: &Path, module: &str, top: &str, target: &Target) -> Result<Resources> {
-    #[derive(Deserialize)]
-    struct Netlist {
-        modules: BTreeMap<String, Cells>,
-    }
-    #[derive(Deserialize)]
-    struct Cells {
-        cells: BTreeMap<String, Cell>,
-    }
-    #[derive(Deserialize)]
-    struct Cell {
-        r#type: String,
-        parameters: Shape,
-    }
-    /// The parameters of a generic memory, in binary.
-    #[derive(Deserialize)]
-    #[serde(rename_all = "UPPERCASE")]
-    struct Shape {
-        size: Option<String>,
-        width: Option<String>,
-    }
-    let netlist: Netlist = serde_json::from_slice(&std::fs::read(path).reading(path)?)
-        .map_err(|cause| Error::tool(format!("Yosys's netlist can't be read: {cause}")))?;
-    let rams = |block_rams| Resources {
-        block_rams,
-        ..Resources::default()
-    };
-    let number = |bits: &Option<String>| {
-        usize::from_str_radix(bits.as_deref().unwrap_or(""), 2).unwrap_or(0)
-    };
-    let cost = |cell: &Cell| match cell.r#type.as_str() {
-        "LUT4" | "SB_LUT4" | "$lut" => Resources::logic(1, 0),
-        "LUT1" | "LUT2" | "LUT3" | "LUT5" | "LUT6" | "SRL16E" | "SRLC32E" | "MISTRAL_MLAB" => {
-            Resources::logic(1, 0)
-        }
-        other if other.starts_with("MISTRAL_ALUT") => Resources::logic(1, 0),
-        "RAMB18E1" | "RAMB18E2" | "MISTRAL_M10K" => rams(1),
-        "RAMB36E1" | "RAMB36E2" => rams(2),
-        "RAM32M16" | "RAM64M8" | "RAM32X16DR8" | "RAM64X8SW" | "RAM256X1D" | "RAM512X1S" => {
-            Resources::logic(8, 0)
-        }
-        other if other.starts_with("RAM") => Resources::logic(4, 0),
-        "FDRE" | "FDSE" | "FDCE" | "FDPE" => Resources::logic(0, 1),
-        // A carry cell is two LUTs, and a distributed RAM fills three slices.
-        "CCU2C" => Resources::logic(2, 0),
-        "TRELLIS_DPR16X4" => Resources::logic(6, 0),
-        "DP16KD" | "PDPW16KD" | "SB_RAM40_4K" => rams(1),
-        "$mem" | "$mem_v2" => rams(target.blocks(
-            number(&cell.parameters.size),
-            number(&cell.parameters.width),
-        )),
-        other => Resources::logic(0, usize::from(other.contains("FF"))),
-    };
-    // A module that wasn't flattened counts for each of its instances.
-    let (mut open, mut total) = (vec![(module, 1)], Resources::default());
-    while let Some((name, copies)) = open.pop() {
-        let cells = netlist
-            .modules
-            .get(name)
-            .ok_or_else(|| Error::tool(format!("Yosys's netlist has no module {name}")))?;
-        let mut inner: BTreeMap<&str, usize> = BTreeMap::new();
-        for cell in cells.cells.values() {
-            match cell.r#type.contains(top) && netlist.modules.contains_key(&cell.r#type) {
-                true => *inner.entry(&cell.r#type).or_default() += copies,
-                false => total = total + cost(cell) * copies,
-            }
-        }
-        open.extend(inner);
-    }
-    Ok(total)
+    Netlist::read(&folder.join(NETLIST))?.measure(&counted, &settings.device()?)
 }
 
 /// A core's netlist after synthesis, as Verilog that needs no other file.

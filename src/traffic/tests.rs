@@ -53,12 +53,19 @@ fn pcap(frames: &[Vec<u8>]) -> Vec<u8> {
 }
 
 fn try_packets(file: &[u8]) -> Result<(Vec<String>, Summary)> {
-    let (mut packets, mut summary) = (Vec::new(), Summary::default());
-    let mut sink = |piece: &[u8], _| {
+    let mut packets = Vec::new();
+    let mut sink = |piece: &[u8], _, _: &About| {
         packets.push(String::from_utf8_lossy(piece).into_owned());
         Ok(())
     };
-    read_one(Path::new("f"), file, true, &mut sink, &mut summary)?;
+    let mut dispatch = Dispatch {
+        framing: Framing::Payload,
+        flows: None,
+        sink: &mut sink,
+        summary: Summary::default(),
+    };
+    read_one(Path::new("f"), file, true, &mut dispatch)?;
+    let summary = dispatch.summary;
     Ok((packets, summary))
 }
 

@@ -84,7 +84,7 @@ module {= top =}_{= bank.name =} #(
     reg  [BYTES*BUCKET_BITS-1:0] early{= s =}_reg, late{= s =}_reg;
 
     {= top =}_hasher #(
-        .BYTES(BYTES), .WINDOW({= sieve.window =}), .TABLES({= tables =}), .TABLE_BITS({= sieve.table_bits =}), .BUCKET_BITS(BUCKET_BITS),
+        .BYTES(BYTES), .WINDOW({= sieve.window =}), .TWIST({= sieve.twist =}), .TABLES({= tables =}), .TABLE_BITS({= sieve.table_bits =}), .BUCKET_BITS(BUCKET_BITS),
         .TURNS({= self.literal(sieve.hashes, sieve.bucket_hash) =})
     ) hasher{= s =} (
         .clk(clk), .bytes(folded_reg[8*(BYTES+PAST)-1:8*(PAST+1-{= sieve.window =})]), .addresses(addresses{= s =}), .buckets(buckets{= s =})

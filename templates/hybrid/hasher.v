@@ -6,6 +6,8 @@ module {= top =}_hasher #(
     // Bytes in a beat, and in a window.
     parameter BYTES = 4,
     parameter WINDOW = 4,
+    // How much further each word is rotated.
+    parameter TWIST = 1,
     // Hashes for the bit tables, and bits in each; bits in one more, for the bucket.
     parameter TABLES = 1,
     parameter TABLE_BITS = 8,
@@ -22,7 +24,6 @@ module {= top =}_hasher #(
 );
 
     localparam WORDS = (WINDOW + 3) / 4;
-    localparam TWIST = {= crate::engine::hybrid::TWIST =};
 
     function [31:0] rotated(input [31:0] word, input [31:0] turn);
         rotated = word >> turn % 32 | word << (32 - turn % 32) % 32;

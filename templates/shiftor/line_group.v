@@ -22,14 +22,19 @@ module {= top =}_line_group #(
     output wire [BYTES-1:0]           fresh
 );
 
-    reg [BYTES*LINES-1:0] by_byte;
+    reg [BYTES*LINES-1:0] by_byte, first_by_byte;
     reg [LINES-1:0]       anywhere;
+    // In a very wide beat, the bytes that follow a tracked pattern's first match in it.
+    reg [BYTES-1:0]       later;
 
-    integer line, place;
+    integer line, place, span;
     always @* begin
         for (line = 0; line < LINES; line = line + 1) begin
             anywhere[line] = |lines[line*BYTES +: BYTES];
+            later = BYTES >= 32 && TRACKED[line] ? lines[line*BYTES +: BYTES] << 1 : 0;
+            for (span = 1; span < BYTES; span = span * 2) later = later | later << span;
             for (place = 0; place < BYTES; place = place + 1) begin
+                first_by_byte[place*LINES + line] = lines[line*BYTES + place] && !later[place];
                 by_byte[place*LINES + line] = lines[line*BYTES + place];
             end
         end
@@ -47,7 +52,7 @@ module {= top =}_line_group #(
         for (index = 0; index < BYTES; index = index + 1) begin : g_byte
             reg fresh_reg;
 
-            always @(posedge clk) fresh_reg <= |(by_byte[index*LINES +: LINES] & ~(seen_reg & TRACKED));
+            always @(posedge clk) fresh_reg <= |(first_by_byte[index*LINES +: LINES] & ~(seen_reg & TRACKED));
 
             assign fresh[index] = fresh_reg;
 

@@ -168,3 +168,52 @@ pub fn engines() -> Vec<String> {
         .map(|value| value.get_name().to_owned());
     names.filter(|name| name != "auto").collect()
 }
+
+/// The Python that `scripts/setup` gave the test's packages to.
+pub fn python() -> PathBuf {
+    std::env::var_os("PATGEN_PYTHON")
+        .map_or_else(|| source("target/tools/bin/python"), PathBuf::from)
+}
+
+/// A file of the project.
+pub fn source(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// An Ethernet frame with a TCP or UDP payload.
+pub fn frame(protocol: u8, ports: [u16; 2], payload: &[u8]) -> Vec<u8> {
+    let mut header = [ports[0].to_be_bytes(), ports[1].to_be_bytes()].concat();
+    header.extend(if protocol == 6 {
+        &[0, 0, 0, 0, 0, 0, 0, 0, 0x50, 0x10, 0, 0, 0, 0, 0, 0][..]
+    } else {
+        &[0; 4]
+    });
+    let length = ((20 + header.len() + payload.len()) as u16).to_be_bytes();
+    let ip = [
+        0x45, 0, length[0], length[1], 0, 0, 0, 0, 64, protocol, 0, 0, 10, 0, 0, 1, 10, 0, 0, 2,
+    ];
+    [&[2; 12][..], &[8, 0], &ip, &header, payload].concat()
+}
+
+/// A pcap file of Ethernet frames, a second apart.
+pub fn capture(frames: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
+    let mut file = [0xa1b2_c3d4, 0x0004_0002, 0, 0, 1 << 18, 1]
+        .map(u32::to_le_bytes)
+        .concat();
+    for (second, frame) in (0..).zip(frames) {
+        file.extend(
+            [second, 5, frame.len() as u32, frame.len() as u32]
+                .map(u32::to_le_bytes)
+                .concat(),
+        );
+        file.extend(frame);
+    }
+    file
+}
+
+/// From `least` to `most` letters of an alphabet.
+pub fn word(random: &mut fastrand::Rng, alphabet: &str, least: usize, most: usize) -> String {
+    (0..random.usize(least..=most))
+        .map(|_| char::from(alphabet.as_bytes()[random.usize(..alphabet.len())]))
+        .collect()
+}

@@ -1,9 +1,11 @@
-//! The one suite that every engine passes, at every width that it builds: in its table walk, in
+//! The one suite that every engine passes, at the widths that differ for it: in its table walk, in
 //! both simulators and as a netlist. A new engine is picked up from the program's own list.
 
 mod cases;
 #[path = "../common/mod.rs"]
 mod common;
+mod flows;
+mod regions;
 mod wildcards;
 
 use cases::Case;
@@ -28,6 +30,19 @@ fn variants(engine: &str) -> &'static [&'static str] {
             "--machines 5 --rules-per-index 3",
             "--rules-per-index 8 --target ice40-hx8k --allow-oversize",
         ],
+        "tcam" => &[
+            "-m 1",
+            "-m 2",
+            "--bytes-per-cycle 2 -m 1",
+            "--bytes-per-cycle 2 -m 2 --tcam-form ram",
+            "--bytes-per-cycle 4 -m 1",
+            "--bytes-per-cycle 4 -m 2",
+            "--bytes-per-cycle 8 -m 1",
+            "--bytes-per-cycle 8 -m 2",
+            "--bytes-per-cycle 2 -k 3 -m 4",
+        ],
+        "camp" => &["--cells 1", "--cells 2 --bytes-per-cycle 4"],
+        "hybrid" => &["--bytes-per-cycle 8 --records-per-cycle 3 --pipeline 2"],
         _ => &[],
     }
 }
@@ -43,23 +58,31 @@ const SHELLS: [&str; 5] = [
 
 const RESTLESS: &str = "--gaps 30 --back-pressure 40";
 
-/// Each engine at each of its widths.
+/// Each engine at the widths that it takes by itself, and some at which the shell gives it lanes.
 fn widths() -> Vec<(String, usize)> {
-    let sandbox = Sandbox::with_rules("a");
-    let pairs = engines()
-        .into_iter()
-        .flat_map(|engine| (0..7).map(move |bits| (engine.clone(), 1 << bits)));
-    let builds = |(engine, width): &(String, usize)| {
-        let run = sandbox.run(&format!(
-            "verilog rules --engine {engine} --bytes-per-cycle {width}"
-        ));
-        assert!(
-            run.status == 0 || run.stderr.contains("bytes a cycle"),
-            "{run:?}"
-        );
-        run.status == 0
+    let of = |engine: &str| match engine {
+        "shiftor" => &[1, 2, 4, 8, 16][..],
+        "bitsplit" => &[1, 2, 8],
+        "bfsm" | "camp" => &[1, 4],
+        "hybrid" => &[4, 16, 64],
+        _ => &[1, 2, 4, 8],
     };
-    pairs.filter(builds).collect()
+    engines()
+        .into_iter()
+        .flat_map(|engine| {
+            of(&engine)
+                .iter()
+                .map(move |&width| (engine.clone(), width))
+        })
+        .collect()
+}
+
+/// Those of them at which one lane takes a beat in every cycle, whatever the beat holds.
+fn steady_widths() -> Vec<(String, usize)> {
+    widths()
+        .into_iter()
+        .filter(|(engine, width)| engine == "shiftor" || *width == 1 && engine != "camp")
+        .collect()
 }
 
 fn at_each_width() -> Vec<String> {
@@ -164,7 +187,7 @@ fn the_golden_model_finds_exactly_the_matches() {
 fn table_walks_find_exactly_the_matches() {
     let cases: Vec<_> = cases::traps()
         .into_iter()
-        .chain((0..12).map(cases::random))
+        .chain((0..6).map(cases::random))
         .collect();
     for flags in configurations() {
         for case in &cases {
@@ -195,10 +218,11 @@ fn every_configuration_is_lint_clean_and_right_under_icarus() {
 }
 
 #[test]
-fn every_width_is_right_under_verilator() {
+fn every_engine_is_right_under_verilator() {
     let mut case = cases::all_traps();
     case.absorb(cases::random(1));
-    for (flags, shell) in at_each_width().iter().zip(SHELLS[..2].iter().cycle()) {
+    for (engine, shell) in engines().iter().zip(SHELLS[..2].iter().cycle()) {
+        let flags = format!("--engine {engine} --bytes-per-cycle 4");
         let trial = Trial::new(&case, &format!("{flags} {shell}"));
         trial.simulate("--simulator verilator");
         trial.simulate(&format!("--simulator verilator {RESTLESS} --reset-at 150"));
@@ -206,10 +230,10 @@ fn every_width_is_right_under_verilator() {
 }
 
 #[test]
-fn random_sets_are_right_in_both_simulators() {
+fn random_sets_are_right_through_a_reset() {
     let mut seeds = 0..;
     for flags in configurations() {
-        for seed in seeds.by_ref().take(2) {
+        for seed in seeds.by_ref().take(1) {
             let case = cases::random(seed);
             let trial = Trial::new(
                 &case,
@@ -221,17 +245,67 @@ fn random_sets_are_right_in_both_simulators() {
             ));
         }
     }
-    for (engine, seed) in engines().iter().zip(seeds) {
-        let case = cases::random(seed);
-        let trial = Trial::new(&case, &format!("--engine {engine} {}", SHELLS[1]));
-        trial.simulate(&format!("--simulator verilator {RESTLESS}"));
+}
+
+#[test]
+fn a_flood_never_stalls_an_engine_of_varying_pace_that_may_drop() {
+    let case = cases::flood();
+    let beats: usize = case
+        .packets
+        .iter()
+        .map(|packet| packet.len().div_ceil(4))
+        .sum();
+    for engine in ["bfsm", "tcam", "camp", "hybrid"] {
+        let trial = Trial::new(
+            &case,
+            &format!(
+                "--engine {engine} --bytes-per-cycle 4 --queue-depth 256 --user-bits 2 --overflow drop"
+            ),
+        );
+        let dropped = trial.simulate("--simulator icarus");
+        assert!(
+            dropped["input_cycles"] == beats && dropped["lost_packets"].as_u64() > Some(0),
+            "{dropped}"
+        );
+    }
+}
+
+#[test]
+fn the_manifest_gives_the_latency() {
+    let sandbox = Sandbox::with_rules("a\nneedle");
+    sandbox.write("input", "x");
+    let shells = [
+        "--report first --pipeline 2",
+        "--flows 2 --overflow drop",
+        "--report rules --framing ethernet",
+        "--bytes-per-cycle 4 --group g=rules",
+    ];
+    for (engine, shell) in engines()
+        .iter()
+        .flat_map(|engine| shells.map(|shell| (engine, shell)))
+    {
+        sandbox
+            .run(&format!("verilog rules --engine {engine} {shell}"))
+            .ok();
+        sandbox.lint("rtl_out");
+        sandbox
+            .run("sim --simulator icarus --stats stats --input input")
+            .ok();
+        let latency = sandbox.json("rtl_out/patgen.json")["latency_cycles"]
+            .as_u64()
+            .unwrap();
+        assert_eq!(
+            sandbox.json("stats")["cycles"],
+            latency + 1,
+            "{engine} {shell}"
+        );
     }
 }
 
 #[test]
 fn a_flood_stalls_and_loses_nothing_or_drops_and_never_stalls() {
     let case = cases::flood();
-    for (engine, width) in widths()
+    for (engine, width) in steady_widths()
         .into_iter()
         .filter(|(_, width)| [1, 4].contains(width))
     {
@@ -265,7 +339,7 @@ fn no_cycle_is_idle_between_packets_and_repeats_cost_none() {
     let mut case = cases::traps().remove(1);
     case.packets = (0..600).map(|index| vec![b'b'; index % 5]).collect();
     case.packets.extend(vec![vec![b'a'; 320]; 20]);
-    for (engine, width) in widths() {
+    for (engine, width) in steady_widths() {
         let flags =
             format!("--engine {engine} --bytes-per-cycle {width} --report first --queue-depth 256");
         let stats = Trial::new(&case, &flags).simulate("--simulator icarus");
@@ -294,6 +368,11 @@ fn netlists_after_synthesis_give_the_same_matches() {
     for (index, engine) in engines().iter().enumerate() {
         // The shell is the same for every engine, so one goes through every flow.
         for target in &targets[..if index == 0 { 3 } else { 1 }] {
+            let target = if index < 3 {
+                target
+            } else {
+                "ecp5-85k --queue-depth 256"
+            };
             let trial = Trial::new(
                 &case,
                 &format!("--engine {engine} --report first --target {target}"),

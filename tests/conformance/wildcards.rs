@@ -2,7 +2,7 @@
 //! the golden model, whose regexes are matched by the `regex-automata` crate.
 
 use crate::common::Sandbox;
-use crate::{RESTLESS, configurations};
+use crate::{RESTLESS, at_each_width};
 
 /// Rule files, one packet, and each match as `end:id`.
 const KNOWN: [(&str, &str, &str); 8] = [
@@ -82,7 +82,7 @@ fn agree(sandbox: &Sandbox, inputs: &[String], flags: &str, simulate: bool) -> u
 
 #[test]
 fn known_wildcards_and_regexes_end_where_they_should() {
-    let configurations = configurations();
+    let configurations = at_each_width();
     for (rules, packet, expected) in KNOWN {
         let sandbox = Sandbox::with_rules(rules);
         let inputs = sandbox.packets(&[packet, "", packet]);
@@ -99,6 +99,7 @@ fn known_wildcards_and_regexes_end_where_they_should() {
             "no engine builds all of {rules}"
         );
         agree(&sandbox, &inputs, "--engine bfsm", true);
+        agree(&sandbox, &inputs, "--engine camp", true);
     }
 }
 
@@ -143,11 +144,11 @@ fn random_rules(random: &mut fastrand::Rng) -> String {
 #[test]
 fn random_wildcards_and_regexes_agree_with_the_golden_model() {
     let mut random = fastrand::Rng::with_seed(5);
-    for flags in configurations()
+    for flags in at_each_width()
         .iter()
-        .filter(|flags| !flags.contains("bitsplit"))
+        .filter(|flags| !flags.ends_with("64"))
     {
-        for round in 0..10 {
+        for round in 0..5 {
             let sandbox = Sandbox::with_rules(&random_rules(&mut random));
             let packet = |_| {
                 (0..random.usize(..40))

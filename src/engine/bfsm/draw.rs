@@ -12,9 +12,15 @@ use crate::pattern::text::printable;
 const MAX_STATES: usize = 1000;
 
 pub fn check_size(tables: &Machines) -> Result<()> {
-    match tables.iter().map(|machine| machine.automaton.rules.len()).sum() {
+    match tables
+        .iter()
+        .map(|machine| machine.automaton.rules.len())
+        .sum()
+    {
         ..=MAX_STATES => Ok(()),
-        states => Err(Error::input(format!("--draw takes up to {MAX_STATES} states, and these rules have {states}"))),
+        states => Err(Error::input(format!(
+            "--draw takes up to {MAX_STATES} states, and these rules have {states}"
+        ))),
     }
 }
 
@@ -28,7 +34,13 @@ struct Arrow {
 
 /// Sorted bytes, with each run as a range.
 fn ranges(bytes: &[u8]) -> String {
-    let show = |byte: u8| if byte == b' ' { "\\x20".into() } else { printable(&[byte]) };
+    let show = |byte: u8| {
+        if byte == b' ' {
+            "\\x20".into()
+        } else {
+            printable(&[byte])
+        }
+    };
     let runs = bytes.chunk_by(|&a, &b| a + 1 == b).map(|run| match run {
         [first, .., last] => format!("{}-{}", show(*first), show(*last)),
         _ => show(run[0]),
@@ -39,7 +51,13 @@ fn ranges(bytes: &[u8]) -> String {
 fn arrows(machine: &Machine) -> Vec<Arrow> {
     let automaton = &machine.automaton;
     let mut sources = vec![(1, "*".to_owned(), automaton.by_input().collect::<Vec<_>>())];
-    sources.extend(automaton.rules.iter().enumerate().map(|(state, rules)| (2, format!("S{state}"), rules.clone())));
+    sources.extend(
+        automaton
+            .rules
+            .iter()
+            .enumerate()
+            .map(|(state, rules)| (2, format!("S{state}"), rules.clone())),
+    );
     sources.push((2, "start".into(), automaton.at_start().collect()));
     let mut arrows = vec![Arrow {
         priority: 0,
@@ -49,7 +67,9 @@ fn arrows(machine: &Machine) -> Vec<Arrow> {
     }];
     for (priority, from, rules) in sources {
         let mut inputs: BTreeMap<State, Vec<u8>> = BTreeMap::new();
-        rules.into_iter().for_each(|(input, next)| inputs.entry(next).or_default().push(input));
+        rules
+            .into_iter()
+            .for_each(|(input, next)| inputs.entry(next).or_default().push(input));
         arrows.extend(inputs.into_iter().map(|(to, inputs)| Arrow {
             priority,
             from: from.clone(),
@@ -62,25 +82,54 @@ fn arrows(machine: &Machine) -> Vec<Arrow> {
 
 /// The states that report, each with the ids of all that ends there, in whichever B-FSM.
 fn reports(machine: &Machine, tables: &Machines) -> impl Iterator<Item = (usize, String)> {
-    let codes = machine.automaton.codes.iter().enumerate().filter(|(_, code)| **code != 0);
+    let codes = machine
+        .automaton
+        .codes
+        .iter()
+        .enumerate()
+        .filter(|(_, code)| **code != 0);
     codes.map(|(state, &code)| {
         let mut hits = Vec::new();
         tables.book.expand(&[code as u64], 0, &mut hits);
         hits.sort_unstable();
-        (state, hits.iter().map(|hit| hit.id.to_string()).collect::<Vec<_>>().join(", "))
+        (
+            state,
+            hits.iter()
+                .map(|hit| hit.id.to_string())
+                .collect::<Vec<_>>()
+                .join(", "),
+        )
     })
 }
 
 fn title(machine: &Machine) -> String {
-    let folded = if machine.automaton.nocase { ", on input folded to lower case" } else { "" };
-    format!("B-FSM {}: {} rules{folded}", machine.name, machine.automaton.count())
+    let folded = if machine.automaton.nocase {
+        ", on input folded to lower case"
+    } else {
+        ""
+    };
+    format!(
+        "B-FSM {}: {} rules{folded}",
+        machine.name,
+        machine.automaton.count()
+    )
 }
 
 pub fn listing(tables: &Machines) -> String {
     let mut text = String::new();
     for machine in tables.iter() {
-        let _ = writeln!(text, "{}\n\npriority  state   next    input", title(machine));
-        for Arrow { priority, from, inputs, to } in arrows(machine) {
+        let _ = writeln!(
+            text,
+            "{}\n\npriority  state   next    input",
+            title(machine)
+        );
+        for Arrow {
+            priority,
+            from,
+            inputs,
+            to,
+        } in arrows(machine)
+        {
             let _ = writeln!(text, "{priority:<10}{from:<8}S{to:<7}{inputs}");
         }
         text.push('\n');
@@ -98,21 +147,47 @@ pub fn graph(tables: &Machines) -> String {
         let name = &machine.name;
         let arrows = arrows(machine);
         let mut nodes: BTreeMap<String, String> = BTreeMap::new();
-        for node in arrows.iter().flat_map(|arrow| [arrow.from.clone(), format!("S{}", arrow.to)]) {
-            let shape = if node.starts_with('S') { "" } else { ", shape = box" };
+        for node in arrows
+            .iter()
+            .flat_map(|arrow| [arrow.from.clone(), format!("S{}", arrow.to)])
+        {
+            let shape = if node.starts_with('S') {
+                ""
+            } else {
+                ", shape = box"
+            };
             nodes.insert(node.clone(), format!("label = \"{node}\"{shape}"));
         }
         for (state, ids) in reports(machine, tables) {
-            nodes.insert(format!("S{state}"), format!("label = \"S{state}\\nid {ids}\", shape = doublecircle"));
+            nodes.insert(
+                format!("S{state}"),
+                format!("label = \"S{state}\\nid {ids}\", shape = doublecircle"),
+            );
         }
-        let _ = writeln!(text, "    subgraph cluster_{name} {{\n        label = \"{}\";", title(machine));
+        let _ = writeln!(
+            text,
+            "    subgraph cluster_{name} {{\n        label = \"{}\";",
+            title(machine)
+        );
         for (node, attributes) in nodes {
             let _ = writeln!(text, "        \"{name} {node}\" [{attributes}];");
         }
-        for Arrow { priority, from, inputs, to } in arrows {
-            let label = inputs.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+        for Arrow {
+            priority,
+            from,
+            inputs,
+            to,
+        } in arrows
+        {
+            let label = inputs
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('&', "&amp;");
             let style = ["dotted", "dashed", "solid"][usize::from(priority)];
-            let _ = writeln!(text, "        \"{name} {from}\" -> \"{name} S{to}\" [label = \"{label}\", style = {style}];");
+            let _ = writeln!(
+                text,
+                "        \"{name} {from}\" -> \"{name} S{to}\" [label = \"{label}\", style = {style}];"
+            );
         }
         text += "    }\n";
     }

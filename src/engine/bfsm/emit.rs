@@ -19,7 +19,14 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
     CodedEngine {
         filter_codes: job.first_only,
         turns: tables.options.interleave(),
-        ..CodedEngine::new("B-FSM", top, job, &tables.machines.book, tables.machines.strands.len(), Some(tables.matcher_latency()))
+        ..CodedEngine::new(
+            "B-FSM",
+            top,
+            job,
+            &tables.machines.book,
+            tables.machines.strands.len(),
+            Some(tables.matcher_latency()),
+        )
     }
 }
 

@@ -62,7 +62,11 @@ impl Options {
     fn validate(&self, job: &Job) -> Result<()> {
         for (flag, value, most) in [
             ("--machines", self.machines.unwrap_or(1), MAX_MACHINES),
-            ("--rules-per-index", self.rules_per_index(), MAX_RULES_PER_INDEX),
+            (
+                "--rules-per-index",
+                self.rules_per_index(),
+                MAX_RULES_PER_INDEX,
+            ),
             ("--interleave", self.interleave(), MAX_INTERLEAVE),
         ] {
             if !(1..=most).contains(&value) {
@@ -70,13 +74,22 @@ impl Options {
             }
         }
         if !job.lanes.is_multiple_of(self.interleave()) {
-            return Err(Error::input("--channels must be a multiple of --interleave"));
+            return Err(Error::input(
+                "--channels must be a multiple of --interleave",
+            ));
         }
-        if self.machine_pool.is_some_and(|pool| !(1..=MAX_MACHINES).contains(&(pool.saturating_mul(self.interleave()) / job.lanes))) {
-            return Err(Error::input(format!("--machine-pool must give each of the {} lanes from 1 to {MAX_MACHINES} B-FSMs", job.lanes)));
+        if self.machine_pool.is_some_and(|pool| {
+            !(1..=MAX_MACHINES).contains(&(pool.saturating_mul(self.interleave()) / job.lanes))
+        }) {
+            return Err(Error::input(format!(
+                "--machine-pool must give each of the {} lanes from 1 to {MAX_MACHINES} B-FSMs",
+                job.lanes
+            )));
         }
         if job.flows > 0 && self.interleave() > 1 {
-            return Err(Error::input("--flows and --interleave can't be combined: a pipelined loop has no cycle in which to swap its state"));
+            return Err(Error::input(
+                "--flows and --interleave can't be combined: a pipelined loop has no cycle in which to swap its state",
+            ));
         }
         if job.may_lose && self.interleave() > 1 {
             return Err(Error::input(
@@ -117,7 +130,10 @@ impl Engine for Bfsm {
         let options = &job.options.bfsm;
         options.validate(job)?;
         let recipe = Recipe {
-            machines: (options.machine_pool.map(|pool| pool * options.interleave() / job.lanes)).or(options.machines),
+            machines: (options
+                .machine_pool
+                .map(|pool| pool * options.interleave() / job.lanes))
+            .or(options.machines),
             rules_per_index: options.rules_per_index(),
             reads: 1,
             lanes_per_read: options.interleave(),
@@ -157,7 +173,8 @@ impl Searcher for Tables {
 /// An estimate of one loop round a B-FSM's tables.
 fn loop_cost(layout: Layout, code_bits: usize, job: &Job) -> Resources {
     let bits = layout.state_bits() + code_bits;
-    Resources::logic(layout.selector_luts() + 3 * bits, 50 + 3 * bits) + store_cost(job.target, job.flows, layout.state_bits())
+    Resources::logic(layout.selector_luts() + 3 * bits, 50 + 3 * bits)
+        + store_cost(job.target, job.flows, layout.state_bits())
 }
 
 impl Matcher for Tables {
@@ -170,17 +187,26 @@ impl Matcher for Tables {
     }
 
     fn documents(&self, top: &str) -> Vec<(String, String)> {
-        let documents = || [("automata.dot", draw::graph(&self.machines)), ("rules.txt", draw::listing(&self.machines))];
+        let documents = || {
+            [
+                ("automata.dot", draw::graph(&self.machines)),
+                ("rules.txt", draw::listing(&self.machines)),
+            ]
+        };
         let documents = self.options.draw.then(documents).into_iter().flatten();
-        documents.map(|(name, text)| (format!("{top}_{name}"), text)).collect()
+        documents
+            .map(|(name, text)| (format!("{top}_{name}"), text))
+            .collect()
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
         let interleave = self.options.interleave();
         let each = |machine: &Machine| {
-            loop_cost(machine.layout, self.machines.book.code_bits(), job) + Resources::logic(0, (interleave - 1) * machine.rules.width * 3 / 4)
+            loop_cost(machine.layout, self.machines.book.code_bits(), job)
+                + Resources::logic(0, (interleave - 1) * machine.rules.width * 3 / 4)
         };
-        self.machines.iter().map(each).sum::<Resources>() * (job.lanes / interleave) + emit::engine(self, job, &Context::default()).cost()
+        self.machines.iter().map(each).sum::<Resources>() * (job.lanes / interleave)
+            + emit::engine(self, job, &Context::default()).cost()
     }
 
     fn rate(&self, _: &Job) -> f64 {

@@ -23,8 +23,16 @@ pub struct Kind {
 
 impl Kind {
     fn layout(&self) -> Layout {
-        let Self { row_bits, rules_per_index } = *self;
-        Layout { tag_bits: bits_for(rules_per_index - 1), row_bits, mask_bits: 2, rules_per_index }
+        let Self {
+            row_bits,
+            rules_per_index,
+        } = *self;
+        Layout {
+            tag_bits: bits_for(rules_per_index - 1),
+            row_bits,
+            mask_bits: 2,
+            rules_per_index,
+        }
     }
 
     /// The masks are logic, so they are the same for every set. The last serves any state.
@@ -46,28 +54,44 @@ impl pool::Kind for Kind {
     fn choose(job: &Job, room: Room) -> Result<Self> {
         let options = &job.options.bfsm;
         options.validate(job)?;
-        if options.interleave() > 1 || options.draw || options.machines.or(options.machine_pool).is_some() {
-            return Err(Error::input("a --loadable core has as many B-FSMs as its set and --spare need, so of this engine's flags it takes only --rules-per-index"));
+        if options.interleave() > 1
+            || options.draw
+            || options.machines.or(options.machine_pool).is_some()
+        {
+            return Err(Error::input(
+                "a --loadable core has as many B-FSMs as its set and --spare need, so of this engine's flags it takes only --rules-per-index",
+            ));
         }
         let rows = (4 * room.longest / options.rules_per_index()).max(LEAST_ROWS);
-        Ok(Self { row_bits: bits_for(rows - 1), rules_per_index: options.rules_per_index() })
+        Ok(Self {
+            row_bits: bits_for(rows - 1),
+            rules_per_index: options.rules_per_index(),
+        })
     }
 
     fn is_sound(&self) -> bool {
-        (8..=16).contains(&self.row_bits) && (1..=MAX_RULES_PER_INDEX).contains(&self.rules_per_index)
+        (8..=16).contains(&self.row_bits)
+            && (1..=MAX_RULES_PER_INDEX).contains(&self.rules_per_index)
     }
 
     fn blank(&self, key_bits: usize) -> Vec<Memory> {
         let layout = self.layout();
         vec![
-            Memory::blank("rules", 1 << self.row_bits, layout.rules_per_index * layout.rule_bits()),
+            Memory::blank(
+                "rules",
+                1 << self.row_bits,
+                layout.rules_per_index * layout.rule_bits(),
+            ),
             Memory::blank("defaults", 256, layout.state_bits()),
             Memory::blank("results", self.results(), key_bits),
         ]
     }
 
     fn build(&self, patterns: &[Keyed], key_bits: usize) -> Option<Vec<Memory>> {
-        let automaton = Automaton::of_literals(patterns.iter().map(|&(bytes, key)| (bytes, key as usize)), false);
+        let automaton = Automaton::of_literals(
+            patterns.iter().map(|&(bytes, key)| (bytes, key as usize)),
+            false,
+        );
         let mut machine = pack::fitted(automaton, self.layout(), &self.masks(), key_bits)?;
         (machine.results.depth() <= self.results()).then(|| {
             machine.results.words.resize(self.results(), 0);
@@ -76,7 +100,12 @@ impl pool::Kind for Kind {
     }
 
     fn step(&self, tables: &[Memory], state: &mut Vec<usize>, byte: u8) -> u64 {
-        let next = self.layout().next(&self.masks().map(u64::from), [&tables[0], &tables[1]], state.pop(), byte.into());
+        let next = self.layout().next(
+            &self.masks().map(u64::from),
+            [&tables[0], &tables[1]],
+            state.pop(),
+            byte.into(),
+        );
         state.push(next);
         self.layout().code(&tables[2], next)
     }
@@ -105,6 +134,12 @@ impl pool::Kind for Kind {
     }
 
     fn options(&self) -> EngineOptions {
-        EngineOptions { bfsm: Options { rules_per_index: Some(self.rules_per_index), ..Options::default() }, ..EngineOptions::default() }
+        EngineOptions {
+            bfsm: Options {
+                rules_per_index: Some(self.rules_per_index),
+                ..Options::default()
+            },
+            ..EngineOptions::default()
+        }
     }
 }

@@ -27,7 +27,10 @@ pub fn reorder(byte: u8, order: &[u8; 8]) -> u8 {
 
 pub fn compile(job: &Job, shape: Shape) -> Tables {
     let strands = plan::strands(job.atoms);
-    let packings: Vec<_> = strands.iter().map(|s| best_packing(s, job, shape)).collect();
+    let packings: Vec<_> = strands
+        .iter()
+        .map(|s| best_packing(s, job, shape))
+        .collect();
 
     // Codes follow the order of the match lines, which lets the encoders share logic.
     let mut links = Vec::new();
@@ -40,12 +43,20 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
             links.push(Link {
                 id: literal.id,
                 // With flows the tiles restart, and a match may well be longer than its packet.
-                length: if job.flows > 0 { 0 } else { literal.bytes.len() },
+                length: if job.flows > 0 {
+                    0
+                } else {
+                    literal.bytes.len()
+                },
                 next: suffix.map(|index| base + index),
             });
         }
     }
-    let book = CodeBook::new(&links, job.id_bits, if job.first_only { strands.len() } else { 0 });
+    let book = CodeBook::new(
+        &links,
+        job.id_bits,
+        if job.first_only { strands.len() } else { 0 },
+    );
 
     let mut terms = (0..links.len()).map(|link| CodeBook::term(&links, link));
     let build = |(strand, (order, groups)): (&plan::Strand, ([u8; 8], Vec<Group>))| {
@@ -57,7 +68,9 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
         for (index, group) in groups.iter().enumerate() {
             let name = format!("{}{index}", strand.name());
             let tiles = (group.tries.iter().zip(&group.ends).enumerate())
-                .map(|(index, (trie, ends))| tile(&format!("{name}_tile{index}"), trie, ends, shape))
+                .map(|(index, (trie, ends))| {
+                    tile(&format!("{name}_tile{index}"), trie, ends, shape)
+                })
                 .collect();
             let terms = terms.by_ref().take(group.members.len()).collect();
             let terms = Memory::logic(format!("{name}_terms"), book.code_bits(), terms);
@@ -82,9 +95,17 @@ fn best_packing(strand: &plan::Strand, job: &Job, shape: Shape) -> ([u8; 8], Vec
     };
     let cost = |groups: &[Group]| {
         let tries = groups.iter().flat_map(|group| &group.tries);
-        let sizes = tries.map(|t| (t.nodes() << shape.split.symbol_bits(), bits_for(t.nodes() - 1)));
+        let sizes = tries.map(|t| {
+            (
+                t.nodes() << shape.split.symbol_bits(),
+                bits_for(t.nodes() - 1),
+            )
+        });
         sizes.fold((0, 0), |(blocks, bits), (depth, width)| {
-            let more = job.target.budget.map_or(0, |_| job.target.table_blocks(depth, width));
+            let more = job
+                .target
+                .budget
+                .map_or(0, |_| job.target.table_blocks(depth, width));
             (blocks + more, bits + depth * width)
         })
     };

@@ -22,7 +22,9 @@ impl Tables {
 
     fn states_literal(&self, module: &RuleModule) -> String {
         let tiles = module.tiles.iter().rev();
-        let counts: Vec<_> = tiles.map(|tile| format!("32'd{}", self.states(tile))).collect();
+        let counts: Vec<_> = tiles
+            .map(|tile| format!("32'd{}", self.states(tile)))
+            .collect();
         format!("{{{}}}", counts.join(", "))
     }
 }
@@ -36,7 +38,9 @@ impl Strand {
 impl Tile {
     fn ranges_literal(&self) -> String {
         let ranges = self.firsts.words.iter().zip(&self.lasts.words).rev();
-        let ranges: Vec<_> = ranges.map(|(first, last)| format!("{first:04x}{last:04x}")).collect();
+        let ranges: Vec<_> = ranges
+            .map(|(first, last)| format!("{first:04x}{last:04x}"))
+            .collect();
         format!("{}'h{}", 32 * ranges.len(), ranges.join("_"))
     }
 }
@@ -44,7 +48,14 @@ impl Tile {
 pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
     CodedEngine {
         filter_codes: job.first_only,
-        ..CodedEngine::new("bit-split", top, job, &tables.book, tables.strands(), Some(tables.matcher_latency()))
+        ..CodedEngine::new(
+            "bit-split",
+            top,
+            job,
+            &tables.book,
+            tables.strands(),
+            Some(tables.matcher_latency()),
+        )
     }
 }
 

@@ -90,7 +90,8 @@ impl Shape {
         let options = &job.options.bitsplit;
         let split = options.split.unwrap_or(Split::Pairs);
         let fills_a_block = || {
-            let fits = |&bits: &usize| job.target.blocks(1 << (bits + split.symbol_bits()), bits) == 1;
+            let fits =
+                |&bits: &usize| job.target.blocks(1 << (bits + split.symbol_bits()), bits) == 1;
             1 << (2..13).take_while(fits).last().unwrap_or(8)
         };
         // Without a RAM to fill, the paper's size: narrower states take fewer bits.
@@ -102,7 +103,9 @@ impl Shape {
         };
         if !(2..=2 * MAX_LENGTH).contains(&shape.tile_states) {
             let limit = 2 * MAX_LENGTH;
-            return Err(Error::input(format!("--tile-states must be from 2 to {limit}")));
+            return Err(Error::input(format!(
+                "--tile-states must be from 2 to {limit}"
+            )));
         }
         if !(1..=MAX_VECTOR_BITS).contains(&shape.vector_bits) {
             let message = format!("--vector-bits must be from 1 to {MAX_VECTOR_BITS}");
@@ -174,7 +177,7 @@ impl Engine for BitSplit {
     }
 
     fn mhz(&self, _: &Job) -> f64 {
-        150.0
+        170.0
     }
 
     fn advice(&self) -> &'static str {
@@ -217,7 +220,13 @@ impl Matcher for Tables {
         let modules = self.rule_modules().count();
         let luts = ranges * 3 / 2 + 2 * job.atoms.len();
         let flip_flops = 7 * state_bits + job.atoms.len() + modules * 24;
-        (Resources::logic(luts, flip_flops) + self.tiles().map(|tile| store_cost(job.target, job.flows, tile.next.width)).sum()) * job.lanes + emit::engine(self, job, &Context::default()).cost()
+        (Resources::logic(luts, flip_flops)
+            + self
+                .tiles()
+                .map(|tile| store_cost(job.target, job.flows, tile.next.width))
+                .sum())
+            * job.lanes
+            + emit::engine(self, job, &Context::default()).cost()
     }
 
     fn latency(&self, job: &Job) -> usize {

@@ -29,9 +29,16 @@ impl Tile {
     /// Each state's partial match vector, from the ranges.
     fn vectors(&self) -> &[u128] {
         self.vectors.get_or_init(|| {
-            let states = self.lasts.words.iter().max().map_or(0, |&last| last as usize + 1);
+            let states = self
+                .lasts
+                .words
+                .iter()
+                .max()
+                .map_or(0, |&last| last as usize + 1);
             let mut vectors = vec![0; states];
-            for (bit, (&first, &last)) in self.firsts.words.iter().zip(&self.lasts.words).enumerate() {
+            for (bit, (&first, &last)) in
+                self.firsts.words.iter().zip(&self.lasts.words).enumerate()
+            {
                 for vector in &mut vectors[first as usize..=last as usize] {
                     *vector |= 1 << bit;
                 }
@@ -47,7 +54,8 @@ impl RuleModule {
         for (&byte, code) in bytes.iter().zip(codes) {
             let mut full = u128::MAX;
             for (index, (tile, state)) in self.tiles.iter().zip(&mut *states).enumerate() {
-                let address = *state << split.symbol_bits() | usize::from(split.symbol(byte, index));
+                let address =
+                    *state << split.symbol_bits() | usize::from(split.symbol(byte, index));
                 *state = tile.next.words[address] as usize;
                 full &= tile.vectors().get(*state).unwrap_or(&0);
             }
@@ -65,8 +73,17 @@ impl Walker for Walk<'_> {
         for chunk in bytes.chunks(CHUNK) {
             let mut states = self.states.chunks_mut(split.tiles());
             for strand in &self.tables.strands {
-                let fold = |byte: &u8| if strand.nocase { byte.to_ascii_lowercase() } else { *byte };
-                let symbols: Vec<u8> = chunk.iter().map(|b| reorder(fold(b), &strand.order)).collect();
+                let fold = |byte: &u8| {
+                    if strand.nocase {
+                        byte.to_ascii_lowercase()
+                    } else {
+                        *byte
+                    }
+                };
+                let symbols: Vec<u8> = chunk
+                    .iter()
+                    .map(|b| reorder(fold(b), &strand.order))
+                    .collect();
                 let mut codes = vec![0; chunk.len()];
                 for (module, states) in strand.modules.iter().zip(&mut states) {
                     module.walk(split, states, &symbols, &mut codes);

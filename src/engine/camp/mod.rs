@@ -50,8 +50,14 @@ impl Engine for Camp {
     fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake> {
         let bytes = options.camp.cells.unwrap_or((4 * width).min(MAX_CELLS));
         match bytes.is_power_of_two() && bytes <= MAX_CELLS {
-            true => Ok(Intake { lanes: 1, bytes, steady: false }),
-            false => Err(Error::input(format!("--cells must be a power of two up to {MAX_CELLS}"))),
+            true => Ok(Intake {
+                lanes: 1,
+                bytes,
+                steady: false,
+            }),
+            false => Err(Error::input(format!(
+                "--cells must be a power of two up to {MAX_CELLS}"
+            ))),
         }
     }
 
@@ -60,8 +66,16 @@ impl Engine for Camp {
     }
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {
-        let recipe = Recipe { machines: None, rules_per_index: 4, reads: job.width, lanes_per_read: 1 };
-        Ok(Box::new(Tables { cells: job.width, machines: hashed::compile(job, recipe)? }))
+        let recipe = Recipe {
+            machines: None,
+            rules_per_index: 4,
+            reads: job.width,
+            lanes_per_read: 1,
+        };
+        Ok(Box::new(Tables {
+            cells: job.width,
+            machines: hashed::compile(job, recipe)?,
+        }))
     }
 
     fn mhz(&self, _: &Job) -> f64 {
@@ -79,7 +93,14 @@ impl Tables {
     }
 
     fn engine<'a>(&'a self, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
-        CodedEngine::new("CAMP", top, job, &self.machines.book, self.machines.strands.len(), None)
+        CodedEngine::new(
+            "CAMP",
+            top,
+            job,
+            &self.machines.book,
+            self.machines.strands.len(),
+            None,
+        )
     }
 }
 
@@ -107,13 +128,19 @@ impl Matcher for Tables {
     fn logic_cost(&self, job: &Job) -> Resources {
         let row = |Machine { layout, .. }: &Machine| {
             let (state, code) = (layout.state_bits(), self.machines.book.code_bits());
-            Resources::logic(layout.selector_luts() + 4 * state + 2 * code, 12 + 3 * state + 2 * code) * self.cells + store_cost(job.target, job.flows, state)
+            Resources::logic(
+                layout.selector_luts() + 4 * state + 2 * code,
+                12 + 3 * state + 2 * code,
+            ) * self.cells
+                + store_cost(job.target, job.flows, state)
         };
-        self.machines.iter().map(row).sum::<Resources>() * job.lanes + self.engine(job, &Context::default()).cost()
+        self.machines.iter().map(row).sum::<Resources>() * job.lanes
+            + self.engine(job, &Context::default()).cost()
     }
 
     fn latency(&self, job: &Job) -> usize {
-        self.engine(job, &Context::default()).cycles(WINDOW_LATENCY + self.machines.levels())
+        self.engine(job, &Context::default())
+            .cycles(WINDOW_LATENCY + self.machines.levels())
     }
 
     fn flow_bits(&self) -> usize {
@@ -126,7 +153,12 @@ impl Matcher for Tables {
     }
 
     fn options(&self) -> EngineOptions {
-        EngineOptions { camp: Options { cells: Some(self.cells) }, ..EngineOptions::default() }
+        EngineOptions {
+            camp: Options {
+                cells: Some(self.cells),
+            },
+            ..EngineOptions::default()
+        }
     }
 
     fn figures(&self) -> Vec<(&'static str, usize)> {

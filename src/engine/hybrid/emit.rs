@@ -46,7 +46,13 @@ struct BankModule<'a> {
 impl BankModule<'_> {
     /// Hashes as a Verilog literal: each rotation in 8 bits, the first lowest.
     fn literal(&self, hashes: &[Hash], last: &Hash) -> String {
-        let turns: Vec<_> = hashes.iter().chain([last]).flatten().rev().map(|turn| format!("{turn:02x}")).collect();
+        let turns: Vec<_> = hashes
+            .iter()
+            .chain([last])
+            .flatten()
+            .rev()
+            .map(|turn| format!("{turn:02x}"))
+            .collect();
         format!("{}'h{}", 8 * turns.len(), turns.concat())
     }
 }
@@ -58,7 +64,11 @@ pub fn prefix(tables: &Tables, job: &Job) -> usize {
 
 /// A ring has what a verifier looks back on, beside the beats that may wait for it.
 fn ring_bits(bank: &Bank, job: &Job) -> usize {
-    bits_for(job.queue_depth.max(2 * (bank.shape.longest / job.width + 64)) - 1)
+    bits_for(
+        job.queue_depth
+            .max(2 * (bank.shape.longest / job.width + 64))
+            - 1,
+    )
 }
 
 pub fn latency(bank: &Bank, job: &Job) -> usize {
@@ -72,23 +82,53 @@ pub fn cost(tables: &Tables, job: &Job) -> Resources {
         let (shape, row) = (&bank.shape, bank.rows.width);
         let sieve = |sieve: &super::sieve::Sieve| {
             let hashed = sieve.hashes.len() * sieve.table_bits + shape.bucket_bits;
-            Resources::logic(hashed + 32 * (sieve.window / 4).div_ceil(4) * usize::from(sieve.window > 4), 32 + hashed + 3 * shape.bucket_bits) * width
+            Resources::logic(
+                hashed + 32 * (sieve.window / 4).div_ceil(4) * usize::from(sieve.window > 4),
+                32 + hashed + 3 * shape.bucket_bits,
+            ) * width
         };
-        let verifier = Resources::logic(400 + 8 * width + 45 * shape.chunk + row, 500 + 32 * width + 24 * shape.chunk + 9 * row);
+        let verifier = Resources::logic(
+            400 + 8 * width + 45 * shape.chunk + row,
+            500 + 32 * width + 24 * shape.chunk + 9 * row,
+        );
         let ring = target.ram(1 << (ring_bits(bank, job) - 1), 8 * width) * 2;
-        shape.sieves.iter().map(sieve).sum::<Resources>() + crate::engine::coded::collector_cost(job, shape.sieves.len(), shape.code_bits()) + verifier + ring + fifo_cost(target, 5, 34 + job.id_bits)
+        shape.sieves.iter().map(sieve).sum::<Resources>()
+            + crate::engine::coded::collector_cost(job, shape.sieves.len(), shape.code_bits())
+            + verifier
+            + ring
+            + fifo_cost(target, 5, 34 + job.id_bits)
     };
     let kept = prefix(tables, job).next_power_of_two() * job.flows;
-    let replayer = target.ram(kept, 8) * width + store_cost(target, job.flows, 32) + Resources::logic(16 * width * bits_for(width), 50 * width);
-    tables.banks.iter().map(bank).sum::<Resources>() + replayer * usize::from(prefix(tables, job) > 0)
+    let replayer = target.ram(kept, 8) * width
+        + store_cost(target, job.flows, 32)
+        + Resources::logic(16 * width * bits_for(width), 50 * width);
+    tables.banks.iter().map(bank).sum::<Resources>()
+        + replayer * usize::from(prefix(tables, job) > 0)
 }
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
     let prefix = prefix(tables, job);
-    let mut modules = static_modules![top; "hybrid/hasher.v", "hybrid/replayer.v", "hybrid/verifier.v"];
-    modules.extend(tables.logic.iter().flat_map(|logic| logic.tables.modules(&logic.job(job), &top.part(&logic.name))));
-    modules.extend(tables.banks.iter().map(|bank| Module::render(&BankModule { top, job, bank, prefix })));
-    modules.push(Module::render(&EngineModule { top, job, tables, prefix }));
+    let mut modules =
+        static_modules![top; "hybrid/hasher.v", "hybrid/replayer.v", "hybrid/verifier.v"];
+    modules.extend(tables.logic.iter().flat_map(|logic| {
+        logic
+            .tables
+            .modules(&logic.job(job), &top.part(&logic.name))
+    }));
+    modules.extend(tables.banks.iter().map(|bank| {
+        Module::render(&BankModule {
+            top,
+            job,
+            bank,
+            prefix,
+        })
+    }));
+    modules.push(Module::render(&EngineModule {
+        top,
+        job,
+        tables,
+        prefix,
+    }));
     // The parts in logic each bring the blocks that they share.
     modules.sort_by(|a, b| a.name.cmp(&b.name));
     modules.dedup_by(|a, b| a.name == b.name);

@@ -23,7 +23,6 @@ use crate::target::Resources;
 use crate::traffic;
 use bank::Bank;
 use logic::Logic;
-use sieve::TWIST;
 
 const MAX_LENGTH: usize = 16_384;
 
@@ -70,7 +69,11 @@ impl Engine for Hybrid {
     }
 
     fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
-        Ok(Intake { lanes: 1, bytes: width.max(4), steady: false })
+        Ok(Intake {
+            lanes: 1,
+            bytes: width.max(4),
+            steady: false,
+        })
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -97,22 +100,50 @@ impl Engine for Hybrid {
 impl Loader for Hybrid {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
         let mut sample = Vec::new();
-        traffic::read(&job.options.hybrid.learn, Default::default(), &mut |piece, _, _| {
-            sample.extend(piece.iter().take(MAX_SAMPLE - sample.len()).map(u8::to_ascii_lowercase));
-            Ok(())
-        })?;
+        traffic::read(
+            &job.options.hybrid.learn,
+            Default::default(),
+            &mut |piece, _, _| {
+                sample.extend(
+                    piece
+                        .iter()
+                        .take(MAX_SAMPLE - sample.len())
+                        .map(u8::to_ascii_lowercase),
+                );
+                Ok(())
+            },
+        )?;
         let windows = split::windows(job);
         let logic = split::in_logic(job, &windows, &sample);
         let in_logic: FxHashSet<_> = logic.iter().flatten().map(|atom| atom.id).collect();
         let bank = |(index, own): (usize, &Vec<usize>)| {
             let lengths = own[0]..windows.get(index + 1).map_or(usize::MAX, |next| next[0]);
-            let atoms: Vec<_> = job.atoms.iter().filter(|atom| !in_logic.contains(&atom.id) && lengths.contains(&atom.body.characters())).collect();
-            let longest = job.room.map(|room| room.longest.min(lengths.end - 1)).or(atoms.iter().map(|atom| atom.body.characters()).max())?;
-            let own: Vec<_> = own.iter().copied().filter(|&window| window <= longest).collect();
+            let atoms: Vec<_> = job
+                .atoms
+                .iter()
+                .filter(|atom| {
+                    !in_logic.contains(&atom.id) && lengths.contains(&atom.body.characters())
+                })
+                .collect();
+            let longest = job
+                .room
+                .map(|room| room.longest.min(lengths.end - 1))
+                .or(atoms.iter().map(|atom| atom.body.characters()).max())?;
+            let own: Vec<_> = own
+                .iter()
+                .copied()
+                .filter(|&window| window <= longest)
+                .collect();
             (!own.is_empty()).then(|| bank::Shape::choose(&own, &atoms, longest, &sample, job))
         };
         let literal = |atom: &&Atom| (atom.literal().unwrap_or_default().into_owned(), atom.nocase);
-        let layout = Layout { logic: logic.iter().map(|atoms| atoms.iter().map(literal).collect()).collect(), banks: windows.iter().enumerate().filter_map(bank).collect() };
+        let layout = Layout {
+            logic: logic
+                .iter()
+                .map(|atoms| atoms.iter().map(literal).collect())
+                .collect(),
+            banks: windows.iter().enumerate().filter_map(bank).collect(),
+        };
         let mut tables = Tables::blank(layout, job)?;
         tables.update(&[], job, &mut Script::unwritten(job.target))?;
         Ok(Box::new(tables))
@@ -120,7 +151,9 @@ impl Loader for Hybrid {
 
     fn reopen(&self, job: &Job, layout: serde_json::Value) -> serde_json::Result<Box<dyn Loaded>> {
         let layout: Layout = serde_json::from_value(layout)?;
-        let is_sound = |literals: &Vec<(Vec<u8>, bool)>| !literals.is_empty() && literals.iter().all(|literal| !literal.0.is_empty());
+        let is_sound = |literals: &Vec<(Vec<u8>, bool)>| {
+            !literals.is_empty() && literals.iter().all(|literal| !literal.0.is_empty())
+        };
         if !layout.banks.iter().all(bank::Shape::is_sound) || !layout.logic.iter().all(is_sound) {
             return Err(unsound());
         }
@@ -130,10 +163,19 @@ impl Loader for Hybrid {
 
 impl Tables {
     fn blank(layout: Layout, job: &Job) -> Result<Self> {
-        let logic = layout.logic.par_iter().enumerate().map(|(index, literals)| Logic::new(index, literals, job));
+        let logic = layout
+            .logic
+            .par_iter()
+            .enumerate()
+            .map(|(index, literals)| Logic::new(index, literals, job));
         Ok(Self {
             logic: logic.collect::<Result<_>>()?,
-            banks: layout.banks.iter().enumerate().map(|(index, shape)| Bank::blank(index, shape.clone(), job)).collect(),
+            banks: layout
+                .banks
+                .iter()
+                .enumerate()
+                .map(|(index, shape)| Bank::blank(index, shape.clone(), job))
+                .collect(),
             none: job.room.map(|_| (1 << job.id_bits) - 1),
             layout,
         })
@@ -141,7 +183,11 @@ impl Tables {
 
     /// The bytes before a hit's end that a verifier may look at.
     fn history(&self) -> usize {
-        self.banks.iter().map(|bank| bank.shape.longest).max().unwrap_or(0)
+        self.banks
+            .iter()
+            .map(|bank| bank.shape.longest)
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -151,28 +197,59 @@ impl Loaded for Tables {
     }
 
     fn memories_mut(&mut self) -> Vec<&mut Memory> {
-        let books = self.logic.iter_mut().map(|logic| &mut logic.tables.book.lists);
-        books.chain(self.banks.iter_mut().flat_map(Bank::memories_mut)).collect()
+        let books = self
+            .logic
+            .iter_mut()
+            .map(|logic| &mut logic.tables.book.lists);
+        books
+            .chain(self.banks.iter_mut().flat_map(Bank::memories_mut))
+            .collect()
     }
 
     fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()> {
         let identity = |atom: &Atom| atom.body.identity(atom.nocase);
-        let in_logic: FxHashSet<(Body, bool)> = self.logic.iter().flat_map(|logic| &logic.atoms).map(identity).collect();
-        let (listed, new): (Vec<_>, Vec<_>) = job.atoms.iter().partition(|atom| in_logic.contains(&identity(atom)));
-        let old: Vec<_> = old.iter().filter(|atom| !in_logic.contains(&identity(atom))).collect();
+        let in_logic: FxHashSet<(Body, bool)> = self
+            .logic
+            .iter()
+            .flat_map(|logic| &logic.atoms)
+            .map(identity)
+            .collect();
+        let (listed, new): (Vec<_>, Vec<_>) = job
+            .atoms
+            .iter()
+            .partition(|atom| in_logic.contains(&identity(atom)));
+        let old: Vec<_> = old
+            .iter()
+            .filter(|atom| !in_logic.contains(&identity(atom)))
+            .collect();
         for bank in &mut self.banks {
-            let [old, new] = [&old, &new].map(|atoms| atoms.iter().copied().filter(|atom| bank.takes(atom)).collect::<Vec<_>>());
+            let [old, new] = [&old, &new].map(|atoms| {
+                atoms
+                    .iter()
+                    .copied()
+                    .filter(|atom| bank.takes(atom))
+                    .collect::<Vec<_>>()
+            });
             bank.update(&old, &new, script)?;
         }
-        let ids = listed.into_iter().map(|atom| (identity(atom), atom.id)).collect();
-        self.logic.iter_mut().for_each(|logic| logic.number(&ids, self.none.unwrap_or(0), script));
+        let ids = listed
+            .into_iter()
+            .map(|atom| (identity(atom), atom.id))
+            .collect();
+        self.logic
+            .iter_mut()
+            .for_each(|logic| logic.number(&ids, self.none.unwrap_or(0), script));
         Ok(())
     }
 }
 
 impl Matcher for Tables {
     fn memories(&self) -> Vec<&Memory> {
-        self.logic.iter().flat_map(|logic| logic.tables.memories()).chain(self.banks.iter().flat_map(Bank::memories)).collect()
+        self.logic
+            .iter()
+            .flat_map(|logic| logic.tables.memories())
+            .chain(self.banks.iter().flat_map(Bank::memories))
+            .collect()
     }
 
     fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
@@ -184,17 +261,33 @@ impl Matcher for Tables {
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
-        self.logic.iter().map(|logic| logic.tables.logic_cost(&logic.job(job))).sum::<Resources>() + emit::cost(self, job) * job.lanes
+        self.logic
+            .iter()
+            .map(|logic| logic.tables.logic_cost(&logic.job(job)))
+            .sum::<Resources>()
+            + emit::cost(self, job) * job.lanes
     }
 
     fn latency(&self, job: &Job) -> usize {
         let parts = self.logic.iter().map(|logic| logic.tables.latency(job));
-        let replay = if job.flows > 0 && !self.banks.is_empty() { emit::prefix(self, job) + 7 } else { 0 };
-        replay + parts.chain(self.banks.iter().map(|bank| emit::latency(bank, job))).max().unwrap_or(0)
+        let replay = if job.flows > 0 && !self.banks.is_empty() {
+            emit::prefix(self, job) + 7
+        } else {
+            0
+        };
+        replay
+            + parts
+                .chain(self.banks.iter().map(|bank| emit::latency(bank, job)))
+                .max()
+                .unwrap_or(0)
     }
 
     fn flow_bits(&self) -> usize {
-        self.logic.iter().map(|logic| logic.tables.flow_bits()).sum::<usize>() + 8 * self.history().next_power_of_two()
+        self.logic
+            .iter()
+            .map(|logic| logic.tables.flow_bits())
+            .sum::<usize>()
+            + 8 * self.history().next_power_of_two()
     }
 
     fn options(&self) -> EngineOptions {
@@ -203,8 +296,18 @@ impl Matcher for Tables {
 
     fn figures(&self) -> Vec<(&'static str, usize)> {
         vec![
-            ("patterns_in_logic", self.logic.iter().map(|logic| logic.atoms.len()).sum()),
-            ("bit_tables", self.banks.iter().flat_map(|bank| &bank.bits).map(Vec::len).sum()),
+            (
+                "patterns_in_logic",
+                self.logic.iter().map(|logic| logic.atoms.len()).sum(),
+            ),
+            (
+                "bit_tables",
+                self.banks
+                    .iter()
+                    .flat_map(|bank| &bank.bits)
+                    .map(Vec::len)
+                    .sum(),
+            ),
             ("verifiers", self.banks.len()),
             ("rows", self.banks.iter().map(|bank| bank.shape.rows).sum()),
         ]
@@ -221,20 +324,38 @@ struct Walk<'a> {
 
 impl Searcher for Tables {
     fn walker(&self) -> Box<dyn Walker + '_> {
-        Box::new(Walk { tables: self, logic: self.logic.iter().map(|logic| logic.tables.walker()).collect(), recent: Vec::new(), position: 0 })
+        Box::new(Walk {
+            tables: self,
+            logic: self
+                .logic
+                .iter()
+                .map(|logic| logic.tables.walker())
+                .collect(),
+            recent: Vec::new(),
+            position: 0,
+        })
     }
 }
 
 impl Walker for Walk<'_> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         let mut found = Vec::new();
-        self.logic.iter_mut().for_each(|logic| logic.feed(bytes, &mut found));
-        hits.extend(found.into_iter().filter(|hit| Some(hit.id) != self.tables.none));
-        self.recent.drain(..self.recent.len().saturating_sub(self.tables.history()));
+        self.logic
+            .iter_mut()
+            .for_each(|logic| logic.feed(bytes, &mut found));
+        hits.extend(
+            found
+                .into_iter()
+                .filter(|hit| Some(hit.id) != self.tables.none),
+        );
+        self.recent
+            .drain(..self.recent.len().saturating_sub(self.tables.history()));
         self.recent.extend(bytes);
         let folded = self.recent.to_ascii_lowercase();
         for bank in &self.tables.banks {
-            for (end, length) in (self.position + 1..).zip(folded.len() - bytes.len() + 1..=folded.len()) {
+            for (end, length) in
+                (self.position + 1..).zip(folded.len() - bytes.len() + 1..=folded.len())
+            {
                 bank.look_up(&self.recent[..length], &folded[..length], end, hits);
             }
         }

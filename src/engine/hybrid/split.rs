@@ -26,28 +26,53 @@ pub fn windows(job: &Job) -> Vec<Vec<usize>> {
     if job.ordered {
         return vec![[&short, &[4, 8, 16][..]].concat()];
     }
-    let banks = long.chunks(if job.width < 16 { 3 } else { 1 }).map(<[_]>::to_vec);
+    let banks = long
+        .chunks(if job.width < 16 { 3 } else { 1 })
+        .map(<[_]>::to_vec);
     job.room.map(|_| short).into_iter().chain(banks).collect()
 }
 
 /// The atoms for each part in logic: those that are short, those that a run of one byte would send
-/// to a verifier at every byte, and those that the sample sends there most often.
+/// to a verifier at every byte, those that end in a 1 among zeros, and those that the sample sends there most often.
 pub fn in_logic<'a>(job: &Job<'a>, windows: &[Vec<usize>], sample: &[u8]) -> Vec<Vec<&'a Atom>> {
     if job.ordered {
         return Vec::new();
     }
     let window = |atom: &Atom| {
         let bytes = atom.literal().unwrap_or_default().to_ascii_lowercase();
-        let length = windows.iter().flatten().copied().rfind(|&window| window <= bytes.len()).unwrap_or(bytes.len());
+        let length = windows
+            .iter()
+            .flatten()
+            .copied()
+            .rfind(|&window| window <= bytes.len())
+            .unwrap_or(bytes.len());
         bytes[bytes.len() - length..].to_vec()
     };
-    let able = job.atoms.iter().filter(|atom| atom.body.characters() <= MAX_IN_LOGIC).map(|atom| (atom, window(atom)));
-    let (chosen, mut others): (Vec<_>, Vec<_>) = able.partition(|(_, window)| window.len() < SHORTEST_WINDOW || window.iter().all(|&byte| byte == window[0]));
+    let able = job
+        .atoms
+        .iter()
+        .filter(|atom| atom.body.characters() <= MAX_IN_LOGIC)
+        .map(|atom| (atom, window(atom)));
+    let (chosen, mut others): (Vec<_>, Vec<_>) = able.partition(|(_, window)| {
+        window.len() < SHORTEST_WINDOW
+            || window.iter().all(|&byte| byte == window[0])
+            || window.iter().map(|&byte| usize::from(byte)).sum::<usize>() == 1
+    });
     let mut chosen: Vec<&Atom> = chosen.into_iter().map(|(atom, _)| atom).collect();
 
-    let mut counts: FxHashMap<Vec<u8>, usize> = others.iter().map(|(_, window)| (window.clone(), 0)).collect();
-    for window in windows.iter().flatten().flat_map(|&length| sample.windows(length)) {
-        counts.get_mut(window).into_iter().for_each(|count| *count += 1);
+    let mut counts: FxHashMap<Vec<u8>, usize> = others
+        .iter()
+        .map(|(_, window)| (window.clone(), 0))
+        .collect();
+    for window in windows
+        .iter()
+        .flatten()
+        .flat_map(|&length| sample.windows(length))
+    {
+        counts
+            .get_mut(window)
+            .into_iter()
+            .for_each(|count| *count += 1);
     }
     // Worth its logic is what comes once in a few hundred beats.
     others.retain(|(_, window)| counts[window] * 400 * job.width > sample.len());

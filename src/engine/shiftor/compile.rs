@@ -45,17 +45,26 @@ pub fn compile(job: &Job) -> Result<Tables> {
     let book = CodeBook::new(&links, job.id_bits, 0).of_part(job.part);
     let sequences: Vec<&Sequence> = strands.iter().flatten().collect();
     let group = |lines: &[usize]| {
-        let terms = lines.iter().map(|&line| CodeBook::term(&links, line)).collect();
+        let terms = lines
+            .iter()
+            .map(|&line| CodeBook::term(&links, line))
+            .collect();
         LineGroup {
             first_line: lines[0],
-            terms: Memory::logic(format!("terms{}", lines[0]), book.code_bits(), terms).read(job.width),
-            tracked: lines.iter().rev().fold(0, |bits, &line| bits << 1 | u64::from(recurs_often(sequences[line]))),
+            terms: Memory::logic(format!("terms{}", lines[0]), book.code_bits(), terms)
+                .read(job.width),
+            tracked: lines.iter().rev().fold(0, |bits, &line| {
+                bits << 1 | u64::from(recurs_often(sequences[line]))
+            }),
         }
     };
     let mut lines = 0..;
     let groups = strands.iter().map(|strand| {
         let lines: Vec<usize> = lines.by_ref().take(strand.len()).collect();
-        lines.chunk_by(|_, next| (next + 1) % GROUP_LINES != 0).map(group).collect()
+        lines
+            .chunk_by(|_, next| (next + 1) % GROUP_LINES != 0)
+            .map(group)
+            .collect()
     });
     let groups = groups.collect();
 
@@ -65,7 +74,9 @@ pub fn compile(job: &Job) -> Result<Tables> {
     };
     let circuits = forms.into_iter().map(|form| circuit(&sequences, form, job));
     Ok(Tables {
-        circuit: circuits.min_by_key(|circuit| size(circuit, job)).expect("there is a form"),
+        circuit: circuits
+            .min_by_key(|circuit| size(circuit, job))
+            .expect("there is a form"),
         strands: groups,
         book,
     })
@@ -75,26 +86,40 @@ pub fn compile(job: &Job) -> Result<Tables> {
 /// takes to drop their repeats in the matcher; the shell drops the others'.
 fn recurs_often(sequence: &Sequence) -> bool {
     let classes = &sequence.classes;
-    let has_period = |period| (classes.iter().zip(classes.iter().skip(period))).all(|(&a, &b)| !(a & b).is_empty());
+    let has_period = |period| {
+        (classes.iter().zip(classes.iter().skip(period))).all(|(&a, &b)| !(a & b).is_empty())
+    };
     (1..=TRACKED_PERIOD).any(has_period)
 }
 
 /// Resources in logic cells. A block RAM counts as the same share of the device.
 pub fn area(cost: Resources, target: &Target) -> usize {
-    let cells_per_block = target.budget.map_or(400, |budget| budget.luts / budget.block_rams);
+    let cells_per_block = target
+        .budget
+        .map_or(400, |budget| budget.luts / budget.block_rams);
     cost.luts.max(cost.flip_flops) + cost.block_rams * cells_per_block
 }
 
 fn size(circuit: &Circuit, job: &Job) -> (usize, usize) {
-    let roms: Resources = circuit.memories().map(|memory| memory.cost(job.target, job.lanes)).sum();
+    let roms: Resources = circuit
+        .memories()
+        .map(|memory| memory.cost(job.target, job.lanes))
+        .sum();
     let cost = roms + circuit.cost * job.lanes;
     (area(cost, job.target), cost.luts + cost.flip_flops)
 }
 
 fn circuit(sequences: &[&Sequence], form: Form, job: &Job) -> Circuit {
     let pipelined = job.width >= PIPELINED_WIDTH;
-    let characters: usize = sequences.iter().map(|sequence| sequence.classes.len()).sum();
-    let islands = if pipelined { (characters * job.width).div_ceil(ISLAND_SIZE) } else { 1 };
+    let characters: usize = sequences
+        .iter()
+        .map(|sequence| sequence.classes.len())
+        .sum();
+    let islands = if pipelined {
+        (characters * job.width).div_ceil(ISLAND_SIZE)
+    } else {
+        1
+    };
     let alphabet = match form {
         Form::Logic => Alphabet::new(sequences, usize::MAX, characters.div_ceil(islands)),
         _ => Alphabet::new(sequences, roms::ROM_WIDTH, usize::MAX),
@@ -109,13 +134,23 @@ fn circuit(sequences: &[&Sequence], form: Form, job: &Job) -> Circuit {
     let smallest = |spans: &[usize], prices: &[f64], clears_in_logic: bool| {
         let circuits = spans.par_iter().flat_map_iter(|&span| {
             let plan = stages::plan(&alphabet.words, job.width, span, clears_in_logic);
-            let in_logic = |&price: &f64| decoders::circuit(&alphabet.classes, &alphabet.modules, &plan, price, job);
+            let in_logic = |&price: &f64| {
+                decoders::circuit(&alphabet.classes, &alphabet.modules, &plan, price, job)
+            };
             match form {
                 Form::Logic => prices.iter().map(in_logic).collect(),
-                _ => vec![roms::circuit(&alphabet.classes, &alphabet.modules, &plan, form, job)],
+                _ => vec![roms::circuit(
+                    &alphabet.classes,
+                    &alphabet.modules,
+                    &plan,
+                    form,
+                    job,
+                )],
             }
         });
-        circuits.min_by_key(|circuit| size(circuit, job)).expect("every width has a span")
+        circuits
+            .min_by_key(|circuit| size(circuit, job))
+            .expect("every width has a span")
     };
     if pipelined {
         return smallest(spans, &PRICES[..1], true);
@@ -145,9 +180,13 @@ impl Alphabet {
             // A first position that takes any byte still needs a byte to be there.
             let positions = (sequence.classes.iter().enumerate())
                 .map(|(at, &class)| (at == 0 || class != ByteSet::ANY).then_some(class));
-            let new: std::collections::BTreeSet<_> =
-                positions.clone().flatten().filter(|class| !numbers.contains_key(class)).collect();
-            let full = !numbers.is_empty() && !new.is_empty() && numbers.len() + new.len() > capacity;
+            let new: std::collections::BTreeSet<_> = positions
+                .clone()
+                .flatten()
+                .filter(|class| !numbers.contains_key(class))
+                .collect();
+            let full =
+                !numbers.is_empty() && !new.is_empty() && numbers.len() + new.len() > capacity;
             if full || characters >= quota {
                 characters = 0;
                 modules.push(numbers.drain().count());
@@ -162,6 +201,10 @@ impl Alphabet {
             words.push(positions.map(|class| class.map(&mut number)).collect());
         }
         modules.push(numbers.len());
-        Self { classes, modules, words }
+        Self {
+            classes,
+            modules,
+            words,
+        }
     }
 }

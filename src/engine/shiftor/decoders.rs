@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use super::wiring::Wiring;
 use super::stages::Plan;
+use super::wiring::Wiring;
 use super::{Circuit, Form, Half, Source, Tap};
 use crate::engine::Job;
 use crate::hdl::Memory;
@@ -22,23 +22,36 @@ struct Decoders {
 
 impl Decoders {
     fn nibble_set(&mut self, set: u64) -> usize {
-        self.nibble_sets.iter().position(|&other| other == set).unwrap_or_else(|| {
-            self.nibble_sets.push(set);
-            self.nibble_sets.len() - 1
-        })
+        self.nibble_sets
+            .iter()
+            .position(|&other| other == set)
+            .unwrap_or_else(|| {
+                self.nibble_sets.push(set);
+                self.nibble_sets.len() - 1
+            })
     }
 
     /// A class as a sum of products of nibble sets.
     fn terms(&mut self, class: ByteSet, island: usize) -> Vec<Vec<Half>> {
         let mut highs_by_lows: BTreeMap<u64, u64> = BTreeMap::new();
         for byte in (0..=255).step_by(16) {
-            let lows = (0..16).map(|low| u64::from(class.contains(byte + low)) << low).sum();
+            let lows = (0..16)
+                .map(|low| u64::from(class.contains(byte + low)) << low)
+                .sum();
             *highs_by_lows.entry(lows).or_default() |= 1 << (byte / 16);
         }
         highs_by_lows.remove(&0);
         let term = |(lows, highs)| {
-            let tests = [(false, highs), (true, lows)].into_iter().filter(|&(_, set)| set != 0xffff);
-            tests.map(|(low, set)| Half { island, low, set: self.nibble_set(set) }).collect()
+            let tests = [(false, highs), (true, lows)]
+                .into_iter()
+                .filter(|&(_, set)| set != 0xffff);
+            tests
+                .map(|(low, set)| Half {
+                    island,
+                    low,
+                    set: self.nibble_set(set),
+                })
+                .collect()
         };
         highs_by_lows.into_iter().map(term).collect()
     }
@@ -63,7 +76,13 @@ fn split_cost(delays: &[usize], width: usize) -> f64 {
 
 /// Builds the circuit, for a flip-flop that costs `price` lookup tables. `islands` has the number
 /// of `classes` that belong to each island.
-pub fn circuit(classes: &[ByteSet], islands: &[usize], plan: &Plan, price: f64, job: &Job) -> Circuit {
+pub fn circuit(
+    classes: &[ByteSet],
+    islands: &[usize],
+    plan: &Plan,
+    price: f64,
+    job: &Job,
+) -> Circuit {
     let width = job.width;
     let mut delays = vec![Vec::new(); classes.len()];
     for &(class, delay) in plan.stages.iter().flat_map(|stage| &stage.classes) {
@@ -74,20 +93,27 @@ pub fn circuit(classes: &[ByteSet], islands: &[usize], plan: &Plan, price: f64, 
     let mut luts = 0.0;
     // For each class: the delays below which it has its own stream, that stream, and its halves'.
     let mut reads = Vec::new();
-    let owners = islands.iter().enumerate().flat_map(|(island, &count)| std::iter::repeat_n(island, count));
+    let owners = islands
+        .iter()
+        .enumerate()
+        .flat_map(|(island, &count)| std::iter::repeat_n(island, count));
     for ((&class, island), delays) in classes.iter().zip(owners).zip(&mut delays) {
         delays.sort_unstable();
         let terms = decoders.terms(class, island);
         let all = delays.last().map_or(0, |last| last + 1);
         let late = |own: usize| &delays[delays.partition_point(|&delay| delay < own)..];
         let cost = |&own: &usize| {
-            let stream = if own > 0 { width as f64 + price * (width + own - 1) as f64 } else { 0.0 };
+            let stream = if own > 0 {
+                width as f64 + price * (width + own - 1) as f64
+            } else {
+                0.0
+            };
             stream + split_cost(late(own), width)
         };
         let own = match &terms[..] {
-            [halves] if halves.len() == 2 && price > 0.0 => {
-                (0..=all).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(all)
-            }
+            [halves] if halves.len() == 2 && price > 0.0 => (0..=all)
+                .min_by(|a, b| cost(a).total_cmp(&cost(b)))
+                .unwrap_or(all),
             _ => all,
         };
         let whole = (own > 0).then(|| decoders.stream(&terms, &mut wiring));
@@ -98,12 +124,20 @@ pub fn circuit(classes: &[ByteSet], islands: &[usize], plan: &Plan, price: f64, 
         luts += split_cost(late(own), width) + (super::stages::cells(inputs) * width) as f64;
         reads.push((own, whole, halves));
     }
-    let halves: std::collections::BTreeSet<_> = decoders.streams.keys().flatten().flatten().collect();
+    let halves: std::collections::BTreeSet<_> =
+        decoders.streams.keys().flatten().flatten().collect();
     let luts = luts as usize + halves.len() * width;
     let mut circuit = wiring.finish(plan, Form::Logic, width, |class, delay| {
         let (own, whole, halves) = &reads[class as usize];
-        let streams = if delay < *own { whole.as_slice() } else { halves };
-        streams.iter().map(|&stream| Tap { stream, delay }).collect()
+        let streams = if delay < *own {
+            whole.as_slice()
+        } else {
+            halves
+        };
+        streams
+            .iter()
+            .map(|&stream| Tap { stream, delay })
+            .collect()
     });
     circuit.cost.luts += luts;
     circuit.nibble_sets = Memory::logic("nibble_sets", 16, decoders.nibble_sets).read(width);

@@ -41,10 +41,13 @@ impl Circuit {
 
     /// The halves that some decoder looks at.
     fn halves(&self) -> BTreeSet<Half> {
-        let terms = self.streams.iter().filter_map(|stream| match &stream.source {
-            Source::Decoder(terms) => Some(terms),
-            _ => None,
-        });
+        let terms = self
+            .streams
+            .iter()
+            .filter_map(|stream| match &stream.source {
+                Source::Decoder(terms) => Some(terms),
+                _ => None,
+            });
         terms.flatten().flatten().copied().collect()
     }
 }
@@ -55,8 +58,16 @@ impl Half {
     }
 
     fn name(self, circuit: &Circuit) -> String {
-        let island = if self.island > 0 { format!("island{}_", self.island) } else { String::new() };
-        format!("{island}{}_{:04x}", if self.low { "low" } else { "high" }, self.values(circuit))
+        let island = if self.island > 0 {
+            format!("island{}_", self.island)
+        } else {
+            String::new()
+        };
+        format!(
+            "{island}{}_{:04x}",
+            if self.low { "low" } else { "high" },
+            self.values(circuit)
+        )
     }
 }
 
@@ -85,7 +96,11 @@ fn and_tree(operands: impl Iterator<Item = String>) -> String {
     let mut operands: std::collections::VecDeque<String> = operands.collect();
     // The first cell takes the odd ones out, so that all the others are full.
     while operands.len() > 4 {
-        let cell = joined(operands.drain(..(operands.len() - 2) % 3 + 2), " & ", "1'b1");
+        let cell = joined(
+            operands.drain(..(operands.len() - 2) % 3 + 2),
+            " & ",
+            "1'b1",
+        );
         operands.push_back(cell);
     }
     joined(operands.into_iter(), " & ", "1'b1")
@@ -113,12 +128,20 @@ impl MatchLines<'_> {
     fn expression(&self, source: &Source) -> String {
         match source {
             Source::Decoder(terms) => {
-                let term = |halves: &Vec<Half>| and_tree(halves.iter().map(|half| half.name(self.circuit)));
+                let term = |halves: &Vec<Half>| {
+                    and_tree(halves.iter().map(|half| half.name(self.circuit)))
+                };
                 joined(terms.iter().map(term), " | ", "1'b0")
             }
-            Source::Column { rom, bit } => format!("rom{rom}_columns[({bit}*LANES + lane)*BYTES +: BYTES]"),
+            Source::Column { rom, bit } => {
+                format!("rom{rom}_columns[({bit}*LANES + lane)*BYTES +: BYTES]")
+            }
             Source::Cell(taps) => and_tree(taps.iter().map(|tap| self.tap(tap))),
-            Source::Stage(inputs) => and_tree(inputs.iter().map(|taps| and_tree(taps.iter().map(|tap| self.tap(tap))))),
+            Source::Stage(inputs) => and_tree(
+                inputs
+                    .iter()
+                    .map(|taps| and_tree(taps.iter().map(|tap| self.tap(tap)))),
+            ),
         }
     }
 
@@ -126,9 +149,21 @@ impl MatchLines<'_> {
     fn stores(&self) -> Vec<(&'static str, usize, usize)> {
         let circuit = self.circuit;
         let (classes, stages) = circuit.streams.split_at(circuit.classes());
-        let stores = [(STORES[0], classes, circuit.class_latency()), (STORES[1], stages, circuit.latency() - 1)];
-        let stores = stores.map(|(name, streams, latency)| (name, streams.iter().map(|stream| stream.history).sum(), latency));
-        stores.into_iter().filter(|store| self.top.flows > 0 && store.1 > 0).collect()
+        let stores = [
+            (STORES[0], classes, circuit.class_latency()),
+            (STORES[1], stages, circuit.latency() - 1),
+        ];
+        let stores = stores.map(|(name, streams, latency)| {
+            (
+                name,
+                streams.iter().map(|stream| stream.history).sum(),
+                latency,
+            )
+        });
+        stores
+            .into_iter()
+            .filter(|store| self.top.flows > 0 && store.1 > 0)
+            .collect()
     }
 
     fn bank_count(&self) -> usize {
@@ -137,27 +172,42 @@ impl MatchLines<'_> {
 }
 
 pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
-    CodedEngine::new("shift-or", top, job, &tables.book, tables.strands(), Some(tables.matcher_latency(job)))
+    CodedEngine::new(
+        "shift-or",
+        top,
+        job,
+        &tables.book,
+        tables.strands(),
+        Some(tables.matcher_latency(job)),
+    )
 }
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
     let circuit = &tables.circuit;
     let classes = circuit.classes();
-    let kept = circuit.streams.iter().enumerate().scan([0, 0], |bits, (index, stream)| {
-        let store = usize::from(index >= classes);
-        bits[store] += stream.history;
-        Some((STORES[store], bits[store] - stream.history))
-    });
+    let kept = circuit
+        .streams
+        .iter()
+        .enumerate()
+        .scan([0, 0], |bits, (index, stream)| {
+            let store = usize::from(index >= classes);
+            bits[store] += stream.history;
+            Some((STORES[store], bits[store] - stream.history))
+        });
     let kept = kept.collect();
-    let banks = circuit.streams.iter().enumerate().scan(0usize, |bits, (index, stream)| {
-        // Stages may run a cycle after classes, so they start a bank.
-        if index == classes {
-            *bits = (*bits + 1).next_multiple_of(BANK_BITS);
-        }
-        let bank = *bits / BANK_BITS;
-        *bits += stream.history;
-        Some(bank)
-    });
+    let banks = circuit
+        .streams
+        .iter()
+        .enumerate()
+        .scan(0usize, |bits, (index, stream)| {
+            // Stages may run a cycle after classes, so they start a bank.
+            if index == classes {
+                *bits = (*bits + 1).next_multiple_of(BANK_BITS);
+            }
+            let bank = *bits / BANK_BITS;
+            *bits += stream.history;
+            Some(bank)
+        });
     let banks = banks.collect();
     let mut modules = static_modules![top;
         "shiftor/class_rom.v",
@@ -169,7 +219,13 @@ pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
         "shiftor/repeat_gate.v",
         "shiftor/symbol_encoder.v",
     ];
-    modules.push(Module::render(&MatchLines { top, job, circuit, banks, kept }));
+    modules.push(Module::render(&MatchLines {
+        top,
+        job,
+        circuit,
+        banks,
+        kept,
+    }));
     modules.extend(coded_modules!("shiftor/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }

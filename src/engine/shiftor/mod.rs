@@ -129,8 +129,16 @@ pub struct Tables {
 
 /// The engine in logic, as one part of another, at any width.
 pub(super) fn part(job: &Job) -> Result<Tables> {
-    let options = EngineOptions { shiftor: Options { tables: Some(Form::Logic) }, ..EngineOptions::default() };
-    compile::compile(&Job { options: &options, ..*job })
+    let options = EngineOptions {
+        shiftor: Options {
+            tables: Some(Form::Logic),
+        },
+        ..EngineOptions::default()
+    };
+    compile::compile(&Job {
+        options: &options,
+        ..*job
+    })
 }
 
 pub struct ShiftOr;
@@ -153,7 +161,10 @@ impl Engine for ShiftOr {
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
         match atom.classes() {
             Some(_) => Ok(()),
-            None => Err(format!("{} unless it is one fixed run of byte classes", atom.kind())),
+            None => Err(format!(
+                "{} unless it is one fixed run of byte classes",
+                atom.kind()
+            )),
         }
     }
 
@@ -162,7 +173,7 @@ impl Engine for ShiftOr {
     }
 
     fn mhz(&self, job: &Job) -> f64 {
-        if job.width > 4 { 150.0 } else { 180.0 }
+        if job.width > 8 { 170.0 } else { 190.0 }
     }
 
     fn least_luts(&self) -> usize {
@@ -177,17 +188,23 @@ impl Engine for ShiftOr {
 impl Circuit {
     fn memories(&self) -> impl Iterator<Item = &Memory> {
         let roms = self.roms.iter().map(|rom| &rom.table);
-        std::iter::once(&self.nibble_sets).chain(&self.encoders).chain(roms)
+        std::iter::once(&self.nibble_sets)
+            .chain(&self.encoders)
+            .chain(roms)
     }
 
     /// The streams of classes, which come first.
     fn classes(&self) -> usize {
-        let is_class = |stream: &Stream| matches!(stream.source, Source::Decoder(_) | Source::Column { .. });
+        let is_class =
+            |stream: &Stream| matches!(stream.source, Source::Decoder(_) | Source::Column { .. });
         self.streams.partition_point(is_class)
     }
 
     fn stages(&self) -> usize {
-        self.streams.iter().filter(|stream| matches!(stream.source, Source::Stage(_))).count()
+        self.streams
+            .iter()
+            .filter(|stream| matches!(stream.source, Source::Stage(_)))
+            .count()
     }
 }
 
@@ -204,7 +221,11 @@ impl Tables {
 impl Matcher for Tables {
     fn memories(&self) -> Vec<&Memory> {
         let terms = self.groups().map(|group| &group.terms);
-        self.circuit.memories().chain(terms).chain(self.book.memories()).collect()
+        self.circuit
+            .memories()
+            .chain(terms)
+            .chain(self.book.memories())
+            .collect()
     }
 
     fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
@@ -218,7 +239,8 @@ impl Matcher for Tables {
         if job.first_only {
             lane = lane + Resources::logic(lines * job.width / 2, lines / 8);
         }
-        (self.circuit.cost + lane + store_cost(job.target, job.flows, self.flow_bits())) * job.lanes + emit::engine(self, job, &Context::default()).cost()
+        (self.circuit.cost + lane + store_cost(job.target, job.flows, self.flow_bits())) * job.lanes
+            + emit::engine(self, job, &Context::default()).cost()
     }
 
     fn latency(&self, job: &Job) -> usize {
@@ -226,7 +248,11 @@ impl Matcher for Tables {
     }
 
     fn flow_bits(&self) -> usize {
-        self.circuit.streams.iter().map(|stream| stream.history).sum()
+        self.circuit
+            .streams
+            .iter()
+            .map(|stream| stream.history)
+            .sum()
     }
 
     fn options(&self) -> EngineOptions {

@@ -26,18 +26,29 @@ impl Circuit {
     /// A stream's bits for these bytes, once those before it have theirs.
     fn evaluate(&self, source: &Source, bytes: &[u8], windows: &[u128]) -> u64 {
         let lanes = |test: &dyn Fn(usize) -> bool| {
-            bytes.iter().rev().fold(0, |bits, &byte| bits << 1 | u64::from(test(byte.into())))
+            bytes
+                .iter()
+                .rev()
+                .fold(0, |bits, &byte| bits << 1 | u64::from(test(byte.into())))
         };
         let all = u64::MAX >> (LANES - bytes.len());
         let and = |bits: u64, tap: &Tap| bits & (windows[tap.stream] >> (LANES - tap.delay)) as u64;
         match source {
             Source::Decoder(terms) => lanes(&|byte| {
-                let has = |half: &Half| self.nibble_sets.field(half.set, byte >> half.shift() & 15, 1) == 1;
+                let has = |half: &Half| {
+                    self.nibble_sets
+                        .field(half.set, byte >> half.shift() & 15, 1)
+                        == 1
+                };
                 terms.iter().any(|term| term.iter().all(has))
             }),
             Source::Column { rom, bit } => {
                 let rom = &self.roms[*rom];
-                lanes(&|byte| rom.table.field(self.encoders[rom.encoder].words[byte] as usize, *bit, 1) == 1)
+                lanes(&|byte| {
+                    rom.table
+                        .field(self.encoders[rom.encoder].words[byte] as usize, *bit, 1)
+                        == 1
+                })
             }
             Source::Cell(taps) => taps.iter().fold(all, and),
             Source::Stage(inputs) => inputs.iter().flatten().fold(all, and),
@@ -50,12 +61,16 @@ impl Walker for Walk<'_> {
         let circuit = &self.tables.circuit;
         for step in bytes.chunks(LANES) {
             for (index, stream) in circuit.streams.iter().enumerate() {
-                self.windows[index] |= u128::from(circuit.evaluate(&stream.source, step, &self.windows)) << LANES;
+                self.windows[index] |=
+                    u128::from(circuit.evaluate(&stream.source, step, &self.windows)) << LANES;
             }
             for strand in &self.tables.strands {
                 let mut codes = [0; LANES];
                 for group in strand {
-                    for (&stream, term) in circuit.lines[group.first_line..].iter().zip(&group.terms.words) {
+                    for (&stream, term) in circuit.lines[group.first_line..]
+                        .iter()
+                        .zip(&group.terms.words)
+                    {
                         let mut line = (self.windows[stream] >> LANES) as u64;
                         while line != 0 {
                             codes[line.trailing_zeros() as usize] ^= term;
@@ -65,7 +80,9 @@ impl Walker for Walk<'_> {
                 }
                 self.tables.book.expand(&codes, self.position, hits);
             }
-            self.windows.iter_mut().for_each(|window| *window >>= step.len());
+            self.windows
+                .iter_mut()
+                .for_each(|window| *window >>= step.len());
             self.position += step.len() as u64;
         }
     }

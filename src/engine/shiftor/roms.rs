@@ -8,8 +8,8 @@
 use rustc_hash::FxHashMap;
 
 use super::compile::area;
-use super::wiring::Wiring;
 use super::stages::Plan;
+use super::wiring::Wiring;
 use super::{Circuit, Form, Rom, Source, Tap};
 use crate::engine::Job;
 use crate::hdl::{Memory, Storage, bits_for};
@@ -50,7 +50,9 @@ impl Group {
         let mut numbers = FxHashMap::default();
         let symbols = std::array::from_fn(|byte| {
             let next = numbers.len() as u8;
-            *numbers.entry((self.symbols[byte], words[byte])).or_insert(next)
+            *numbers
+                .entry((self.symbols[byte], words[byte]))
+                .or_insert(next)
         });
         Self {
             symbols,
@@ -79,16 +81,27 @@ impl Group {
 }
 
 /// Builds the circuit. `modules` has the number of `classes` that belong to each module.
-pub fn circuit(classes: &[ByteSet], modules: &[usize], plan: &Plan, form: Form, job: &Job) -> Circuit {
+pub fn circuit(
+    classes: &[ByteSet],
+    modules: &[usize],
+    plan: &Plan,
+    form: Form,
+    job: &Job,
+) -> Circuit {
     let mut wiring = Wiring::default();
     let mut groups: Vec<Group> = Vec::new();
     let mut placed = Vec::new();
     let mut rest = classes;
     let module = |&count: &usize| rest.split_off(..count).unwrap_or_default();
-    for columns in modules.iter().map(module).flat_map(|classes| classes.chunks(ROM_WIDTH)) {
+    for columns in modules
+        .iter()
+        .map(module)
+        .flat_map(|classes| classes.chunks(ROM_WIDTH))
+    {
         let words: [u64; 256] = std::array::from_fn(|byte| {
             let bits = columns.iter().enumerate();
-            bits.map(|(bit, class)| u64::from(class.contains(byte as u8)) << bit).sum()
+            bits.map(|(bit, class)| u64::from(class.contains(byte as u8)) << bit)
+                .sum()
         });
         groups.push(Group::EMPTY);
         let joined = |index: usize| (index, groups[index].with(&words, columns.len()));
@@ -98,16 +111,26 @@ pub fn circuit(classes: &[ByteSet], modules: &[usize], plan: &Plan, form: Form, 
         groups[encoder] = group;
         groups.retain(|group| group.roms > 0);
         for bit in 0..columns.len() {
-            wiring.add(Source::Column { rom: placed.len(), bit });
+            wiring.add(Source::Column {
+                rom: placed.len(),
+                bit,
+            });
         }
         placed.push((encoder, words, columns.len()));
     }
 
-    let stream = |class, delay| vec![Tap { stream: class as usize, delay }];
+    let stream = |class, delay| {
+        vec![Tap {
+            stream: class as usize,
+            delay,
+        }]
+    };
     let mut circuit = wiring.finish(plan, form, job.width, stream);
     for (index, group) in groups.iter().enumerate() {
         let symbols = group.symbols.map(u64::from).to_vec();
-        circuit.encoders.push(Memory::logic(format!("encoder{index}"), group.symbol_bits(), symbols).read(job.width));
+        circuit.encoders.push(
+            Memory::logic(format!("encoder{index}"), group.symbol_bits(), symbols).read(job.width),
+        );
         circuit.cost = circuit.cost + group.encoder_cost() * job.width;
     }
     for (index, (encoder, words, width)) in placed.into_iter().enumerate() {

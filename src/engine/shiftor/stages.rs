@@ -67,11 +67,16 @@ pub fn plan(words: &[Vec<Symbol>], width: usize, span: usize, clears_in_logic: b
     let mut trie = Trie::default();
     let path = |word: &Vec<Symbol>| {
         trie.insert(word.iter().copied());
-        std::iter::once(ROOT).chain(trie.path(word.iter().copied())).collect()
+        std::iter::once(ROOT)
+            .chain(trie.path(word.iter().copied()))
+            .collect()
     };
     let paths: Vec<Vec<Node>> = words.iter().map(path).collect();
     let mut sharers = vec![0.0; trie.nodes()];
-    paths.iter().flatten().for_each(|&node| sharers[node] += 1.0);
+    paths
+        .iter()
+        .flatten()
+        .for_each(|&node| sharers[node] += 1.0);
     let mut cutter = Cutter {
         words,
         paths,
@@ -95,7 +100,8 @@ impl Cutter<'_> {
     /// With a beat or more between them, every lane finds the earlier stage in a register. A first
     /// stage of one cell is shallow enough to be read before it is registered.
     fn allows(&self, from: usize, to: usize) -> bool {
-        from == 0 || to > CELL_INPUTS && from > 1 && (to - from >= self.width || from <= CELL_INPUTS)
+        from == 0
+            || to > CELL_INPUTS && from > 1 && (to - from >= self.width || from <= CELL_INPUTS)
     }
 
     /// Gives a word its cheapest stages, by shortest path. Those that exist are free.
@@ -150,14 +156,18 @@ impl Cutter<'_> {
         let mut places = vec![(0, 0); self.cuts.len()];
         let mut lags = vec![usize::MAX; self.cuts.len()];
         for (word, path) in self.paths.iter().enumerate() {
-            path.iter().enumerate().for_each(|(depth, &node)| places[node] = (word, depth));
+            path.iter()
+                .enumerate()
+                .for_each(|(depth, &node)| places[node] = (word, depth));
             lags[path[path.len() - 1]] = 0;
         }
         let characters = |node: Node| {
             let (word, depth) = places[node];
             &self.words[word][places[self.cuts[node].previous].1..depth]
         };
-        let nodes: Vec<Node> = (1..self.cuts.len()).filter(|&node| self.cuts[node].readers > 0).collect();
+        let nodes: Vec<Node> = (1..self.cuts.len())
+            .filter(|&node| self.cuts[node].readers > 0)
+            .collect();
         for &node in nodes.iter().rev() {
             let (length, previous) = (characters(node).len(), self.cuts[node].previous);
             lags[node] = lags[node].min(self.span - length);
@@ -171,13 +181,19 @@ impl Cutter<'_> {
             let classes = characters.iter().zip((0..oldest).rev());
             Stage {
                 previous: (previous != ROOT).then(|| (number(previous), oldest - lags[previous])),
-                classes: classes.filter_map(|(&class, delay)| Some((class?, delay))).collect(),
+                classes: classes
+                    .filter_map(|(&class, delay)| Some((class?, delay)))
+                    .collect(),
             }
         };
         Plan {
             clears_in_logic: self.clears_in_logic,
             stages: nodes.iter().map(stage).collect(),
-            ends: self.paths.iter().map(|path| number(path[path.len() - 1])).collect(),
+            ends: self
+                .paths
+                .iter()
+                .map(|path| number(path[path.len() - 1]))
+                .collect(),
         }
     }
 }
@@ -187,8 +203,17 @@ mod tests {
     use super::*;
 
     fn cells_for(words: &[&str], width: usize) -> usize {
-        let symbols = |word: &&str| word.bytes().map(|byte| (byte != b'?').then_some(byte.into())).collect();
-        let plan = plan(&words.iter().map(symbols).collect::<Vec<_>>(), width, width + 3, false);
+        let symbols = |word: &&str| {
+            word.bytes()
+                .map(|byte| (byte != b'?').then_some(byte.into()))
+                .collect()
+        };
+        let plan = plan(
+            &words.iter().map(symbols).collect::<Vec<_>>(),
+            width,
+            width + 3,
+            false,
+        );
         let inputs = |stage: &Stage| stage.classes.len() + usize::from(stage.previous.is_some());
         plan.stages.iter().map(|stage| cells(inputs(stage))).sum()
     }
@@ -196,13 +221,20 @@ mod tests {
     #[test]
     fn a_cell_takes_three_characters_at_each_narrow_width() {
         for width in [1, 2, 4] {
-            assert_eq!(cells_for(&["abcdefghijklmnopqrstuv"], width), 7, "width {width}");
+            assert_eq!(
+                cells_for(&["abcdefghijklmnopqrstuv"], width),
+                7,
+                "width {width}"
+            );
         }
     }
 
     #[test]
     fn a_common_prefix_is_built_once_and_any_byte_is_free() {
-        assert_eq!(cells_for(&["prefix:abc", "prefix:def", "prefix:ghi"], 1), 2 + 3);
+        assert_eq!(
+            cells_for(&["prefix:abc", "prefix:def", "prefix:ghi"], 1),
+            2 + 3
+        );
         assert_eq!(cells_for(&["ab??cd"], 4), 1);
     }
 }

@@ -49,16 +49,35 @@ impl Wiring {
     }
 
     /// Adds the stages. `read` gives the taps of a class at a delay.
-    pub fn finish(mut self, plan: &Plan, form: Form, width: usize, read: impl Fn(u32, usize) -> Vec<Tap>) -> Circuit {
+    pub fn finish(
+        mut self,
+        plan: &Plan,
+        form: Form,
+        width: usize,
+        read: impl Fn(u32, usize) -> Vec<Tap>,
+    ) -> Circuit {
         let pipelined = width >= PIPELINED_WIDTH;
         let mut stages = Vec::new();
         for stage in &plan.stages {
-            let mut inputs: Vec<_> = stage.classes.iter().rev().map(|&(class, delay)| read(class, delay)).collect();
+            let mut inputs: Vec<_> = stage
+                .classes
+                .iter()
+                .rev()
+                .map(|&(class, delay)| read(class, delay))
+                .collect();
             if pipelined {
-                inputs = inputs.chunks(CELL_INPUTS).map(|classes| self.cell(classes.concat())).collect();
+                inputs = inputs
+                    .chunks(CELL_INPUTS)
+                    .map(|classes| self.cell(classes.concat()))
+                    .collect();
             }
             // The earlier stage comes last, nearest the output, since it may be late.
-            inputs.extend(stage.previous.map(|(stage, delay)| vec![Tap { stream: stages[stage], delay }]));
+            inputs.extend(stage.previous.map(|(stage, delay)| {
+                vec![Tap {
+                    stream: stages[stage],
+                    delay,
+                }]
+            }));
             stages.push(self.add(Source::Stage(inputs)));
         }
         let history: usize = self.streams.iter().map(|stream| stream.history).sum();
@@ -78,7 +97,10 @@ impl Wiring {
             roms: Vec::new(),
             streams: self.streams,
             lines: plan.ends.iter().map(|&stage| stages[stage]).collect(),
-            cost: Resources::logic(self.luts * width + clearing, history + 2 * history / BANK_BITS + registers * width),
+            cost: Resources::logic(
+                self.luts * width + clearing,
+                history + 2 * history / BANK_BITS + registers * width,
+            ),
         }
     }
 }

@@ -43,9 +43,12 @@ pub struct Automaton {
 impl Automaton {
     pub fn new<'a>(literals: impl Iterator<Item = (&'a [u8], u64)>) -> Self {
         let mut trie = Trie::default();
-        let ends: Vec<_> = literals.map(|(bytes, code)| (trie.insert(bytes.iter().copied()), code)).collect();
+        let ends: Vec<_> = literals
+            .map(|(bytes, code)| (trie.insert(bytes.iter().copied()), code))
+            .collect();
         let (links, nodes) = (Links::new(&trie), trie.nodes());
-        let (mut parents, mut depths, mut codes) = (vec![(ROOT, 0); nodes], vec![0; nodes], vec![0; nodes]);
+        let (mut parents, mut depths, mut codes) =
+            (vec![(ROOT, 0); nodes], vec![0; nodes], vec![0; nodes]);
         ends.into_iter().for_each(|(node, code)| codes[node] = code);
         for &node in &links.order {
             for (byte, child) in trie.children(node) {
@@ -55,13 +58,21 @@ impl Automaton {
                 codes[node] = codes[links.failure[node]];
             }
         }
-        Self { trie, links, parents, depths, codes }
+        Self {
+            trie,
+            links,
+            parents,
+            depths,
+            codes,
+        }
     }
 
     /// A node's label, from its last byte back.
     pub fn backwards(&self, node: Node) -> impl Iterator<Item = u8> {
         let nodes = std::iter::successors(Some(node), |&node| Some(self.parents[node].0));
-        nodes.take(self.depths[node]).map(|node| self.parents[node].1)
+        nodes
+            .take(self.depths[node])
+            .map(|node| self.parents[node].1)
     }
 
     /// The nodes, shallowest first.
@@ -74,23 +85,37 @@ impl Automaton {
         let mut inputs = vec![[0u128; 2]; self.trie.nodes()];
         for &node in self.order() {
             inputs[node] = inputs[self.links.failure[node]];
-            self.trie.children(node).for_each(|(byte, _)| inputs[node][usize::from(byte >> 7)] |= 1 << (byte & 127));
+            self.trie
+                .children(node)
+                .for_each(|(byte, _)| inputs[node][usize::from(byte >> 7)] |= 1 << (byte & 127));
         }
-        inputs.iter().flatten().map(|bits| bits.count_ones() as usize).sum()
+        inputs
+            .iter()
+            .flatten()
+            .map(|bits| bits.count_ones() as usize)
+            .sum()
     }
 
     /// Whether each node is one at which a thread stops: it reports, or lies `k` below the last that is.
     fn stops(&self, k: usize) -> Vec<bool> {
         let mut since = vec![0; self.trie.nodes()];
         for &node in &self.order()[1..] {
-            since[node] = if self.codes[node] != 0 { 0 } else { (since[self.parents[node].0] + 1) % k };
+            since[node] = if self.codes[node] != 0 {
+                0
+            } else {
+                (since[self.parents[node].0] + 1) % k
+            };
         }
         since.into_iter().map(|since| since == 0).collect()
     }
 
     /// Whether each node is a state: a stop, or shallow. A flow's packet may end in any.
     pub fn states(&self, k: usize, flows: bool) -> Vec<bool> {
-        self.stops(k).into_iter().zip(&self.depths).map(|(stops, &depth)| stops || depth < k || flows).collect()
+        self.stops(k)
+            .into_iter()
+            .zip(&self.depths)
+            .map(|(stops, &depth)| stops || depth < k || flows)
+            .collect()
     }
 
     /// Where the threads at a node get to, and in how many bytes: their next stops, or `most` bytes on.
@@ -98,7 +123,12 @@ impl Automaton {
         let (mut open, mut reached) = (vec![(node, 0)], Vec::new());
         while let Some((at, length)) = open.pop() {
             for (_, child) in self.trie.children(at) {
-                if stops[child] || length + 1 == most { &mut reached } else { &mut open }.push((child, length + 1));
+                if stops[child] || length + 1 == most {
+                    &mut reached
+                } else {
+                    &mut open
+                }
+                .push((child, length + 1));
             }
         }
         reached
@@ -116,9 +146,23 @@ impl Automaton {
         Ok(steps)
     }
 
-    fn add_steps(&self, k: usize, m: usize, states: &[bool], first_rank: usize, steps: &mut Vec<Step>) -> Result<()> {
+    fn add_steps(
+        &self,
+        k: usize,
+        m: usize,
+        states: &[bool],
+        first_rank: usize,
+        steps: &mut Vec<Step>,
+    ) -> Result<()> {
         let stops = self.stops(k);
-        let step = |rank, from, skip, (to, length)| Step { rank: first_rank + rank, at_tail: false, from, skip, length, to };
+        let step = |rank, from, skip, (to, length)| Step {
+            rank: first_rank + rank,
+            at_tail: false,
+            from,
+            skip,
+            length,
+            to,
+        };
         let input = |&(to, length): &(Node, usize)| {
             let mut bytes: Vec<u8> = self.backwards(to).take(length).collect();
             bytes.reverse();
@@ -130,27 +174,47 @@ impl Automaton {
         for &node in &self.order()[1..] {
             let mut own = self.onward(node, &stops, k);
             if self.depths[node] < m {
-                steps.extend(own.into_iter().map(|to| step(k + m - 1 - self.depths[node], From::EndingWith(node), 0, to)));
+                steps.extend(
+                    own.into_iter().map(|to| {
+                        step(k + m - 1 - self.depths[node], From::EndingWith(node), 0, to)
+                    }),
+                );
                 continue;
             }
             // A later thread's step counts only where none of this one's hides it. It is then the
             // shorter of any two that both apply.
             let is_hidden = |later: &(Node, usize)| {
-                let mut path = input(later).into_iter().scan(node, |at, byte| self.trie.child(*at, byte).inspect(|&child| *at = child));
+                let mut path = input(later).into_iter().scan(node, |at, byte| {
+                    self.trie.child(*at, byte).inspect(|&child| *at = child)
+                });
                 path.any(|at| stops[at])
             };
-            own.extend(deep[self.links.failure[node]].iter().filter(|later| !is_hidden(later)));
+            own.extend(
+                deep[self.links.failure[node]]
+                    .iter()
+                    .filter(|later| !is_hidden(later)),
+            );
             if states[node] {
-                steps.extend(own.iter().map(|&to| step(k - to.1, From::State(node), 0, to)));
+                steps.extend(
+                    own.iter()
+                        .map(|&to| step(k - to.1, From::State(node), 0, to)),
+                );
             }
             held += own.len();
             deep[node] = own;
             if steps.len() > MAX_STEPS || held > 8 * MAX_STEPS {
-                return Err(Error::refused(format!("the TCAM would have over {MAX_STEPS} entries")).with_help("a greater -m or a smaller -k takes fewer"));
+                return Err(Error::refused(format!(
+                    "the TCAM would have over {MAX_STEPS} entries"
+                ))
+                .with_help("a greater -m or a smaller -k takes fewer"));
             }
         }
         for skip in 0..k {
-            steps.extend(self.onward(ROOT, &stops, k - skip).into_iter().map(|to| step(k + m - 1 + skip, From::EndingWith(ROOT), skip, to)));
+            steps.extend(
+                self.onward(ROOT, &stops, k - skip)
+                    .into_iter()
+                    .map(|to| step(k + m - 1 + skip, From::EndingWith(ROOT), skip, to)),
+            );
         }
         steps.push(step(2 * k + m - 1, From::EndingWith(ROOT), k, (ROOT, 0)));
         Ok(())
@@ -165,7 +229,10 @@ mod tests {
     fn the_papers_example_has_the_papers_size() {
         let patterns = ["ABCDEFGHIJK", "WXYZABCDIJ", "WXYZABPQ"];
         let automaton = Automaton::new(patterns.iter().map(|pattern| pattern.as_bytes()).zip(1..));
-        assert_eq!((automaton.trie.nodes(), automaton.plain_transitions()), (24, 69));
+        assert_eq!(
+            (automaton.trie.nodes(), automaton.plain_transitions()),
+            (24, 69)
+        );
         // The trie's 23 edges, the default, and E after WXYZABCD.
         assert_eq!(automaton.steps(1, 1, false).unwrap().len(), 25);
     }

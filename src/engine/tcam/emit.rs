@@ -31,25 +31,45 @@ impl Lookup<'_> {
     /// The match lines of each group of entries, the last first.
     fn groups(&self) -> impl Iterator<Item = Vec<String>> {
         let line = |entry: &Entry| {
-            let tests: Vec<_> = tests(entry).map(|(field, value)| format!("f{field}_{value:x}")).collect();
-            if tests.is_empty() { "1'b1".into() } else { tests.join(" & ") }
+            let tests: Vec<_> = tests(entry)
+                .map(|(field, value)| format!("f{field}_{value:x}"))
+                .collect();
+            if tests.is_empty() {
+                "1'b1".into()
+            } else {
+                tests.join(" & ")
+            }
         };
-        self.unit.entries.chunks(GROUP).map(move |entries| entries.iter().rev().map(line).collect())
+        self.unit
+            .entries
+            .chunks(GROUP)
+            .map(move |entries| entries.iter().rev().map(line).collect())
     }
 }
 
 /// An entry tests a field whole or not at all.
 fn tests(entry: &Entry) -> impl Iterator<Item = (usize, u16)> {
-    (0..entry.mask.len()).filter(|&field| entry.mask[field] != 0).map(|field| (field, entry.value[field]))
+    (0..entry.mask.len())
+        .filter(|&field| entry.mask[field] != 0)
+        .map(|field| (field, entry.value[field]))
 }
 
 pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
-    CodedEngine { filter_codes: job.first_only && job.width == 1, ..CodedEngine::new("TCAM", top, job, &tables.book, tables.units.len(), None) }
+    CodedEngine {
+        filter_codes: job.first_only && job.width == 1,
+        ..CodedEngine::new("TCAM", top, job, &tables.book, tables.units.len(), None)
+    }
 }
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
     let mut modules = static_modules![top; "tcam/beat_ring.v", "tcam/window.v"];
-    modules.extend(tables.units.iter().map(|unit| Module::render(&Lookup { top, unit, form: tables.form })));
+    modules.extend(tables.units.iter().map(|unit| {
+        Module::render(&Lookup {
+            top,
+            unit,
+            form: tables.form,
+        })
+    }));
     modules.extend(coded_modules!("tcam/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }
@@ -63,24 +83,48 @@ pub fn listing(unit: &Unit, book: &CodeBook) -> String {
          # then the state, of {} bits, which is 0 at a packet's start. A 1 in the mask is a bit that must equal the value's.\n\
          # value\tmask\tpriority\tnext state\tbytes to advance\tids that end there\n",
         unit.entries.len(),
-        WORD_WIDTHS.into_iter().find(|&width| width >= bits).unwrap_or(bits),
+        WORD_WIDTHS
+            .into_iter()
+            .find(|&width| width >= bits)
+            .unwrap_or(bits),
         if unit.nocase { " in lower case" } else { "" },
-        if format.has_tail { format!("\n# a bit that is set if the packet has no more than these {k};") } else { String::new() },
+        if format.has_tail {
+            format!("\n# a bit that is set if the packet has no more than these {k};")
+        } else {
+            String::new()
+        },
         format.state_bits(),
     );
     let hex = |key: &Key| -> String {
         let mut digits = vec![0; bits.div_ceil(4)];
         for (&(low, width), value) in fields.iter().zip(key) {
-            (0..width).for_each(|bit| digits[(low + bit) / 4] |= u32::from(value >> bit & 1) << ((low + bit) % 4));
+            (0..width).for_each(|bit| {
+                digits[(low + bit) / 4] |= u32::from(value >> bit & 1) << ((low + bit) % 4)
+            });
         }
-        digits.into_iter().rev().filter_map(|digit| char::from_digit(digit, 16)).collect()
+        digits
+            .into_iter()
+            .rev()
+            .filter_map(|digit| char::from_digit(digit, 16))
+            .collect()
     };
     for (priority, entry) in unit.entries.iter().enumerate() {
         let mut hits = Vec::new();
         book.expand(&[entry.code], 0, &mut hits);
         let ids: Vec<_> = hits.iter().map(|hit| hit.id.to_string()).collect();
-        let ids = if ids.is_empty() { "-".into() } else { ids.join(",") };
-        let _ = writeln!(text, "{}\t{}\t{priority}\t{:x}\t{}\t{ids}", hex(&entry.value), hex(&entry.mask), entry.next, entry.advance);
+        let ids = if ids.is_empty() {
+            "-".into()
+        } else {
+            ids.join(",")
+        };
+        let _ = writeln!(
+            text,
+            "{}\t{}\t{priority}\t{:x}\t{}\t{ids}",
+            hex(&entry.value),
+            hex(&entry.mask),
+            entry.next,
+            entry.advance
+        );
     }
     text
 }

@@ -54,9 +54,17 @@ impl Format {
 
     /// Each field's lowest bit in the key, and its width.
     pub fn fields(self) -> Vec<(usize, usize)> {
-        let state = (0..self.state_bits()).step_by(FIELD_BITS).map(|low| FIELD_BITS.min(self.state_bits() - low));
-        let widths = std::iter::repeat_n(FIELD_BITS, self.k).chain(self.has_tail.then_some(1)).chain(state);
-        widths.scan(0, |low, bits| Some((std::mem::replace(low, *low + bits), bits))).collect()
+        let state = (0..self.state_bits())
+            .step_by(FIELD_BITS)
+            .map(|low| FIELD_BITS.min(self.state_bits() - low));
+        let widths = std::iter::repeat_n(FIELD_BITS, self.k)
+            .chain(self.has_tail.then_some(1))
+            .chain(state);
+        widths
+            .scan(0, |low, bits| {
+                Some((std::mem::replace(low, *low + bits), bits))
+            })
+            .collect()
     }
 
     pub fn key_bits(self) -> usize {
@@ -64,7 +72,10 @@ impl Format {
     }
 
     fn set_state(self, key: &mut Key, state: u64) {
-        for (field, low) in key[self.state_field()..].iter_mut().zip((0..self.state_bits()).step_by(FIELD_BITS)) {
+        for (field, low) in key[self.state_field()..]
+            .iter_mut()
+            .zip((0..self.state_bits()).step_by(FIELD_BITS))
+        {
             *field = (state >> low) as u16 & ALL;
         }
     }
@@ -72,7 +83,10 @@ impl Format {
     /// The key of a lookup, with the packet's bytes from there on.
     pub fn key(self, state: u64, bytes: &[u8]) -> Key {
         let mut key = Key::default();
-        key[..self.k].iter_mut().zip(bytes).for_each(|(field, &byte)| *field = PRESENT | u16::from(byte));
+        key[..self.k]
+            .iter_mut()
+            .zip(bytes)
+            .for_each(|(field, &byte)| *field = PRESENT | u16::from(byte));
         key[self.k] = u16::from(self.has_tail && bytes.len() <= self.k);
         self.set_state(&mut key, state);
         key
@@ -80,13 +94,21 @@ impl Format {
 
     /// An action is the code, above the advance less one, above the next state.
     pub fn action(self, entry: &Entry) -> u128 {
-        (u128::from(entry.code) << self.advance_bits() | (entry.advance - 1) as u128) << self.state_bits() | u128::from(entry.next)
+        (u128::from(entry.code) << self.advance_bits() | (entry.advance - 1) as u128)
+            << self.state_bits()
+            | u128::from(entry.next)
     }
 
     pub fn entry(self, automaton: &Automaton, numbers: &[u32], step: &Step) -> Entry {
-        let state = |node| ending(automaton, node, self.m) | u64::from(numbers[node]) << ((self.m - 1) * FIELD_BITS);
+        let state = |node| {
+            ending(automaton, node, self.m)
+                | u64::from(numbers[node]) << ((self.m - 1) * FIELD_BITS)
+        };
         let (mut value, mut mask) = (Key::default(), Key::default());
-        for (field, byte) in (step.skip..step.skip + step.length).rev().zip(automaton.backwards(step.to)) {
+        for (field, byte) in (step.skip..step.skip + step.length)
+            .rev()
+            .zip(automaton.backwards(step.to))
+        {
             (value[field], mask[field]) = (PRESENT | u16::from(byte), ALL);
         }
         if step.at_tail {
@@ -94,35 +116,70 @@ impl Format {
         }
         let (from, bits) = match step.from {
             From::State(node) => (state(node), self.state_bits()),
-            From::EndingWith(node) => (ending(automaton, node, self.m), automaton.backwards(node).count() * FIELD_BITS),
+            From::EndingWith(node) => (
+                ending(automaton, node, self.m),
+                automaton.backwards(node).count() * FIELD_BITS,
+            ),
         };
         self.set_state(&mut value, from);
         self.set_state(&mut mask, (1 << bits) - 1);
-        Entry { rank: step.rank, value, mask, next: state(step.to), advance: step.skip + step.length, code: automaton.codes[step.to] }
+        Entry {
+            rank: step.rank,
+            value,
+            mask,
+            next: state(step.to),
+            advance: step.skip + step.length,
+            code: automaton.codes[step.to],
+        }
     }
 }
 
 /// The fields of a label's last `m - 1` bytes, the last lowest.
 fn ending(automaton: &Automaton, node: Node, m: usize) -> u64 {
-    let bytes = automaton.backwards(node).take(m - 1).zip((0..).step_by(FIELD_BITS));
-    bytes.fold(0, |fields, (byte, low)| fields | (u64::from(PRESENT) | u64::from(byte)) << low)
+    let bytes = automaton
+        .backwards(node)
+        .take(m - 1)
+        .zip((0..).step_by(FIELD_BITS));
+    bytes.fold(0, |fields, (byte, low)| {
+        fields | (u64::from(PRESENT) | u64::from(byte)) << low
+    })
 }
 
 /// Each state's number. One that was a state of an earlier automaton keeps the number that it had.
-pub fn numbers(automaton: &Automaton, states: &[bool], m: usize, earlier: Option<(&Automaton, &[bool], &[u32])>) -> Vec<u32> {
+pub fn numbers(
+    automaton: &Automaton,
+    states: &[bool],
+    m: usize,
+    earlier: Option<(&Automaton, &[bool], &[u32])>,
+) -> Vec<u32> {
     let mut numbers = vec![None; states.len()];
     if let Some((old, old_states, old_numbers)) = earlier {
         let mut open = vec![(ROOT, ROOT)];
         while let Some((node, twin)) = open.pop() {
             numbers[node] = (states[node] && old_states[twin]).then(|| old_numbers[twin]);
-            open.extend(automaton.trie.children(node).filter_map(|(byte, child)| Some((child, old.trie.child(twin, byte)?))));
+            open.extend(
+                automaton
+                    .trie
+                    .children(node)
+                    .filter_map(|(byte, child)| Some((child, old.trie.child(twin, byte)?))),
+            );
         }
     }
-    let taken: FxHashSet<_> = (0..states.len()).filter_map(|node| Some((ending(automaton, node, m), numbers[node]?))).collect();
+    let taken: FxHashSet<_> = (0..states.len())
+        .filter_map(|node| Some((ending(automaton, node, m), numbers[node]?)))
+        .collect();
     let mut unused: FxHashMap<u64, std::ops::RangeFrom<u32>> = FxHashMap::default();
     for &node in automaton.order().iter().filter(|&&node| states[node]) {
         let ending = ending(automaton, node, m);
-        numbers[node] = numbers[node].or_else(|| unused.entry(ending).or_insert(0..).find(|&number| !taken.contains(&(ending, number))));
+        numbers[node] = numbers[node].or_else(|| {
+            unused
+                .entry(ending)
+                .or_insert(0..)
+                .find(|&number| !taken.contains(&(ending, number)))
+        });
     }
-    numbers.into_iter().map(|number| number.unwrap_or(0)).collect()
+    numbers
+        .into_iter()
+        .map(|number| number.unwrap_or(0))
+        .collect()
 }

@@ -40,51 +40,112 @@ fn automaton(words: &[Word]) -> Automaton {
 
 fn blank(layout: Layout, job: &Job) -> Tables {
     let unit = |(nocase, placement): (bool, &Placement)| {
-        let format = entries::Format { number_bits: placement.number_bits, ..job.options.tcam.format(job) };
+        let format = entries::Format {
+            number_bits: placement.number_bits,
+            ..job.options.tcam.format(job)
+        };
         let mut unit = Unit::blank(nocase, format, Form::Ram, placement.slots, job.id_bits);
-        unit.valid = Some(Memory { storage: Storage::Block { shared: false }, ..Memory::blank(format!("{}_valid", unit.name()), 2, placement.slots) });
+        unit.valid = Some(Memory {
+            storage: Storage::Block { shared: false },
+            ..Memory::blank(format!("{}_valid", unit.name()), 2, placement.slots)
+        });
         unit
     };
-    let units = [false, true].into_iter().zip(&layout.units).map(unit).collect();
-    Tables { form: Form::Ram, units, book: layout.book.blank(job, 0, 0), layout: Some(layout) }
+    let units = [false, true]
+        .into_iter()
+        .zip(&layout.units)
+        .map(unit)
+        .collect();
+    Tables {
+        form: Form::Ram,
+        units,
+        book: layout.book.blank(job, 0, 0),
+        layout: Some(layout),
+    }
 }
 
 impl Loader for Tcam {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
         if job.options.tcam.tcam_form == Some(Form::Logic) {
-            return Err(Error::input("a TCAM in logic can't be --loadable: use --tcam-form ram"));
+            return Err(Error::input(
+                "a TCAM in logic can't be --loadable: use --tcam-form ram",
+            ));
         }
         let (room, format) = (job.room(), job.options.tcam.format(job));
         let mut units: [Placement; 2] = Default::default();
         for (unit, words) in units.iter_mut().zip(live_book::words(job.atoms)) {
             let automaton = automaton(&words);
-            let least = if job.target.budget.is_some() { 4 * GROUP } else { 32 * GROUP };
-            unit.slots = room.around(automaton.steps(format.k, format.m, job.flows > 0)?.len(), least).next_multiple_of(GROUP);
+            let least = if job.target.budget.is_some() {
+                4 * GROUP
+            } else {
+                32 * GROUP
+            };
+            unit.slots = room
+                .around(
+                    automaton.steps(format.k, format.m, job.flows > 0)?.len(),
+                    least,
+                )
+                .next_multiple_of(GROUP);
             if unit.slots > MAX_SLOTS {
-                return Err(Error::refused(format!("a loadable TCAM has up to {MAX_SLOTS} entries, and this set needs {}", unit.slots)));
+                return Err(Error::refused(format!(
+                    "a loadable TCAM has up to {MAX_SLOTS} entries, and this set needs {}",
+                    unit.slots
+                )));
             }
             // No more states can end alike than there are entries, and with three bytes few do.
-            let numbers = entries::numbers(&automaton, &automaton.states(format.k, job.flows > 0), format.m, None);
-            let most = if format.m < 3 { unit.slots } else { 4 * numbers.into_iter().max().unwrap_or(0) as usize };
+            let numbers = entries::numbers(
+                &automaton,
+                &automaton.states(format.k, job.flows > 0),
+                format.m,
+                None,
+            );
+            let most = if format.m < 3 {
+                unit.slots
+            } else {
+                4 * numbers.into_iter().max().unwrap_or(0) as usize
+            };
             unit.number_bits = bits_for(most).max(FIELD_BITS);
         }
-        let mut tables = blank(Layout { book: BookShape::new(job, room), units }, job);
+        let mut tables = blank(
+            Layout {
+                book: BookShape::new(job, room),
+                units,
+            },
+            job,
+        );
         tables.update(&[], job, &mut Script::unwritten(job.target))?;
         Ok(Box::new(tables))
     }
 
     fn reopen(&self, job: &Job, layout: serde_json::Value) -> serde_json::Result<Box<dyn Loaded>> {
         let layout: Layout = serde_json::from_value(layout)?;
-        let is_sound = |unit: &Placement| (1..=MAX_SLOTS).contains(&unit.slots) && unit.number_bits <= 3 * FIELD_BITS && unit.places.iter().all(|&slot| slot < unit.slots);
+        let is_sound = |unit: &Placement| {
+            (1..=MAX_SLOTS).contains(&unit.slots)
+                && unit.number_bits <= 3 * FIELD_BITS
+                && unit.places.iter().all(|&slot| slot < unit.slots)
+        };
         if !layout.book.is_sound() || !layout.units.iter().all(is_sound) {
             return Err(unsound());
         }
         let mut tables = blank(layout, job);
         let placements = tables.layout.iter().flat_map(|layout| &layout.units);
-        for ((unit, placement), words) in tables.units.iter_mut().zip(placements).zip(live_book::words(job.atoms)) {
-            let automaton = Some(automaton(&words)).filter(|automaton| automaton.trie.nodes() == placement.numbers.len()).ok_or_else(unsound)?;
+        for ((unit, placement), words) in tables
+            .units
+            .iter_mut()
+            .zip(placements)
+            .zip(live_book::words(job.atoms))
+        {
+            let automaton = Some(automaton(&words))
+                .filter(|automaton| automaton.trie.nodes() == placement.numbers.len())
+                .ok_or_else(unsound)?;
             let entries = all_entries(&automaton, &placement.numbers, unit.format, job).ok();
-            unit.hold(&automaton, entries.filter(|entries| entries.len() == placement.places.len()).ok_or_else(unsound)?, job);
+            unit.hold(
+                &automaton,
+                entries
+                    .filter(|entries| entries.len() == placement.places.len())
+                    .ok_or_else(unsound)?,
+                job,
+            );
         }
         Ok(Box::new(tables))
     }
@@ -96,7 +157,12 @@ impl Loaded for Tables {
     }
 
     fn memories_mut(&mut self) -> Vec<&mut Memory> {
-        let units = self.units.iter_mut().flat_map(|unit| unit.fields.iter_mut().chain([&mut unit.actions]).chain(&mut unit.valid));
+        let units = self.units.iter_mut().flat_map(|unit| {
+            unit.fields
+                .iter_mut()
+                .chain([&mut unit.actions])
+                .chain(&mut unit.valid)
+        });
         units.chain(self.book.memories_mut()).collect()
     }
 
@@ -105,25 +171,48 @@ impl Loaded for Tables {
         live_book::update(&mut self.book, old, &words, script)?;
         let placements = self.layout.iter_mut().flat_map(|layout| &mut layout.units);
         let mut flips = Vec::new();
-        for (((unit, placement), before), words) in self.units.iter_mut().zip(placements).zip(before).zip(words) {
+        for (((unit, placement), before), words) in
+            self.units.iter_mut().zip(placements).zip(before).zip(words)
+        {
             let (format, old, new) = (unit.format, automaton(&before), automaton(&words));
             let states = [&old, &new].map(|automaton| automaton.states(format.k, job.flows > 0));
-            let earlier = (!placement.numbers.is_empty()).then_some((&old, &states[0][..], &placement.numbers[..]));
+            let earlier = (!placement.numbers.is_empty()).then_some((
+                &old,
+                &states[0][..],
+                &placement.numbers[..],
+            ));
             let numbers = entries::numbers(&new, &states[1], format.m, earlier);
-            if numbers.iter().any(|number| number >> format.number_bits != 0) {
-                return Err(short_of(format!("more than {} bits to number the states that end alike", format.number_bits)));
+            if numbers
+                .iter()
+                .any(|number| number >> format.number_bits != 0)
+            {
+                return Err(short_of(format!(
+                    "more than {} bits to number the states that end alike",
+                    format.number_bits
+                )));
             }
             let entries = all_entries(&new, &numbers, format, job)?;
-            let held: FxHashMap<&Entry, usize> = unit.entries.iter().zip(placement.places.iter().copied()).collect();
+            let held: FxHashMap<&Entry, usize> = unit
+                .entries
+                .iter()
+                .zip(placement.places.iter().copied())
+                .collect();
             let places = place(&entries, &held, placement.slots).ok_or_else(|| {
                 let (name, slots, kept) = (unit.name(), placement.slots, entries.iter().filter(|entry| held.contains_key(entry)).count());
                 short_of(format!("{} new entries beside the {} that the {name} TCAM holds, in their order; it has {slots} slots", entries.len() - kept, held.len()))
             })?;
-            let moved: Vec<_> = places.iter().copied().enumerate().filter(|&(entry, slot)| held.get(&entries[entry]) != Some(&slot)).collect();
+            let moved: Vec<_> = places
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|&(entry, slot)| held.get(&entries[entry]) != Some(&slot))
+                .collect();
             unit.hold(&new, entries, job);
             ram::write(unit, Form::Ram, moved.into_iter(), script);
             let mut valid = vec![0; placement.slots.div_ceil(64)];
-            places.iter().for_each(|slot| valid[slot / 64] |= 1 << (slot % 64));
+            places
+                .iter()
+                .for_each(|slot| valid[slot / 64] |= 1 << (slot % 64));
             flips.extend(unit.valid.as_mut().map(|table| (table, valid)));
             (placement.numbers, placement.places) = (numbers, places);
         }
@@ -138,25 +227,57 @@ fn place(entries: &[Entry], held: &FxHashMap<&Entry, usize>, slots: usize) -> Op
     // For each slot: none if it is free; else the rank that may use it, if any.
     let mut owners = vec![None; slots];
     held.values().for_each(|&slot| owners[slot] = Some(None));
-    entries.iter().filter_map(|entry| Some((*held.get(entry)?, entry.rank))).for_each(|(slot, rank)| owners[slot] = Some(Some(rank)));
-    let serves = |slot: &usize, rank: &[Entry]| owners[*slot].is_none_or(|owner| owner == Some(rank[0].rank));
+    entries
+        .iter()
+        .filter_map(|entry| Some((*held.get(entry)?, entry.rank)))
+        .for_each(|(slot, rank)| owners[slot] = Some(Some(rank)));
+    let serves = |slot: &usize, rank: &[Entry]| {
+        owners[*slot].is_none_or(|owner| owner == Some(rank[0].rank))
+    };
     // The last slot at which each rank can start, so that those after it still fit.
     let mut latest = vec![slots];
     for rank in ranks.iter().rev() {
-        latest.push((0..*latest.last()?).rev().filter(|slot| serves(slot, rank)).nth(rank.len() - 1)?);
+        latest.push(
+            (0..*latest.last()?)
+                .rev()
+                .filter(|slot| serves(slot, rank))
+                .nth(rank.len() - 1)?,
+        );
     }
     latest.reverse();
     let (mut places, mut start) = (Vec::new(), 0);
     for (index, rank) in ranks.iter().enumerate() {
-        let least = (start..slots).filter(|slot| serves(slot, rank)).nth(rank.len() - 1)? + 1;
-        let own_end = rank.iter().filter_map(|entry| held.get(entry)).max().map_or(0, |slot| slot + 1);
-        let next_start = ranks[index + 1..].iter().copied().flatten().filter_map(|entry| held.get(entry).copied()).min();
+        let least = (start..slots)
+            .filter(|slot| serves(slot, rank))
+            .nth(rank.len() - 1)?
+            + 1;
+        let own_end = rank
+            .iter()
+            .filter_map(|entry| held.get(entry))
+            .max()
+            .map_or(0, |slot| slot + 1);
+        let next_start = ranks[index + 1..]
+            .iter()
+            .copied()
+            .flatten()
+            .filter_map(|entry| held.get(entry).copied())
+            .min();
         // With no entries to keep after it, a rank takes its share of the free slots.
-        let share = start + (slots - start) * (rank.len() + GROUP) / (entries.len() - places.len() + GROUP * (ranks.len() - index));
-        let end = next_start.unwrap_or(share).max(own_end).clamp(least, latest[index + 1]);
+        let share = start
+            + (slots - start) * (rank.len() + GROUP)
+                / (entries.len() - places.len() + GROUP * (ranks.len() - index));
+        let end = next_start
+            .unwrap_or(share)
+            .max(own_end)
+            .clamp(least, latest[index + 1]);
         let mut free = (start..end).filter(|&slot| owners[slot].is_none());
         for entry in *rank {
-            places.push(held.get(entry).copied().filter(|slot| (start..end).contains(slot)).or_else(|| free.next())?);
+            places.push(
+                held.get(entry)
+                    .copied()
+                    .filter(|slot| (start..end).contains(slot))
+                    .or_else(|| free.next())?,
+            );
         }
         start = end;
     }

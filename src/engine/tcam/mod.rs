@@ -58,7 +58,12 @@ impl Options {
     /// The format for a job, but for the bits of a state's number.
     fn format(&self, job: &Job) -> Format {
         let k = self.lookup_bytes.unwrap_or(job.width);
-        Format { k, m: self.encoding_depth.unwrap_or(3), has_tail: job.flows > 0 && k > 1, number_bits: 0 }
+        Format {
+            k,
+            m: self.encoding_depth.unwrap_or(3),
+            has_tail: job.flows > 0 && k > 1,
+            number_bits: 0,
+        }
     }
 }
 
@@ -101,11 +106,22 @@ impl Engine for Tcam {
 
     fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake> {
         let k = options.tcam.lookup_bytes.unwrap_or(width.min(MAX_K));
-        if !(1..=MAX_K).contains(&k) || options.tcam.encoding_depth.is_some_and(|m| !(1..=MAX_M).contains(&m)) {
-            return Err(Error::input(format!("-k must be from 1 to {MAX_K}, and -m from 1 to {MAX_M}")));
+        if !(1..=MAX_K).contains(&k)
+            || options
+                .tcam
+                .encoding_depth
+                .is_some_and(|m| !(1..=MAX_M).contains(&m))
+        {
+            return Err(Error::input(format!(
+                "-k must be from 1 to {MAX_K}, and -m from 1 to {MAX_M}"
+            )));
         }
         let bytes = k.next_power_of_two();
-        Ok(Intake { lanes: width.div_ceil(bytes), bytes, steady: k == 1 })
+        Ok(Intake {
+            lanes: width.div_ceil(bytes),
+            bytes,
+            steady: k == 1,
+        })
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -113,27 +129,65 @@ impl Engine for Tcam {
     }
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {
-        let (form, mut links) = (job.options.tcam.tcam_form.unwrap_or(Form::Logic), Vec::new());
+        let (form, mut links) = (
+            job.options.tcam.tcam_form.unwrap_or(Form::Logic),
+            Vec::new(),
+        );
         let mut automata = Vec::new();
         for strand in plan::strands(job.atoms) {
-            let (words, base): (Vec<&[u8]>, _) = (strand.literals.iter().map(|literal| &literal.bytes[..]).collect(), links.len());
-            let link = |(literal, suffix): (&plan::Literal, Option<usize>)| Link { id: literal.id, length: 0, next: suffix.map(|index| base + index) };
-            links.extend(strand.literals.iter().zip(longest_suffixes(&words)).map(link));
-            automata.push((strand.nocase, Automaton::new(words.into_iter().zip(base as u64 + 1..))));
+            let (words, base): (Vec<&[u8]>, _) = (
+                strand
+                    .literals
+                    .iter()
+                    .map(|literal| &literal.bytes[..])
+                    .collect(),
+                links.len(),
+            );
+            let link = |(literal, suffix): (&plan::Literal, Option<usize>)| Link {
+                id: literal.id,
+                length: 0,
+                next: suffix.map(|index| base + index),
+            };
+            links.extend(
+                strand
+                    .literals
+                    .iter()
+                    .zip(longest_suffixes(&words))
+                    .map(link),
+            );
+            automata.push((
+                strand.nocase,
+                Automaton::new(words.into_iter().zip(base as u64 + 1..)),
+            ));
         }
         let book = CodeBook::new(&links, job.id_bits, 0);
         let unit = |(nocase, automaton): (bool, Automaton)| {
             let mut format = job.options.tcam.format(job);
-            let numbers = entries::numbers(&automaton, &automaton.states(format.k, job.flows > 0), format.m, None);
+            let numbers = entries::numbers(
+                &automaton,
+                &automaton.states(format.k, job.flows > 0),
+                format.m,
+                None,
+            );
             format.number_bits = bits_for(numbers.iter().max().map_or(0, |&most| most as usize));
             let entries = all_entries(&automaton, &numbers, format, job)?;
             let mut unit = Unit::blank(nocase, format, form, entries.len(), book.code_bits());
             unit.hold(&automaton, entries, job);
-            ram::write(&mut unit, form, (0..).zip(0..), &mut crate::bus::Script::unwritten(job.target));
+            ram::write(
+                &mut unit,
+                form,
+                (0..).zip(0..),
+                &mut crate::bus::Script::unwritten(job.target),
+            );
             Ok(unit)
         };
         let units = automata.into_iter().map(unit).collect::<Result<_>>()?;
-        Ok(Box::new(Tables { form, units, book, layout: None }))
+        Ok(Box::new(Tables {
+            form,
+            units,
+            book,
+            layout: None,
+        }))
     }
 
     fn loader(&self) -> Option<&dyn Loader> {
@@ -149,8 +203,17 @@ impl Engine for Tcam {
     }
 }
 
-fn all_entries(automaton: &Automaton, numbers: &[u32], format: Format, job: &Job) -> Result<Vec<Entry>> {
-    Ok(automaton.steps(format.k, format.m, job.flows > 0)?.iter().map(|step| format.entry(automaton, numbers, step)).collect())
+fn all_entries(
+    automaton: &Automaton,
+    numbers: &[u32],
+    format: Format,
+    job: &Job,
+) -> Result<Vec<Entry>> {
+    Ok(automaton
+        .steps(format.k, format.m, job.flows > 0)?
+        .iter()
+        .map(|step| format.entry(automaton, numbers, step))
+        .collect())
 }
 
 impl Unit {
@@ -160,42 +223,92 @@ impl Unit {
 
     fn blank(nocase: bool, format: Format, form: Form, slots: usize, code_bits: usize) -> Self {
         let name = plan::strand_name(nocase);
-        let table = |role: &str, depth, width, storage| Memory { storage, ..Memory::blank(format!("{name}_{role}"), depth, width) };
+        let table = |role: &str, depth, width, storage| Memory {
+            storage,
+            ..Memory::blank(format!("{name}_{role}"), depth, width)
+        };
         let own = Storage::Block { shared: false };
-        let field = |(index, (_, bits)): (usize, (usize, usize))| table(&format!("field{index}"), 1 << bits, slots, own);
+        let field = |(index, (_, bits)): (usize, (usize, usize))| {
+            table(&format!("field{index}"), 1 << bits, slots, own)
+        };
         let action_bits = format.state_bits() + format.advance_bits() + code_bits;
         let (fields, actions) = match form {
-            Form::Ram => (format.fields().into_iter().enumerate().map(field).collect(), Storage::Distributed),
-            Form::Logic => (vec![table("entries", slots, 2 * format.key_bits(), Storage::Logic)], own),
+            Form::Ram => (
+                format.fields().into_iter().enumerate().map(field).collect(),
+                Storage::Distributed,
+            ),
+            Form::Logic => (
+                vec![table(
+                    "entries",
+                    slots,
+                    2 * format.key_bits(),
+                    Storage::Logic,
+                )],
+                own,
+            ),
         };
         let actions = table("actions", slots, action_bits, actions);
-        Self { nocase, format, entries: Vec::new(), fields, actions, valid: None, states: 0, plain_transitions: 0, index: Default::default() }
+        Self {
+            nocase,
+            format,
+            entries: Vec::new(),
+            fields,
+            actions,
+            valid: None,
+            states: 0,
+            plain_transitions: 0,
+            index: Default::default(),
+        }
     }
 
     fn hold(&mut self, automaton: &Automaton, entries: Vec<Entry>, job: &Job) {
-        self.states = automaton.states(self.format.k, job.flows > 0).into_iter().filter(|&is| is).count();
-        (self.entries, self.plain_transitions, self.index) = (entries, automaton.plain_transitions(), Default::default());
+        self.states = automaton
+            .states(self.format.k, job.flows > 0)
+            .into_iter()
+            .filter(|&is| is)
+            .count();
+        (self.entries, self.plain_transitions, self.index) =
+            (entries, automaton.plain_transitions(), Default::default());
     }
 
     fn slots(&self) -> usize {
-        self.valid.as_ref().map_or(self.entries.len(), |valid| valid.width)
+        self.valid
+            .as_ref()
+            .map_or(self.entries.len(), |valid| valid.width)
     }
 
     fn cost(&self, form: Form, code_bits: usize, job: &Job) -> Resources {
         let (fields, slots) = (self.format.fields().len(), self.slots());
-        let compared = self.entries.iter().map(|entry| entry.mask.iter().filter(|&&mask| mask != 0).count());
+        let compared = self
+            .entries
+            .iter()
+            .map(|entry| entry.mask.iter().filter(|&&mask| mask != 0).count());
         let matching = match form {
-            Form::Logic => Resources::logic(compared.sum::<usize>() * 2 / 5 + fields * slots.min(150), 0),
-            Form::Ram => Resources::logic(slots * (fields.div_ceil(3) + fields * usize::from(self.valid.is_some())), 0),
+            Form::Logic => {
+                Resources::logic(compared.sum::<usize>() * 2 / 5 + fields * slots.min(150), 0)
+            }
+            Form::Ram => Resources::logic(
+                slots * (fields.div_ceil(3) + fields * usize::from(self.valid.is_some())),
+                0,
+            ),
         };
-        let window = Resources::logic(job.width * (60 + 4 * code_bits), 4 * job.width * code_bits + 2 * self.format.state_bits());
-        matching + Resources::logic(slots * 3 / 2, 0) + window + store_cost(job.target, job.flows, self.format.state_bits())
+        let window = Resources::logic(
+            job.width * (60 + 4 * code_bits),
+            4 * job.width * code_bits + 2 * self.format.state_bits(),
+        );
+        matching
+            + Resources::logic(slots * 3 / 2, 0)
+            + window
+            + store_cost(job.target, job.flows, self.format.state_bits())
     }
 }
 
 impl Matcher for Tables {
     fn memories(&self) -> Vec<&Memory> {
-        let units = self.units.iter().flat_map(|unit| unit.fields.iter().chain([&unit.actions]).chain(&unit.valid));
+        let units = self
+            .units
+            .iter()
+            .flat_map(|unit| unit.fields.iter().chain([&unit.actions]).chain(&unit.valid));
         units.chain(self.book.memories()).collect()
     }
 
@@ -204,12 +317,25 @@ impl Matcher for Tables {
     }
 
     fn documents(&self, top: &str) -> Vec<(String, String)> {
-        self.units.iter().map(|unit| (format!("{top}_tcam_{}.txt", unit.name()), emit::listing(unit, &self.book))).collect()
+        self.units
+            .iter()
+            .map(|unit| {
+                (
+                    format!("{top}_tcam_{}.txt", unit.name()),
+                    emit::listing(unit, &self.book),
+                )
+            })
+            .collect()
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
-        let units: Resources = self.units.iter().map(|unit| unit.cost(self.form, self.book.code_bits(), job)).sum();
-        (units + Resources::logic(0, 40 * job.width)) * job.lanes + emit::engine(self, job, &Context::default()).cost()
+        let units: Resources = self
+            .units
+            .iter()
+            .map(|unit| unit.cost(self.form, self.book.code_bits(), job))
+            .sum();
+        (units + Resources::logic(0, 40 * job.width)) * job.lanes
+            + emit::engine(self, job, &Context::default()).cost()
     }
 
     fn latency(&self, job: &Job) -> usize {
@@ -226,7 +352,14 @@ impl Matcher for Tables {
 
     fn options(&self) -> EngineOptions {
         let Format { k, m, .. } = self.units[0].format;
-        EngineOptions { tcam: Options { lookup_bytes: Some(k), encoding_depth: Some(m), tcam_form: Some(self.form) }, ..EngineOptions::default() }
+        EngineOptions {
+            tcam: Options {
+                lookup_bytes: Some(k),
+                encoding_depth: Some(m),
+                tcam_form: Some(self.form),
+            },
+            ..EngineOptions::default()
+        }
     }
 
     fn figures(&self) -> Vec<(&'static str, usize)> {
@@ -236,8 +369,18 @@ impl Matcher for Tables {
             ("plain_transitions", sum(|unit| unit.plain_transitions)),
             ("entries", sum(|unit| unit.entries.len())),
             ("slots", sum(Unit::slots)),
-            ("key_bits", self.units.iter().map(|unit| unit.format.key_bits()).max().unwrap_or(0)),
-            ("tcam_bits", sum(|unit| unit.entries.len() * unit.format.key_bits())),
+            (
+                "key_bits",
+                self.units
+                    .iter()
+                    .map(|unit| unit.format.key_bits())
+                    .max()
+                    .unwrap_or(0),
+            ),
+            (
+                "tcam_bits",
+                sum(|unit| unit.entries.len() * unit.format.key_bits()),
+            ),
         ]
     }
 }

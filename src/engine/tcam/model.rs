@@ -15,8 +15,13 @@ impl Unit {
         let index = self.index.get_or_init(|| {
             let mut index = Index::new();
             for (number, entry) in self.entries.iter().enumerate() {
-                let at = index.iter().rposition(|known| known.1 == entry.mask).unwrap_or(index.len());
-                index.extend((at == index.len()).then(|| (number, entry.mask, FxHashMap::default())));
+                let at = index
+                    .iter()
+                    .rposition(|known| known.1 == entry.mask)
+                    .unwrap_or(index.len());
+                index.extend(
+                    (at == index.len()).then(|| (number, entry.mask, FxHashMap::default())),
+                );
                 index[at].2.entry(entry.value).or_insert(number);
             }
             index
@@ -26,7 +31,9 @@ impl Unit {
             if *lowest > first {
                 break;
             }
-            first = values.get(&std::array::from_fn(|field| key[field] & mask[field])).map_or(first, |&number| number.min(first));
+            first = values
+                .get(&std::array::from_fn(|field| key[field] & mask[field]))
+                .map_or(first, |&number| number.min(first));
         }
         &self.entries[first]
     }
@@ -47,7 +54,11 @@ struct Walk<'a> {
 
 impl Searcher for Tables {
     fn walker(&self) -> Box<dyn Walker + '_> {
-        Box::new(Walk { tables: self, cursors: vec![Cursor::default(); self.units.len()], position: 0 })
+        Box::new(Walk {
+            tables: self,
+            cursors: vec![Cursor::default(); self.units.len()],
+            position: 0,
+        })
     }
 }
 
@@ -56,7 +67,13 @@ impl Walker for Walk<'_> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         for (unit, cursor) in self.tables.units.iter().zip(&mut self.cursors) {
             let (seen, format) = (cursor.pending.len(), unit.format);
-            cursor.pending.extend(bytes.iter().map(|byte| if unit.nocase { byte.to_ascii_lowercase() } else { *byte }));
+            cursor.pending.extend(bytes.iter().map(|byte| {
+                if unit.nocase {
+                    byte.to_ascii_lowercase()
+                } else {
+                    *byte
+                }
+            }));
             let (mut state, mut at, mut settled) = (cursor.state, 0, 0);
             let mut codes = vec![0; bytes.len()];
             while at < cursor.pending.len() {

@@ -1,0 +1,50 @@
+//! All engines on the same rules, part and traffic; and the estimates against what is measured.
+
+use crate::Case;
+use crate::bench::{Bench, SMALL, Target, number};
+
+const ENGINES: [&str; 6] = ["bitsplit", "shiftor", "bfsm", "tcam", "camp", "hybrid"];
+
+pub const CASES: &[Case] = &[("overview", overview)];
+
+fn overview(bench: &mut Bench) {
+    const FLAGS: &str = "--target ecp5-85k --report first --bytes-per-cycle 4";
+    let mut merits = Vec::new();
+    for engine in ENGINES {
+        let (manifest, _) = bench.generate(engine, SMALL, &format!("--engine {engine} {FLAGS}"));
+        let gbps = bench.route(engine, Target::None, Target::None).gbps;
+        let area = bench.json(&format!("{engine}.synth.json"));
+        for (key, most) in [("block_rams", 5.0), ("luts", 20.0)] {
+            let error =
+                100.0 * (number(&manifest["estimate"], key) / number(&area, key) - 1.0).abs();
+            bench.row(
+                &format!("{engine}: percent that the estimate of {key} is off"),
+                error,
+                Target::AtMost(most),
+            );
+        }
+        let share =
+            (crate::bench::cells(&area) / 83_640.0).max(number(&area, "block_rams") / 208.0);
+        merits.push((engine, gbps / share));
+    }
+    // At one byte a lookup, the TCAM has every state of the plain automaton.
+    let (plain, _) = bench.generate("plain", SMALL, "--engine tcam");
+    let states = number(&plain["figures"], "states");
+    bench.row(
+        "a plain Aho-Corasick table: block RAMs",
+        (states * 256.0 * states.log2().ceil() / 18_432.0).ceil(),
+        Target::None,
+    );
+    let (auto, _) = bench.generate("auto", SMALL, FLAGS);
+    let best = merits.iter().map(|merit| merit.1).fold(0.0, f64::max);
+    let picked = merits
+        .iter()
+        .find(|merit| auto["engine"] == merit.0)
+        .unwrap()
+        .1;
+    bench.row(
+        "auto's pick: its Gb/s for its share of the chip, against the best",
+        picked / best,
+        Target::AtLeast(1.0),
+    );
+}

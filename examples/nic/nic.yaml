@@ -1,0 +1,11 @@
+engine: hybrid
+target: xcvu9p
+bytes-per-cycle: 64
+framing: ethernet
+filter: 2048
+overflow: drop
+loadable: true
+spare: 10
+select: fast
+report: first
+records-per-cycle: 8

@@ -2,8 +2,8 @@
 #
 #     vivado -mode batch -source {= top =}_vivado_ip.tcl [-tclargs PART]
 #
-# Then add vivado_ip, beside this file, to a project's IP repositories. The packager knows
-# the AXI interfaces by their ports' names; this ties them to the clock, and stops if one is missing.
+# Then add vivado_ip, beside this file, to the IP repositories. The packager knows the AXI
+# interfaces by name; this ties them to the clock, and stops if one is missing.
 set folder [file dirname [file normalize [info script]]]
 set part [expr {[llength $argv] > 0 ? [lindex $argv 0] : "{= folder.amd().part =}"}]
 {%- if folder.design.settings.channels > 1 %}

@@ -12,20 +12,23 @@ module {= top =}_priority_tree #(
     output wire [WIDTH-1:0]        word
 );
 
-    reg [INPUTS-1:0]       found;
-    reg [INPUTS*WIDTH-1:0] picked;
-
-    integer span, at;
-    always @* begin
-        {found, picked} = {valid, words};
-        for (span = 1; span < INPUTS; span = span * 2) begin
-            for (at = 0; at + span < INPUTS; at = at + 2*span) begin
-                picked[at*WIDTH +: WIDTH] = found[at] ? picked[at*WIDTH +: WIDTH] : picked[(at+span)*WIDTH +: WIDTH];
-                found[at] = found[at] || found[at+span];
+    // A function, since an event-driven simulator would pass on every step of a process.
+    function [WIDTH:0] pick(input [INPUTS-1:0] offered, input [INPUTS*WIDTH-1:0] offers);
+        reg [INPUTS-1:0]       found;
+        reg [INPUTS*WIDTH-1:0] picked;
+        integer span, at;
+        begin
+            {found, picked} = {offered, offers};
+            for (span = 1; span < INPUTS; span = span * 2) begin
+                for (at = 0; at + span < INPUTS; at = at + 2*span) begin
+                    picked[at*WIDTH +: WIDTH] = found[at] ? picked[at*WIDTH +: WIDTH] : picked[(at+span)*WIDTH +: WIDTH];
+                    found[at] = found[at] || found[at+span];
+                end
             end
+            pick = {found[0], picked[WIDTH-1:0]};
         end
-    end
+    endfunction
 
-    assign {any, word} = {found[0], picked[WIDTH-1:0]};
+    assign {any, word} = pick(valid, words);
 
 endmodule

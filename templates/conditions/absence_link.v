@@ -31,17 +31,19 @@ module {= top =}_absence_link #(
     // Bit n: the source was high n bytes ago. Above them, whether the timer runs.
     wire [STATE_BITS:0]   all = {state, source};
     wire [MIN-1:0]        ages = all[MIN-1:0];
+    wire [MIN:0]          moved = {ages, 1'b0};
+    wire [MIN+LEAP-1:0]   leapt = {ages, {LEAP{1'b0}}};
     wire [TIMER_BITS-1:0] timer = all[MIN+1 +: TIMER_BITS];
     wire                  through = MAX != 0 && timer[TIMER_BITS-1];
     wire                  running = all[MIN] && (through || !spoiler);
 
     reg [STATE_BITS:0] next;
     reg [31:0]         gone;
-    wire               unused = &{1'b0, next[0], gone};
+    wire               unused = &{1'b0, moved, leapt, next[0], gone};
 
     integer late;
     always @* begin
-        next = { {(TIMER_BITS+1){1'b0}}, control[1] ? ages << LEAP : ages << 1};
+        next = { {(TIMER_BITS+1){1'b0}}, control[1] ? leapt[MIN-1:0] : moved[MIN-1:0]};
         for (late = 0; late < LEAP; late = late + 1) begin
             gone = START + late;
             if (control[1] ? MIN + late >= LEAP && ages[(MIN*LEAP + late - LEAP) % MIN] : late == 0 && ages[MIN-1]) begin

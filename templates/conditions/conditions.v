@@ -62,7 +62,7 @@ module {= top =}_conditions #(
     reg [(1 << (ID_BITS - COLUMN_BITS))-1:0] row_reg;
     reg [(1 << COLUMN_BITS)-1:0]             column_reg;
 
-    wire [PLACE_BITS-1:0] within_packet = |(now >> PLACE_BITS) ? {PLACE_BITS{1'b1}} : now[PLACE_BITS-1:0];
+    wire [PLACE_BITS-1:0] within_packet = |({1'b0, now} >> PLACE_BITS) ? {PLACE_BITS{1'b1}} : now[PLACE_BITS-1:0];
     wire [PLACE_BITS-1:0] place;
     wire [ID_BITS:0]      beyond = {1'b0, hit1_reg[ID_BITS-1:0]} - PATTERNS;
     wire                  unused = &{1'b0, first, packet1_reg, row_reg, column_reg, place, beyond};

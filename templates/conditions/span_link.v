@@ -25,18 +25,20 @@ module {= top =}_span_link #(
     // Bit n: the source was high n bytes ago.
     wire [STATE_BITS:0]   all = {state, source};
     wire [MIN-1:0]        ages = all[MIN-1:0];
+    wire [MIN:0]          moved = {ages, 1'b0};
+    wire [MIN+LEAP-1:0]   leapt = {ages, {LEAP{1'b0}}};
     wire [TIMER_BITS-1:0] timer = all[MIN +: TIMER_BITS];
 
     reg [STATE_BITS:0] next;
     reg [31:0]         left;
-    wire               unused = &{1'b0, next[0], left};
+    wire               unused = &{1'b0, moved, leapt, next[0], left};
 
     integer late;
     always @* begin
         left = 0;
         if (control[1]) begin
-            next[MIN-1:0] = ages << LEAP;
-            next[MIN +: TIMER_BITS] = |(timer >> $clog2(LEAP)) ? timer - STRIDE[TIMER_BITS-1:0] : 0;
+            next[MIN-1:0] = leapt[MIN-1:0];
+            next[MIN +: TIMER_BITS] = |({8'd0, timer} >> $clog2(LEAP)) ? timer - STRIDE[TIMER_BITS-1:0] : 0;
             // What the leap takes this many bytes past MIN.
             for (late = LEAP - 1; late >= 0; late = late - 1) begin
                 left = FULL - late;
@@ -45,7 +47,7 @@ module {= top =}_span_link #(
                 end
             end
         end else begin
-            next[MIN-1:0] = ages << 1;
+            next[MIN-1:0] = moved[MIN-1:0];
             next[MIN +: TIMER_BITS] = ages[MIN-1] ? FULL[TIMER_BITS-1:0] : holds ? timer - 1'b1 : timer;
         end
         state_next = next[STATE_BITS:1];

@@ -23,6 +23,7 @@ module {= top =}_aligner #(
     localparam LAST = 8*BYTES + COUNT_BITS;
     localparam LOW = COUNT_BITS - 1;
     localparam [31:0] WITHIN = BYTES - 1;
+    localparam [31:0] EVEN = ~32'd1;
     localparam [31:0] FULL = BYTES;
 
     wire advance;
@@ -81,7 +82,7 @@ module {= top =}_aligner #(
     wire                  spends = held_valid_reg && !alone && beat2_reg[LAST] && count2 <= shift2_reg;
     wire [COUNT_BITS-1:0] count = alone ? held_reg[8*BYTES +: COUNT_BITS] - shift_reg
         : spends ? FULL[COUNT_BITS-1:0] - shift_reg + count2 : FULL[COUNT_BITS-1:0];
-    wire [16*BYTES-1:0]   shifted = {beat2_reg[8*BYTES-1:0], held_reg[8*BYTES-1:0]} >> {shift_reg >> 1, 4'd0};
+    wire [16*BYTES-1:0]   shifted = {beat2_reg[8*BYTES-1:0], held_reg[8*BYTES-1:0]} >> {shift_reg & EVEN[COUNT_BITS-1:0], 3'd0};
     wire                  unused = &{1'b0, shifted};
 
     always @(posedge clk) begin

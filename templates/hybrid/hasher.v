@@ -1,5 +1,5 @@
 // Hashes the window that ends at each byte of a beat. The window's words, each rotated
-// further, XOR to a fingerprint, and each hash is the XOR of four rotations of that.
+// further, XOR to a fingerprint, and each hash is the XOR of three rotations of that.
 //
 // Latency: 2 cycles.
 module {= top =}_hasher #(
@@ -12,8 +12,8 @@ module {= top =}_hasher #(
     parameter TABLES = 1,
     parameter TABLE_BITS = 8,
     parameter BUCKET_BITS = 3,
-    // Each hash's four rotations, 8 bits each.
-    parameter [32*TABLES+31:0] TURNS = 0
+    // Each hash's three rotations, 8 bits each.
+    parameter [24*TABLES+23:0] TURNS = 0
 ) (
     input  wire                               clk,
     // The beat, above the bytes before it.
@@ -40,15 +40,15 @@ module {= top =}_hasher #(
         end
     endfunction
 
-    function [31:0] hashed(input [31:0] print, input [31:0] turns);
-        hashed = rotated(print, turns) ^ rotated(print, turns >> 8) ^ rotated(print, turns >> 16) ^ rotated(print, turns >> 24);
+    function [31:0] hashed(input [31:0] print, input [23:0] turns);
+        hashed = rotated(print, {24'd0, turns[7:0]}) ^ rotated(print, {24'd0, turns[15:8]}) ^ rotated(print, {24'd0, turns[23:16]});
     endfunction
 
     genvar place, number;
     generate
         for (place = 0; place < BYTES; place = place + 1) begin : g_byte
             reg  [31:0] print_reg;
-            wire [31:0] bucket = hashed(print_reg, TURNS[32*TABLES +: 32]);
+            wire [31:0] bucket = hashed(print_reg, TURNS[24*TABLES +: 24]);
             wire        unused = &bucket;
 
             always @(posedge clk) begin
@@ -57,7 +57,7 @@ module {= top =}_hasher #(
             end
 
             for (number = 0; number < TABLES; number = number + 1) begin : g_table
-                wire [31:0] address = hashed(print_reg, TURNS[32*number +: 32]);
+                wire [31:0] address = hashed(print_reg, TURNS[24*number +: 24]);
                 wire        unused_address = &address;
 
                 always @(posedge clk) addresses[(number*BYTES + place)*TABLE_BITS +: TABLE_BITS] <= address[TABLE_BITS-1:0];

@@ -25,7 +25,7 @@ module {= top =}_gatherer #(
     reg [RECORDS*STREAMS-1:0] sources, sources_reg;
     reg [STREAMS-1:0]         closed, lost, taken;
     // Bit n: n streams so far have a hit.
-    reg [RECORDS-1:0]         earlier;
+    reg [RECORDS:0]           earlier;
 
     integer stream, record;
     always @* begin
@@ -33,7 +33,7 @@ module {= top =}_gatherer #(
         for (stream = 0; stream < STREAMS; stream = stream + 1) begin
             closed[stream] = in_valid[stream] && in_data[(stream+1)*HIT_BITS-1];
             lost[stream] = in_data[(stream+1)*HIT_BITS-2];
-            taken[stream] = in_valid[stream] && !closed[stream] && |earlier;
+            taken[stream] = in_valid[stream] && !closed[stream] && |earlier[RECORDS-1:0];
             for (record = 0; record < RECORDS; record = record + 1) begin
                 sources[record*STREAMS + stream] = in_valid[stream] && !closed[stream] && earlier[record];
             end

@@ -24,7 +24,8 @@ module {= top =}_ingress #(
     wire [SIDE_BITS:0]    above;
     wire [BYTES-1:0]      keep;
     wire [BYTES*8-1:0]    bytes;
-    wire [BYTES-1:0]      highest = keep & ~(keep >> 1);
+    wire [BYTES:0]        padded = {1'b0, keep};
+    wire [BYTES-1:0]      highest = padded[BYTES-1:0] & ~padded[BYTES:1];
     reg  [COUNT_BITS-1:0] count;
 
     {= top =}_skid #(.WIDTH(SIDE_BITS + 1 + 9*BYTES)) port (

@@ -27,7 +27,7 @@ module {= top =}_{= unit.name() =}_lookup #(
     localparam INDEX_BITS = $clog2(GROUPS + 1) + LOW_BITS;
     localparam ADDRESS_BITS = {= unit.actions.address_bits() =};
 
-    wire [GROUPS*GROUP-1:0]      lines;
+    wire [GROUP-1:0]             lines [0:GROUPS-1];
     wire [GROUPS-1:0]            found;
     wire [GROUPS*INDEX_BITS-1:0] firsts;
     wire [INDEX_BITS-1:0]        first;
@@ -41,7 +41,10 @@ module {= top =}_{= unit.name() =}_lookup #(
     wire f{= field =}_{= "{:x}"|format(value) =} = key[{= fields[field].0 =} +: {= fields[field].1 =}] == {= fields[field].1 =}'h{= "{:x}"|format(value) =};
 {%- endfor %}
 {% for group in self.groups() %}
-    assign lines[{= loop.index0 * GROUP =} +: {= group.len() =}] = {
+    assign lines[{= loop.index0 =}] = {
+{%- if group.len() < GROUP %}
+        {= GROUP - group.len() =}'d0,
+{%- endif %}
         {= group.join(",\n        ") =}
     };
 {%- endfor %}
@@ -65,22 +68,21 @@ module {= top =}_{= unit.name() =}_lookup #(
     );
 {%- endif %}
 
-    assign lines[ENTRIES-1:0] = {% if unit.valid.is_some() %}valid & {% endif %}field0{% for field in 1..fields.len() %} & field{= field =}{% endfor %};
+    wire [GROUPS*GROUP+ENTRIES-1:0] all = { {(GROUPS*GROUP){1'b0}}, {% if unit.valid.is_some() %}valid & {% endif %}field0{% for field in 1..fields.len() %} & field{= field =}{% endfor %}};
+    wire                            unused_lines = &all[GROUPS*GROUP +: ENTRIES];
 {%- endif %}
 
     genvar group;
     generate
-        if (GROUPS*GROUP > ENTRIES) begin : g_padding
-            assign lines[GROUPS*GROUP-1:ENTRIES] = 0;
-        end
-
         for (group = 0; group < GROUPS; group = group + 1) begin : g_group
             localparam [31:0] NUMBER = group;
-
+{% if form == Form::Ram %}
+            assign lines[group] = all[group*GROUP +: GROUP];
+{%- endif %}
             assign firsts[group*INDEX_BITS + LOW_BITS +: INDEX_BITS - LOW_BITS] = NUMBER[INDEX_BITS-LOW_BITS-1:0];
 
             {= top =}_first_set #(.INPUTS(GROUP)) encoder (
-                .bits(lines[group*GROUP +: GROUP]), .any(found[group]), .index(firsts[group*INDEX_BITS +: LOW_BITS])
+                .bits(lines[group]), .any(found[group]), .index(firsts[group*INDEX_BITS +: LOW_BITS])
             );
         end
     endgenerate

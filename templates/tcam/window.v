@@ -34,7 +34,7 @@ module {= top =}_window #(
     output reg  [BYTES*CODE_BITS-1:0]                   codes,
 
     output wire                                         bank,
-    output reg  [KEY_BITS-1:0]                          key,
+    output wire [KEY_BITS-1:0]                          key,
     input  wire [CODE_BITS+ADVANCE_BITS+STATE_BITS-1:0] action
 );
 
@@ -99,15 +99,20 @@ module {= top =}_window #(
     assign current = fresh ? 0 : state;
 {%- endif %}
 
-    integer field;
-    always @* begin
-        key = 0;
-        for (field = 0; field < K; field = field + 1) key[9*field +: 9] = {there[field], view[8*field +: 8]};
+    genvar field;
+    generate
+        for (field = 0; field < K; field = field + 1) begin : g_field
+            assign key[9*field +: 9] = {there[field], view[8*field +: 8]};
+        end
 {%- if top.flows > 0 %}
-        key[9*K] = closes && !there[K];
+
+        if (K > 1) begin : g_tail
+            assign key[9*K] = closes && !there[K];
+        end
 {%- endif %}
-        key[KEY_BITS-1 -: STATE_BITS] = current;
-    end
+    endgenerate
+
+    assign key[KEY_BITS-1 -: STATE_BITS] = current;
 
     always @(posedge clk) begin
         {looked_reg, empty_reg, fresh_reg} <= {looks, !there[0], fresh};

@@ -1,7 +1,7 @@
 //! The hashes of the filter.
 //!
 //! A window is the last few bytes, in lower case. Its 32-bit words, each rotated further, XOR to a
-//! fingerprint, and a hash is the XOR of four rotations of that: one lookup table for each bit.
+//! fingerprint, and a hash is the XOR of three rotations of that: one lookup table for each bit.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,8 @@ const MAX_TABLES: usize = 12;
 /// input has come.
 pub const TICK: usize = 4;
 
-pub type Hash = [u32; 4];
+/// An even number of rotations would hash a word of ones as it does one of zeros.
+pub type Hash = [u32; 3];
 
 /// The filter for the patterns that are known by their last `window` bytes.
 #[derive(Clone, Serialize, Deserialize)]
@@ -44,7 +45,7 @@ impl Sieve {
         let twist = 2 * random.u32(..16) + 1;
         let mut hash = || {
             let first = random.u32(..32);
-            [0, 8, 16, 24].map(|quarter| (first + quarter + random.u32(..7)) % 32)
+            [0, 11, 22].map(|third| (first + third + random.u32(..5)) % 32)
         };
         Self {
             window,
@@ -102,5 +103,16 @@ impl Sieve {
     pub fn bucket(&self, print: u32, bits: usize) -> usize {
         let bucket = apply(self.bucket_hash, print, bits);
         bucket | usize::from(bucket & 2 == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_of_ones_is_not_hashed_as_zeros_are() {
+        let sieve = Sieve::new(8, 100, 1000, &mut fastrand::Rng::with_seed(0));
+        assert!(sieve.addresses(sieve.fingerprint(b"\0\0\0\0\xff\xff\xff\xff")).all(|address| address != 0));
     }
 }

@@ -147,10 +147,12 @@ fn fusesoc_runs_the_self_test() {
 #[test]
 fn the_makefile_builds_a_bitstream() {
     let sandbox = Sandbox::with_rules("one\n");
+    sandbox.write("rtl_out/Makefile", "the user's own");
     sandbox
         .run("verilog rules --engine shiftor --target ice40-hx8k")
         .ok();
-    sandbox.tool("rtl_out", "make").ok();
+    assert_eq!(sandbox.read("rtl_out/Makefile"), "the user's own");
+    sandbox.tool("rtl_out", "make -f patgen_top.mk").ok();
     assert!(
         sandbox
             .path("rtl_out/patgen_top.bit")

@@ -8,7 +8,7 @@ const ENGINES: [&str; 6] = ["bitsplit", "shiftor", "bfsm", "tcam", "camp", "hybr
 pub const CASES: &[Case] = &[("overview", overview)];
 
 fn overview(bench: &mut Bench) {
-    const FLAGS: &str = "--target ecp5-85k --report first --bytes-per-cycle 4";
+    const FLAGS: &str = "--target ecp5-85k --report first";
     let mut merits = Vec::new();
     for engine in ENGINES {
         let (manifest, _) = bench.generate(engine, SMALL, &format!("--engine {engine} {FLAGS}"));

@@ -45,7 +45,7 @@ fn clock(bench: &mut Bench) {
     for (engine, feature) in [
         ("bitsplit", "--loadable"),
         ("bfsm", "--loadable"),
-        ("hybrid --bytes-per-cycle 8", "--framing ethernet"),
+        ("hybrid", "--framing ethernet"),
     ] {
         let [plain, with] = ["", feature].map(|flags| {
             bench.generate(

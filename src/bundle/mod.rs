@@ -20,6 +20,7 @@ pub use publish::write_file;
 
 pub const MANIFEST: &str = "patgen.json";
 pub const SOURCE_LIST: &str = "files.f";
+const MAKEFILE: &str = "Makefile";
 pub const LOAD_SCRIPT: &str = "load.bus";
 pub const UPDATE_SCRIPT: &str = "update.bus";
 
@@ -31,7 +32,8 @@ const TESTBENCH_LIST: &str = "testbench/patgen_files.json";
 pub type Files = BTreeMap<String, Vec<u8>>;
 
 /// A core's files, and its manifest with them listed. `others` are files that go with it.
-pub fn files(
+fn files(
+    folder: &Path,
     design: &Design,
     reading: &ReadOptions,
     sources: Vec<(String, Vec<u8>)>,
@@ -53,7 +55,16 @@ pub fn files(
         manifest.images.insert(name.clone(), digest);
         files.insert(name, image);
     }
-    let flows = flows::files(design, &manifest.sources, manifest.images.keys().collect());
+    let mut flows = flows::files(design, &manifest.sources, manifest.images.keys().collect());
+    // A Makefile of the user's own stays, and the core's gets another name.
+    let is_ours = |earlier: Manifest| earlier.other_files.iter().any(|name| name == MAKEFILE);
+    if folder.join(MAKEFILE).exists() && !Manifest::read(&folder.join(MANIFEST)).is_ok_and(is_ours)
+    {
+        flows
+            .iter_mut()
+            .filter(|file| file.0 == MAKEFILE)
+            .for_each(|file| file.0 = format!("{top}.mk"));
+    }
     others.extend(
         flows
             .into_iter()
@@ -77,14 +88,18 @@ pub fn write(folder: &Path, design: &Design, reading: &ReadOptions) -> Result<()
         .modules()
         .into_iter()
         .map(|module| (module.file_name(), module.text.into()));
-    replace(
-        folder,
-        &files(design, reading, sources.collect(), Vec::new()),
-    )
+    write_with(folder, design, reading, sources.collect(), Vec::new())
 }
 
-/// Puts a core's files in place of those of any earlier one.
-pub fn replace(folder: &Path, files: &Files) -> Result<()> {
+/// The same, with its Verilog given, and with more files.
+pub fn write_with(
+    folder: &Path,
+    design: &Design,
+    reading: &ReadOptions,
+    sources: Vec<(String, Vec<u8>)>,
+    others: Vec<(String, Vec<u8>)>,
+) -> Result<()> {
+    let files = &files(folder, design, reading, sources, others);
     // An exported testbench expects the earlier core's matches, so it goes with that core.
     let mut earlier = testbench_files(folder);
     if folder.join(MANIFEST).exists() {

@@ -90,14 +90,12 @@ pub fn update(
         .iter()
         .filter_map(|name| sources.remove_entry(name))
         .collect();
-    bundle::replace(
+    bundle::write_with(
         &options.output,
-        &bundle::files(
-            &design,
-            &reading,
-            sources,
-            vec![(UPDATE_SCRIPT.into(), script)],
-        ),
+        &design,
+        &reading,
+        sources,
+        vec![(UPDATE_SCRIPT.into(), script)],
     )?;
     progress.say(format_args!(
         "{}; wrote {}, where {UPDATE_SCRIPT} has {}",

@@ -16,13 +16,13 @@ module {= top =}_digit_decoder #(
 
     // A left shift, as gates. Given multiplexers with a constant input, synthesis
     // makes a reset of each select, and a placer can't pack thousands of resets.
-    function [VALUES:0] shifted(input [VALUES:0] bits, input [BITS-1:0] amount);
-        integer index;
+    function [VALUES:0] shifted(input [VALUES:0] f_bits, input [BITS-1:0] f_amount);
+        integer f_index;
         begin
-            shifted = bits;
-            for (index = 0; index < BITS; index = index + 1) begin
-                shifted = shifted & ~{(VALUES+1){amount[index]}}
-                    | (shifted & {(VALUES+1){amount[index]}}) << (1 << index);
+            shifted = f_bits;
+            for (f_index = 0; f_index < BITS; f_index = f_index + 1) begin
+                shifted = shifted & ~{(VALUES+1){f_amount[f_index]}}
+                    | (shifted & {(VALUES+1){f_amount[f_index]}}) << (1 << f_index);
             end
         end
     endfunction

@@ -40,12 +40,12 @@ module {= top =}_code_picker #(
     localparam SLOTS = BYTES * STRANDS;
 
     // The bits that have a set bit somewhere below them.
-    function [SLOTS:0] above_lowest(input [SLOTS:0] bits);
-        integer span;
+    function [SLOTS:0] above_lowest(input [SLOTS:0] f_bits);
+        integer f_span;
         begin
-            above_lowest = bits << 1;
-            for (span = 1; span < SLOTS; span = span * 2) begin
-                above_lowest = above_lowest | above_lowest << span;
+            above_lowest = f_bits << 1;
+            for (f_span = 1; f_span < SLOTS; f_span = f_span * 2) begin
+                above_lowest = above_lowest | above_lowest << f_span;
             end
         end
     endfunction

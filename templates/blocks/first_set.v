@@ -12,9 +12,9 @@ module {= top =}_first_set #(
     output wire [INDEX_BITS-1:0] index
 );
 
-    function [INPUTS*INDEX_BITS-1:0] numbers(input integer count);
-        integer at;
-        for (at = 0; at < count; at = at + 1) numbers[at*INDEX_BITS +: INDEX_BITS] = at[INDEX_BITS-1:0];
+    function [INPUTS*INDEX_BITS-1:0] numbers(input integer f_count);
+        integer f_at;
+        for (f_at = 0; f_at < f_count; f_at = f_at + 1) numbers[f_at*INDEX_BITS +: INDEX_BITS] = f_at[INDEX_BITS-1:0];
     endfunction
 
     localparam [INPUTS*INDEX_BITS-1:0] NUMBERS = numbers(INPUTS);

@@ -25,11 +25,11 @@ module {= top =}_item_picker #(
 );
 
     // The bits that have a set bit somewhere below them.
-    function [ITEMS-1:0] above_lowest(input [ITEMS-1:0] bits);
-        integer span;
+    function [ITEMS-1:0] above_lowest(input [ITEMS-1:0] f_bits);
+        integer f_span;
         begin
-            above_lowest = bits << 1;
-            for (span = 1; span < ITEMS; span = span * 2) above_lowest = above_lowest | above_lowest << span;
+            above_lowest = f_bits << 1;
+            for (f_span = 1; f_span < ITEMS; f_span = f_span * 2) above_lowest = above_lowest | above_lowest << f_span;
         end
     endfunction
 

@@ -13,19 +13,19 @@ module {= top =}_priority_tree #(
 );
 
     // A function, since an event-driven simulator would pass on every step of a process.
-    function [WIDTH:0] pick(input [INPUTS-1:0] offered, input [INPUTS*WIDTH-1:0] offers);
-        reg [INPUTS-1:0]       found;
-        reg [INPUTS*WIDTH-1:0] picked;
-        integer span, at;
+    function [WIDTH:0] pick(input [INPUTS-1:0] f_offered, input [INPUTS*WIDTH-1:0] f_offers);
+        reg [INPUTS-1:0]       f_found;
+        reg [INPUTS*WIDTH-1:0] f_picked;
+        integer f_span, f_at;
         begin
-            {found, picked} = {offered, offers};
-            for (span = 1; span < INPUTS; span = span * 2) begin
-                for (at = 0; at + span < INPUTS; at = at + 2*span) begin
-                    picked[at*WIDTH +: WIDTH] = found[at] ? picked[at*WIDTH +: WIDTH] : picked[(at+span)*WIDTH +: WIDTH];
-                    found[at] = found[at] || found[at+span];
+            {f_found, f_picked} = {f_offered, f_offers};
+            for (f_span = 1; f_span < INPUTS; f_span = f_span * 2) begin
+                for (f_at = 0; f_at + f_span < INPUTS; f_at = f_at + 2*f_span) begin
+                    f_picked[f_at*WIDTH +: WIDTH] = f_found[f_at] ? f_picked[f_at*WIDTH +: WIDTH] : f_picked[(f_at+f_span)*WIDTH +: WIDTH];
+                    f_found[f_at] = f_found[f_at] || f_found[f_at+f_span];
                 end
             end
-            pick = {found[0], picked[WIDTH-1:0]};
+            pick = {f_found[0], f_picked[WIDTH-1:0]};
         end
     endfunction
 

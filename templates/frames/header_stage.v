@@ -56,8 +56,8 @@ module {= top =}_header_stage #(
         .out_valid(unused_valid), .out_data({known, bad, next, at, limit, ports})
     );
 
-    function is_tag(input [15:0] kind);
-        is_tag = kind == 16'h8100 || kind == 16'h88a8 || kind == 16'h9100;
+    function is_tag(input [15:0] f_kind);
+        is_tag = f_kind == 16'h8100 || f_kind == 16'h88a8 || f_kind == 16'h9100;
     endfunction
 
     wire [1:0]  tags = !is_tag(words[15:0]) ? 0 : !is_tag(words[31:16]) ? 1 : 2;

@@ -25,23 +25,23 @@ module {= top =}_hasher #(
 
     localparam WORDS = (WINDOW + 3) / 4;
 
-    function [31:0] rotated(input [31:0] word, input [31:0] turn);
-        rotated = word >> turn % 32 | word << (32 - turn % 32) % 32;
+    function [31:0] rotated(input [31:0] f_word, input [31:0] f_turn);
+        rotated = f_word >> f_turn % 32 | f_word << (32 - f_turn % 32) % 32;
     endfunction
 
-    function [31:0] fingerprint(input [8*WINDOW-1:0] window);
-        reg [32*WORDS-1:0] words;
-        integer word;
+    function [31:0] fingerprint(input [8*WINDOW-1:0] f_window);
+        reg [32*WORDS-1:0] f_words;
+        integer f_word;
         begin
-            words = 0;
-            words[8*WINDOW-1:0] = window;
+            f_words = 0;
+            f_words[8*WINDOW-1:0] = f_window;
             fingerprint = 0;
-            for (word = 0; word < WORDS; word = word + 1) fingerprint = fingerprint ^ rotated(words[32*word +: 32], TWIST * word);
+            for (f_word = 0; f_word < WORDS; f_word = f_word + 1) fingerprint = fingerprint ^ rotated(f_words[32*f_word +: 32], TWIST * f_word);
         end
     endfunction
 
-    function [31:0] hashed(input [31:0] print, input [23:0] turns);
-        hashed = rotated(print, {24'd0, turns[7:0]}) ^ rotated(print, {24'd0, turns[15:8]}) ^ rotated(print, {24'd0, turns[23:16]});
+    function [31:0] hashed(input [31:0] f_print, input [23:0] f_turns);
+        hashed = rotated(f_print, {24'd0, f_turns[7:0]}) ^ rotated(f_print, {24'd0, f_turns[15:8]}) ^ rotated(f_print, {24'd0, f_turns[23:16]});
     endfunction
 
     genvar place, number;

@@ -35,8 +35,8 @@ module {= top =}_spreader #(
     localparam [31:0] BEFORE_SHARED = REGION - OVERLAP - 1;
     localparam [31:0] BEFORE_EDGE = REGION - 2;
 
-    function [LANES-1:0] following(input [LANES-1:0] lane);
-        following = {lane[LANES-2:0], lane[LANES-1]};
+    function [LANES-1:0] following(input [LANES-1:0] f_lane);
+        following = {f_lane[LANES-2:0], f_lane[LANES-1]};
     endfunction
 
     reg [LANES-1:0]      lane_reg, push_reg, cut_reg;

@@ -409,7 +409,12 @@ fn clamscan_and_the_rtl_name_the_same_signatures() {
         .run_with("scan all.ndb --report first --input", &inputs)
         .ok()
         .stdout;
-    let mut ours: Vec<_> = lines
+    // Two signatures have the same bytes, so they are one pattern but two rules.
+    let named = sandbox
+        .run_with("scan all.ndb --report rules --input", &inputs)
+        .ok()
+        .stdout;
+    let mut ours: Vec<_> = named
         .lines()
         .map(|line| {
             format!(

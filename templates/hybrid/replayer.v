@@ -2,7 +2,7 @@
 // so that the banks need no state of their own. Each flow has a ring of bytes, spread over
 // one RAM for each byte of a beat, so that a beat can start anywhere in it.
 //
-// Latency: PREFIX + 7 cycles.
+// Latency: PREFIX + 6 cycles.
 module {= top =}_replayer #(
 {% include "shell/beat_parameters.vh" %},
     // Beats that are played before a packet. The side is {restart, flow}.

@@ -16,7 +16,7 @@ use crate::target::Resources;
 const MAX_CELLS: usize = 64;
 
 /// Cycles from a window that is taken to its codes, if it settles at once, beside the trees'.
-const WINDOW_LATENCY: usize = 7;
+const WINDOW_LATENCY: usize = 6;
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[group(id = "camp")]

@@ -25,6 +25,9 @@ const MAX_RULES: f64 = 20e6;
 /// What a B-FSM's logic is worth in table bits, where no device says.
 const MACHINE_BITS: usize = 4000;
 
+/// And on a device, in LUTs.
+const MACHINE_LUTS: usize = 150;
+
 /// Literals that see the same input, shortest first, so that the longest match has the highest code.
 struct Literals<'a> {
     nocase: bool,
@@ -159,27 +162,27 @@ impl<'a> Literals<'a> {
     }
 }
 
-/// What tables of these depths and widths are worth: block RAMs on a device, and then bits.
+/// What tables of these depths and widths are worth: LUTs on a device, and then bits.
 fn weigh(
     tables: impl Iterator<Item = (usize, usize)>,
     machines: usize,
     job: &Job,
 ) -> (usize, usize) {
-    tables.fold(
-        (0, machines * MACHINE_BITS),
-        |(blocks, bits), (depth, width)| {
-            let in_block = job.target.budget.is_some() && depth * width > job.target.logic_rom_bits;
-            (
-                blocks
-                    + if in_block {
-                        job.target.table_blocks(depth, width)
-                    } else {
-                        0
-                    },
-                bits + depth * width,
-            )
-        },
-    )
+    let (mut luts, mut bits) = (machines * MACHINE_LUTS, machines * MACHINE_BITS);
+    let block_luts = job
+        .target
+        .budget
+        .map(|budget| budget.luts / budget.block_rams);
+    for (depth, width) in tables {
+        bits += depth * width;
+        luts += match block_luts {
+            Some(each) if depth * width > job.target.logic_rom_bits => {
+                each * job.target.table_blocks(depth, width)
+            }
+            _ => depth * width / 10,
+        };
+    }
+    (block_luts.map_or(0, |_| luts), bits)
 }
 
 /// The numbers of B-FSMs that are worth building, each with its spread.

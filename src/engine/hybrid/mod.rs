@@ -271,7 +271,7 @@ impl Matcher for Tables {
     fn latency(&self, job: &Job) -> usize {
         let parts = self.logic.iter().map(|logic| logic.tables.latency(job));
         let replay = if job.flows > 0 && !self.banks.is_empty() {
-            emit::prefix(self, job) + 7
+            emit::prefix(self, job) + 6
         } else {
             0
         };

@@ -203,17 +203,12 @@ impl Engine for Tcam {
     }
 }
 
-fn all_entries(
-    automaton: &Automaton,
-    numbers: &[u32],
-    format: Format,
-    job: &Job,
-) -> Result<Vec<Entry>> {
-    Ok(automaton
-        .steps(format.k, format.m, job.flows > 0)?
-        .iter()
-        .map(|step| format.entry(automaton, numbers, step))
-        .collect())
+/// Within a rank the order is free, so entries that test alike are put together, where they share wires.
+fn all_entries(automaton: &Automaton, numbers: &[u32], format: Format, job: &Job) -> Result<Vec<Entry>> {
+    let steps = automaton.steps(format.k, format.m, job.flows > 0)?;
+    let mut entries: Vec<_> = steps.iter().map(|step| format.entry(automaton, numbers, step)).collect();
+    entries.sort_by_key(|entry| (entry.rank, entry.value));
+    Ok(entries)
 }
 
 impl Unit {

@@ -78,18 +78,18 @@ fn lanes(bench: &mut Bench) {
     }
 }
 
-fn best_of_five(mut run: impl FnMut() -> f64) -> f64 {
-    (0..5).map(|_| run()).fold(f64::MAX, f64::min)
+fn best_of_three(mut run: impl FnMut() -> f64) -> f64 {
+    (0..3).map(|_| run()).fold(f64::MAX, f64::min)
 }
 
 fn threads(bench: &mut Bench) {
     let paths = [
         bench.data.join(STRINGS),
         "--input".into(),
-        write_capture(bench.folder.join("payloads"), &traffic(bench, 40), 1460),
+        write_capture(bench.folder.join("payloads"), &traffic(bench, 10), 1460),
     ];
     let seconds =
-        |flags: &str| best_of_five(|| bench.patgen(&format!("scan {flags}"), &paths).seconds);
+        |flags: &str| best_of_three(|| bench.patgen(&format!("scan {flags}"), &paths).seconds);
     let [plain, romp, camp1, camp2] = [
         "--threads 1",
         "--threads 2",
@@ -194,7 +194,7 @@ fn libraries(bench: &mut Bench) {
             .map(|(nocase, hex)| (nocase, bytes(hex)))
             .collect();
 
-        let ours = best_of_five(|| {
+        let ours = best_of_three(|| {
             bench
                 .patgen(
                     "scan --select fast --threads 1",
@@ -203,7 +203,7 @@ fn libraries(bench: &mut Bench) {
                 .seconds
         });
         let theirs = [AhoCorasickKind::DFA, AhoCorasickKind::ContiguousNFA]
-            .map(|kind| best_of_five(|| with_the_crate(&patterns, &input, kind)));
+            .map(|kind| best_of_three(|| with_the_crate(&patterns, &input, kind)));
         let hyperscan = |mode: &str| {
             Command::new(&program)
                 .arg(&list)
@@ -221,7 +221,7 @@ fn libraries(bench: &mut Bench) {
                 .parse()
                 .unwrap()
         };
-        let [counting, printing] = ["count", "print"].map(|mode| best_of_five(|| seconds(mode)));
+        let [counting, printing] = ["count", "print"].map(|mode| best_of_three(|| seconds(mode)));
         bench.row(&format!("{set}: scan, s"), ours, Target::None);
         bench.row(
             &format!("{set}: time against the crate's best"),

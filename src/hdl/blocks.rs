@@ -79,9 +79,9 @@ pub fn store_cost(target: &Target, flows: usize, width: usize) -> Resources {
 pub fn filter_cost(target: &Target, key_bits: usize) -> Resources {
     let word_bits = 1 << (key_bits / 2).min(5);
     let words = (1 << key_bits) / word_bits;
-    let logic = Resources::logic(100 + 3 * words, 200 + words);
+    let logic = Resources::logic(50 + 3 * words, 100 + words);
     match words * word_bits {
-        bits @ ..=256 => logic + Resources::logic(bits, bits),
+        bits @ ..=256 => logic + Resources::logic(bits / 4, bits / 4),
         _ => Resources {
             block_rams: target.blocks(words, word_bits),
             ..logic

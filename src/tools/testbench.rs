@@ -95,7 +95,10 @@ impl<'a> Testbench<'a> {
     /// The Verilog. With `most_expected` above 0 it checks the records by itself.
     pub fn sources(&self, most_expected: usize) -> Files {
         let top = &Context::new(&self.settings.top, 0, false);
-        let mut modules = static_modules![top; "chance.v", "source.v", "sink.v", "stream_checker.v", "engine_checker.v", "player.v"];
+        let mut modules = static_modules![top; "chance.v", "source.v", "sink.v", "stream_checker.v", "engine_checker.v"];
+        if self.settings.loadable {
+            modules.extend(static_modules![top; "player.v"]);
+        }
         modules.push(Module::render(&Top {
             top,
             settings: self.settings,

@@ -156,7 +156,7 @@ impl Engine for Bfsm {
     }
 
     fn mhz(&self, job: &Job) -> f64 {
-        [85.0, 125.0, 150.0, 160.0][job.options.bfsm.interleave() - 1]
+        [100.0, 125.0, 150.0, 160.0][job.options.bfsm.interleave() - 1]
     }
 
     fn advice(&self) -> &'static str {

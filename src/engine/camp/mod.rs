@@ -79,7 +79,7 @@ impl Engine for Camp {
     }
 
     fn mhz(&self, _: &Job) -> f64 {
-        65.0
+        80.0
     }
 
     fn advice(&self) -> &'static str {

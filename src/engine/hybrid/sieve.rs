@@ -113,6 +113,10 @@ mod tests {
     #[test]
     fn a_word_of_ones_is_not_hashed_as_zeros_are() {
         let sieve = Sieve::new(8, 100, 1000, &mut fastrand::Rng::with_seed(0));
-        assert!(sieve.addresses(sieve.fingerprint(b"\0\0\0\0\xff\xff\xff\xff")).all(|address| address != 0));
+        assert!(
+            sieve
+                .addresses(sieve.fingerprint(b"\0\0\0\0\xff\xff\xff\xff"))
+                .all(|address| address != 0)
+        );
     }
 }

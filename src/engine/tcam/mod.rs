@@ -204,9 +204,17 @@ impl Engine for Tcam {
 }
 
 /// Within a rank the order is free, so entries that test alike are put together, where they share wires.
-fn all_entries(automaton: &Automaton, numbers: &[u32], format: Format, job: &Job) -> Result<Vec<Entry>> {
+fn all_entries(
+    automaton: &Automaton,
+    numbers: &[u32],
+    format: Format,
+    job: &Job,
+) -> Result<Vec<Entry>> {
     let steps = automaton.steps(format.k, format.m, job.flows > 0)?;
-    let mut entries: Vec<_> = steps.iter().map(|step| format.entry(automaton, numbers, step)).collect();
+    let mut entries: Vec<_> = steps
+        .iter()
+        .map(|step| format.entry(automaton, numbers, step))
+        .collect();
     entries.sort_by_key(|entry| (entry.rank, entry.value));
     Ok(entries)
 }
@@ -279,9 +287,10 @@ impl Unit {
             .iter()
             .map(|entry| entry.mask.iter().filter(|&&mask| mask != 0).count());
         let matching = match form {
-            Form::Logic => {
-                Resources::logic(compared.sum::<usize>() * 2 / 5 + fields * slots.min(150), 0)
-            }
+            Form::Logic => Resources::logic(
+                compared.sum::<usize>() * 2 / 5 + (fields - 3.min(fields)) * slots.min(400),
+                0,
+            ),
             Form::Ram => Resources::logic(
                 slots * (fields.div_ceil(3) + fields * usize::from(self.valid.is_some())),
                 0,
@@ -292,7 +301,7 @@ impl Unit {
             4 * job.width * code_bits + 2 * self.format.state_bits(),
         );
         matching
-            + Resources::logic(slots * 3 / 2, 0)
+            + Resources::logic(slots, 0)
             + window
             + store_cost(job.target, job.flows, self.format.state_bits())
     }

@@ -42,7 +42,8 @@ int main(int argc, char **argv) {
         patterns[total] = text + used;
         flags[total] = line[0] == '1' ? HS_FLAG_CASELESS : 0;
         ids[total] = total;
-        while (used < sizeof text && sscanf(line + 2 + 2 * lengths[total], "%2hhx", (unsigned char *)text + used) == 1) used++, lengths[total]++;
+        unsigned byte;
+        while (used < sizeof text && sscanf(line + 2 + 2 * lengths[total], "%2x", &byte) == 1) text[used++] = (char)byte, lengths[total]++;
     }
     if (!freopen(argv[2], "rb", stdin)) return 2;
     const size_t size = fread(input, 1, sizeof input, stdin);

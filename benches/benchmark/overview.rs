@@ -5,7 +5,27 @@ use crate::bench::{Bench, SMALL, Target, number};
 
 const ENGINES: [&str; 6] = ["bitsplit", "shiftor", "bfsm", "tcam", "camp", "hybrid"];
 
-pub const CASES: &[Case] = &[("overview", overview)];
+pub const CASES: &[Case] = &[("overview", overview), ("vendors", vendors)];
+
+/// Every engine through each family's synthesis, which must put its tables into block RAM.
+fn vendors(bench: &mut Bench) {
+    for (engine, target) in ENGINES
+        .into_iter()
+        .flat_map(|engine| ["xc7a200t", "cyclone-v-a9"].map(|target| (engine, target)))
+    {
+        bench.generate(
+            "core",
+            SMALL,
+            &format!("--engine {engine} --target {target} --allow-oversize"),
+        );
+        let area = bench.synthesize("core", "--no-route");
+        bench.row(
+            &format!("{engine} on {target}: block RAMs"),
+            number(&area, "block_rams"),
+            Target::AtLeast(1.0),
+        );
+    }
+}
 
 fn overview(bench: &mut Bench) {
     const FLAGS: &str = "--target ecp5-85k --report first";

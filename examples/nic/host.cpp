@@ -169,10 +169,10 @@ int main(int argc, char **argv) {
     while (nic.sent < nic.frames.size() / 2) nic.tick();
     const patgen_bus bus = {&nic, bus_read, bus_write, nullptr, PATIENCE};
     const std::string script = contents(argv[1]);
-    const uint64_t began = nic.cycle;
+    std::printf("the update starts after %zu frames\n", nic.sent);
     size_t line = 0;
     if (patgen_play(&bus, script.data(), script.size(), &line) != PATGEN_OK) fail("the update stopped at line " + std::to_string(line));
-    std::printf("the update took %zu cycles\n", size_t(nic.cycle - began));
+    std::printf("the update ends after %zu frames\n", nic.sent);
     while (nic.sent < nic.frames.size()) nic.tick();
     for (uint64_t waited = 0; nic.passed < nic.frames.size() || nic.closed < nic.frames.size(); nic.tick()) {
         if (++waited > PATIENCE) fail("a frame never came out");

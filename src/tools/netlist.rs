@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::error::{Error, FileContext, Result};
-use crate::target::{Family, Resources, Target};
+use crate::target::{Resources, Target};
 
 #[derive(Deserialize)]
 pub struct Netlist {
@@ -53,12 +53,7 @@ impl Cell {
                 Resources::logic(1, 0)
             }
             other if other.starts_with("MISTRAL_ALUT") => Resources::logic(1, 0),
-            "RAMB18E1" | "RAMB18E2" => rams(1),
-            "altsyncram" => rams(if target.family == Family::CycloneV {
-                2
-            } else {
-                1
-            }),
+            "RAMB18E1" | "RAMB18E2" | "MISTRAL_M10K" => rams(1),
             "RAMB36E1" | "RAMB36E2" => rams(2),
             "RAM32M16" | "RAM64M8" | "RAM32X16DR8" | "RAM64X8SW" | "RAM256X1D" | "RAM512X1S" => {
                 Resources::logic(8, 0)

@@ -1,5 +1,5 @@
 # Runs a script for Vivado or Quartus against stand-ins that check each command's arguments and
-# files, and print its name. The options are those of AMD's UG835 and of Quartus's Tcl reference.
+# files, and print its name.
 
 # Each command's flags, its options with a value, and how many other arguments it takes.
 set commands {

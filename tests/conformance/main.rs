@@ -208,9 +208,9 @@ fn each_trap_alone_is_lint_clean_and_right_under_icarus() {
 }
 
 #[test]
-fn every_configuration_is_lint_clean_and_right_under_icarus() {
+fn every_width_is_lint_clean_and_right_under_icarus() {
     let case = cases::all_traps();
-    for (flags, shell) in configurations().iter().zip(SHELLS[..3].iter().cycle()) {
+    for (flags, shell) in at_each_width().iter().zip(SHELLS[..3].iter().cycle()) {
         let trial = Trial::new(&case, &format!("{flags} {shell}"));
         trial.sandbox.lint("rtl_out");
         trial.simulate(&format!("--simulator icarus {RESTLESS}"));
@@ -239,6 +239,7 @@ fn random_sets_are_right_through_a_reset() {
                 &case,
                 &format!("{flags} {}", SHELLS[seed as usize % SHELLS.len()]),
             );
+            trial.sandbox.lint("rtl_out");
             trial.simulate(&format!(
                 "--simulator icarus {RESTLESS} --seed {seed} --reset-at {}",
                 40 + seed

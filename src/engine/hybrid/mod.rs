@@ -88,8 +88,8 @@ impl Engine for Hybrid {
         Some(self)
     }
 
-    fn mhz(&self, _: &Job) -> f64 {
-        110.0
+    fn mhz(&self, job: &Job) -> f64 {
+        if job.width > 4 { 90.0 } else { 180.0 }
     }
 
     fn advice(&self) -> &'static str {

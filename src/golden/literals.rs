@@ -13,8 +13,8 @@ use crate::pattern::{Body, Hit, Pattern, PatternId, Searcher, Walker};
 /// The most characters for which a full transition table, of up to 1 KB a state, is built.
 const MAX_DENSE_CHARACTERS: usize = 40_000;
 
-/// In a larger set, the depth down to which states have full rows all the same.
-const DENSE_DEPTH: usize = 4;
+/// In a larger set, the depth down to which states have full rows. More only crowds the cache.
+const DENSE_DEPTH: usize = 1;
 
 pub fn searcher(patterns: &[Pattern]) -> Result<Box<dyn Searcher>> {
     let strands = [false, true].map(|nocase| {

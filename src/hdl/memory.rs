@@ -232,16 +232,16 @@ impl Memory {
         images: &BTreeMap<String, Vec<u8>>,
     ) -> Option<()> {
         for (name, low, bits) in self.slices(top, target) {
-            let mut words = images
-                .get(&name)?
-                .split(u8::is_ascii_whitespace)
-                .filter(|word| !word.is_empty());
-            for address in 0..self.depth() {
-                let word = words.next()?.iter().try_fold(0, |word: u64, &digit| {
-                    Some(word << 4 | u64::from(nibble(digit)?))
-                })?;
-                self.set_field(address, low, bits, word);
+            let (depth, mut address, mut word) = (self.depth(), 0, None);
+            for &byte in images.get(&name)?.iter().chain(b"\n") {
+                if !byte.is_ascii_whitespace() {
+                    word = Some(word.unwrap_or(0) << 4 | u64::from(nibble(byte)?));
+                } else if let Some(word) = word.take() {
+                    (address < depth).then(|| self.set_field(address, low, bits, word))?;
+                    address += 1;
+                }
             }
+            (address == depth).then_some(())?;
         }
         Some(())
     }

@@ -77,7 +77,7 @@ module {= top =}{= variant =}_rom #(
 {%- else %}
                 // Yosys also elaborates a module with its default parameters.
                 if (|IMAGE) begin : g_load
-                    initial $readmemh(FILE, words);
+                    initial $readmemh(FILE, words, 0, WORDS - 1);
                 end
 {%- endif %}
 {%- if top.loadable %}

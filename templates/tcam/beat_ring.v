@@ -48,11 +48,12 @@ module {= top =}_beat_ring #(
                 present[slot*BYTES +: BYTES] <= ~({BYTES{1'b1}} << in_count);
                 {sides[slot*SIDE_BITS +: SIDE_BITS], bytes[slot*8*BYTES +: 8*BYTES]} <= {in_side, in_data};
             end
+            if (oldest[1:0] == slot[1:0]) out_count <= counts_reg[slot*COUNT_BITS +: COUNT_BITS];
         end
         filled <= filled & ~({7'd0, passed} << oldest) | {7'd0, in_valid} << next_reg;
         if (in_valid) next_reg <= next_reg + 1'b1;
         if (passed) oldest <= oldest + 1'b1;
-        {out_valid, out_last, out_count} <= {passed, lasts[oldest[1:0]], counts_reg[oldest[1:0]*COUNT_BITS +: COUNT_BITS]};
+        {out_valid, out_last} <= {passed, lasts[oldest[1:0]]};
         if (rst) {filled, next_reg, oldest, out_valid} <= 0;
     end
 

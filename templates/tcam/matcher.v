@@ -44,12 +44,12 @@
 {%- let name = unit.name() %}
 
             wire                       {= name =}_bank;
-            wire [{= unit.format.key_bits() - 1 =}:0] {= name =}_key;
+            wire [{= unit.key_bits() - 1 =}:0] {= name =}_key;
             wire [{= unit.actions.width - 1 =}:0] {= name =}_action;
             wire [BYTES*CODE_BITS-1:0] {= name =}_codes;
 
             {= top =}_window #(
-                .BYTES(BYTES), .K({= unit.format.k =}), .STATE_BITS({= unit.format.state_bits() =}), .ADVANCE_BITS({= unit.format.advance_bits() =}), .CODE_BITS(CODE_BITS)
+                .BYTES(BYTES), .K({= unit.format.k =}), .STATE_BITS({= unit.state_bits() =}), .ADVANCE_BITS({= unit.format.advance_bits() =}), .CODE_BITS(CODE_BITS)
             ) {= name =}_window (
                 .clk(clk), .rst(rst), .filled(filled), .writing(writing), .lasts(lasts), .present(present),
                 .bytes({= name =}), .sides(sides), .oldest(oldest), .passed(passed[{= loop.index0 =}]), .codes({= name =}_codes),

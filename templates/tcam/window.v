@@ -42,6 +42,15 @@ module {= top =}_window #(
     localparam PLACE_BITS = 3 + OFFSET_BITS;
     localparam [31:0] WITHIN = BYTES - 1;
 
+    // A part-select at a width that is no power of two would become a multiplier.
+    function [SIDE_BITS-1:0] side_at(input [4*SIDE_BITS-1:0] f_sides, input [1:0] f_slot);
+        integer f_at;
+        begin
+            side_at = 0;
+            for (f_at = 0; f_at < 4; f_at = f_at + 1) if (f_slot == f_at[1:0]) side_at = f_sides[f_at*SIDE_BITS +: SIDE_BITS];
+        end
+    endfunction
+
     // A lookup was made; it had no byte; bit n says that it ends its packet if it advances by n + 1.
     reg                          looked_reg, empty_reg, fresh_reg;
     reg [(1 << ADVANCE_BITS)-1:0] ending_reg;
@@ -68,8 +77,10 @@ module {= top =}_window #(
     wire                   alone = K == 1 || lasts[slot];
     wire                   closes = lasts[slot] || !alone && lasts[second];
     wire [2*BYTES:0]       there = {1'b0, present[second*BYTES +: BYTES] & ~{BYTES{alone}}, present[slot*BYTES +: BYTES]} >> offset;
-    wire [16*BYTES-1:0]    view = {bytes[second*8*BYTES +: 8*BYTES], bytes[slot*8*BYTES +: 8*BYTES]} >> {offset, 3'd0};
-    wire [SIDE_BITS-1:0]   side = sides[slot*SIDE_BITS +: SIDE_BITS];
+    wire [BYTES-1:0]       behind = ~({BYTES{1'b1}} << offset);
+    wire [8*BYTES-1:0]     columns;
+    wire [16*BYTES-1:0]    view = {columns, columns} >> {offset, 3'd0};
+    wire [SIDE_BITS-1:0]   side = side_at(sides, slot);
     wire [2:0]             later = beat + 1'b1;
     wire [2:0]             following = alone ? later : later + 1'b1;
     wire [STATE_BITS-1:0]  state = looked_reg && !empty_reg ? next : held_reg;
@@ -82,15 +93,17 @@ module {= top =}_window #(
 {%- if top.flows > 0 %}
 
     // The store is asked a cycle ahead, which takes a beat that is there.
-    wire [2:0] asked = looks && closes && !there[1] ? following : beat;
-    reg        asked_reg;
+    wire [2:0]           asked = looks && closes && !there[1] ? following : beat;
+    wire [SIDE_BITS-1:0] asked_side = side_at(sides, asked[1:0]);
+    wire                 unused_side = &asked_side;
+    reg                  asked_reg;
 
     always @(posedge clk) asked_reg <= filled[asked] && !rst;
 
     assign looks = asked_reg && filled[beat] && (alone || filled[later]);
 
     {= top =}_flow_store #(.WIDTH(STATE_BITS)) flows (
-        .clk(clk), .next_flow(sides[asked[1:0]*SIDE_BITS +: FLOW_BITS]), .step(looks),
+        .clk(clk), .next_flow(asked_side[FLOW_BITS-1:0]), .step(looks),
         .restart(fresh && side[FLOW_BITS]), .state(state), .current(current)
     );
 {%- else %}
@@ -99,8 +112,14 @@ module {= top =}_window #(
     assign current = fresh ? 0 : state;
 {%- endif %}
 
-    genvar field;
+    genvar column, field;
     generate
+        for (column = 0; column < BYTES; column = column + 1) begin : g_column
+            wire [31:0] choices = {bytes[8*(3*BYTES+column) +: 8], bytes[8*(2*BYTES+column) +: 8], bytes[8*(BYTES+column) +: 8], bytes[8*column +: 8]};
+
+            assign columns[8*column +: 8] = choices[{behind[column] ? second : slot, 3'd0} +: 8];
+        end
+
         for (field = 0; field < K; field = field + 1) begin : g_field
             assign key[9*field +: 9] = {there[field], view[8*field +: 8]};
         end
@@ -135,7 +154,9 @@ module {= top =}_window #(
             if (looked_reg && code != 0 && end_place[PLACE_BITS-2:0] == at[PLACE_BITS-2:0]) noted_reg[at*CODE_BITS +: CODE_BITS] <= code;
             if (writing[at / BYTES]) noted_reg[at*CODE_BITS +: CODE_BITS] <= 0;
         end
-        codes <= noted_reg[oldest[1:0]*BYTES*CODE_BITS +: BYTES*CODE_BITS];
+        for (at = 0; at < 4; at = at + 1) begin
+            if (oldest[1:0] == at[1:0]) codes <= noted_reg[at*BYTES*CODE_BITS +: BYTES*CODE_BITS];
+        end
     end
 
 endmodule

@@ -1,58 +1,15 @@
 //! From tables to Verilog modules, and to a listing for a real TCAM.
 
-use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use askama::Template;
-
-use super::entries::{Entry, FIELD_BITS, Key};
-use super::{Form, GROUP, Tables, Unit};
+use super::entries::{FIELD_BITS, Key};
+use super::{Form, Tables, Unit, logic, ram};
 use crate::engine::Job;
 use crate::engine::coded::{CodedEngine, coded_modules};
 use crate::hdl::{CodeBook, Context, Module, static_modules};
 
 /// The word widths of commercial TCAMs.
 const WORD_WIDTHS: [usize; 5] = [36, 72, 144, 288, 576];
-
-#[derive(Template)]
-#[template(path = "tcam/lookup.v")]
-struct Lookup<'a> {
-    top: &'a Context,
-    unit: &'a Unit,
-    form: Form,
-}
-
-impl Lookup<'_> {
-    /// The values of each field that some entry tests.
-    fn tested(&self) -> BTreeSet<(usize, u16)> {
-        self.unit.entries.iter().flat_map(tests).collect()
-    }
-
-    /// The match lines of each group of entries, the last first.
-    fn groups(&self) -> impl Iterator<Item = Vec<String>> {
-        let line = |entry: &Entry| {
-            let tests: Vec<_> = tests(entry)
-                .map(|(field, value)| format!("f{field}_{value:x}"))
-                .collect();
-            if tests.is_empty() {
-                "1'b1".into()
-            } else {
-                tests.join(" & ")
-            }
-        };
-        self.unit
-            .entries
-            .chunks(GROUP)
-            .map(move |entries| entries.iter().rev().map(line).collect())
-    }
-}
-
-/// An entry tests a field whole or not at all.
-fn tests(entry: &Entry) -> impl Iterator<Item = (usize, u16)> {
-    (0..entry.mask.len())
-        .filter(|&field| entry.mask[field] != 0)
-        .map(|field| (field, entry.value[field]))
-}
 
 pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
     CodedEngine {
@@ -62,13 +19,11 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
 }
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
-    let mut modules = static_modules![top; "tcam/beat_ring.v", "tcam/window.v"];
-    modules.extend(tables.units.iter().map(|unit| {
-        Module::render(&Lookup {
-            top,
-            unit,
-            form: tables.form,
-        })
+    let mut modules =
+        static_modules![top; "tcam/beat_ring.v", "tcam/window.v", "tcam/key_decoder.v"];
+    modules.extend(tables.units.iter().map(|unit| match tables.form {
+        Form::Logic => logic::module(unit, top),
+        Form::Ram => ram::module(unit, top),
     }));
     modules.extend(coded_modules!("tcam/matcher.v", tables: Tables, engine(tables, job, top)));
     modules

@@ -34,6 +34,8 @@ pub struct Entry {
     pub value: Key,
     /// The bits that must be as in the value.
     pub mask: Key,
+    /// The state that it applies in, if that is only one.
+    pub from: Option<u64>,
     pub next: u64,
     pub advance: usize,
     pub code: u64,
@@ -92,11 +94,9 @@ impl Format {
         key
     }
 
-    /// An action is the code, above the advance less one, above the next state.
-    pub fn action(self, entry: &Entry) -> u128 {
-        (u128::from(entry.code) << self.advance_bits() | (entry.advance - 1) as u128)
-            << self.state_bits()
-            | u128::from(entry.next)
+    /// What an action has above the next state: the code, above the advance less one.
+    pub fn outcome(self, entry: &Entry) -> u64 {
+        entry.code << self.advance_bits() | (entry.advance - 1) as u64
     }
 
     pub fn entry(self, automaton: &Automaton, numbers: &[u32], step: &Step) -> Entry {
@@ -127,6 +127,7 @@ impl Format {
             rank: step.rank,
             value,
             mask,
+            from: matches!(step.from, From::State(_)).then_some(from),
             next: state(step.to),
             advance: step.skip + step.length,
             code: automaton.codes[step.to],

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::automaton::Automaton;
 use super::entries::{self, Entry, FIELD_BITS};
-use super::{Form, GROUP, Tables, Tcam, Unit, all_entries, ram};
+use super::{Form, GROUP, Tables, Tcam, all_entries, ram};
 use crate::bus::Script;
 use crate::engine::live_book::{self, BookShape, Word};
 use crate::engine::{Job, Loaded, Loader, short_of, unsound};
@@ -44,7 +44,7 @@ fn blank(layout: Layout, job: &Job) -> Tables {
             number_bits: placement.number_bits,
             ..job.options.tcam.format(job)
         };
-        let mut unit = Unit::blank(nocase, format, Form::Ram, placement.slots, job.id_bits);
+        let mut unit = ram::unit(nocase, format, placement.slots, job.id_bits);
         unit.valid = Some(Memory {
             storage: Storage::Block { shared: false },
             ..Memory::blank(format!("{}_valid", unit.name()), 2, placement.slots)
@@ -208,7 +208,7 @@ impl Loaded for Tables {
                 .filter(|&(entry, slot)| held.get(&entries[entry]) != Some(&slot))
                 .collect();
             unit.hold(&new, entries, job);
-            ram::write(unit, Form::Ram, moved.into_iter(), script);
+            ram::write(unit, &moved, script);
             let mut valid = vec![0; placement.slots.div_ceil(64)];
             places
                 .iter()

@@ -5,6 +5,7 @@ mod automaton;
 mod emit;
 mod entries;
 mod loading;
+mod logic;
 mod model;
 mod ram;
 
@@ -14,7 +15,7 @@ use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher};
 use crate::automata::longest_suffixes;
 use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
-use crate::hdl::{CodeBook, Context, Link, Memory, Module, Storage, bits_for};
+use crate::hdl::{CodeBook, Context, Link, Memory, Module, bits_for};
 use crate::plan::{self, Atom};
 use crate::target::Resources;
 use automaton::Automaton;
@@ -73,10 +74,12 @@ struct Unit {
     format: Format,
     /// By priority.
     entries: Vec<Entry>,
-    /// In RAM: for each value of each field, a bit for each entry that admits it. In logic: each
-    /// entry's value and mask.
+    /// In RAM: for each value of each field, a bit for each entry that admits it. In logic: the
+    /// size of the lines' values and masks.
     fields: Vec<Memory>,
     actions: Memory,
+    /// In logic: the bits of the entry that travels with each state.
+    carried_bits: usize,
     /// If loadable: for each bank, a bit for each entry that counts.
     valid: Option<Memory>,
     states: usize,
@@ -171,14 +174,20 @@ impl Engine for Tcam {
             );
             format.number_bits = bits_for(numbers.iter().max().map_or(0, |&most| most as usize));
             let entries = all_entries(&automaton, &numbers, format, job)?;
-            let mut unit = Unit::blank(nocase, format, form, entries.len(), book.code_bits());
+            let (slots, code_bits) = (entries.len(), book.code_bits());
+            let mut unit = match form {
+                Form::Logic => logic::unit(nocase, format, &entries, code_bits, job.flows == 0),
+                Form::Ram => ram::unit(nocase, format, slots, code_bits),
+            };
             unit.hold(&automaton, entries, job);
-            ram::write(
-                &mut unit,
-                form,
-                (0..).zip(0..),
-                &mut crate::bus::Script::unwritten(job.target),
-            );
+            if form == Form::Ram {
+                let places: Vec<_> = (0..slots).zip(0..).collect();
+                ram::write(
+                    &mut unit,
+                    &places,
+                    &mut crate::bus::Script::unwritten(job.target),
+                );
+            }
             Ok(unit)
         };
         let units = automata.into_iter().map(unit).collect::<Result<_>>()?;
@@ -224,44 +233,39 @@ impl Unit {
         plan::strand_name(self.nocase)
     }
 
-    fn blank(nocase: bool, format: Format, form: Form, slots: usize, code_bits: usize) -> Self {
-        let name = plan::strand_name(nocase);
-        let table = |role: &str, depth, width, storage| Memory {
-            storage,
-            ..Memory::blank(format!("{name}_{role}"), depth, width)
-        };
-        let own = Storage::Block { shared: false };
-        let field = |(index, (_, bits)): (usize, (usize, usize))| {
-            table(&format!("field{index}"), 1 << bits, slots, own)
-        };
-        let action_bits = format.state_bits() + format.advance_bits() + code_bits;
-        let (fields, actions) = match form {
-            Form::Ram => (
-                format.fields().into_iter().enumerate().map(field).collect(),
-                Storage::Distributed,
-            ),
-            Form::Logic => (
-                vec![table(
-                    "entries",
-                    slots,
-                    2 * format.key_bits(),
-                    Storage::Logic,
-                )],
-                own,
-            ),
-        };
-        let actions = table("actions", slots, action_bits, actions);
+    fn blank(
+        nocase: bool,
+        format: Format,
+        slots: usize,
+        carried_bits: usize,
+        code_bits: usize,
+    ) -> Self {
+        let action_bits = format.state_bits() + carried_bits + format.advance_bits() + code_bits;
         Self {
             nocase,
             format,
             entries: Vec::new(),
-            fields,
-            actions,
+            fields: Vec::new(),
+            actions: Memory::blank(
+                format!("{}_actions", plan::strand_name(nocase)),
+                slots,
+                action_bits,
+            ),
+            carried_bits,
             valid: None,
             states: 0,
             plain_transitions: 0,
             index: Default::default(),
         }
+    }
+
+    /// The bits of the state and of the key in the core, with what is carried.
+    fn state_bits(&self) -> usize {
+        self.format.state_bits() + self.carried_bits
+    }
+
+    fn key_bits(&self) -> usize {
+        self.format.key_bits() + self.carried_bits
     }
 
     fn hold(&mut self, automaton: &Automaton, entries: Vec<Entry>, job: &Job) {
@@ -281,29 +285,15 @@ impl Unit {
     }
 
     fn cost(&self, form: Form, code_bits: usize, job: &Job) -> Resources {
-        let (fields, slots) = (self.format.fields().len(), self.slots());
-        let compared = self
-            .entries
-            .iter()
-            .map(|entry| entry.mask.iter().filter(|&&mask| mask != 0).count());
         let matching = match form {
-            Form::Logic => Resources::logic(
-                compared.sum::<usize>() * 2 / 5 + (fields - 3.min(fields)) * slots.min(400),
-                0,
-            ),
-            Form::Ram => Resources::logic(
-                slots * (fields.div_ceil(3) + fields * usize::from(self.valid.is_some())),
-                0,
-            ),
+            Form::Logic => logic::cost(self),
+            Form::Ram => ram::cost(self),
         };
         let window = Resources::logic(
             job.width * (60 + 4 * code_bits),
-            4 * job.width * code_bits + 2 * self.format.state_bits(),
+            4 * job.width * code_bits + 2 * self.state_bits(),
         );
-        matching
-            + Resources::logic(slots, 0)
-            + window
-            + store_cost(job.target, job.flows, self.format.state_bits())
+        matching + window + store_cost(job.target, job.flows, self.format.state_bits())
     }
 }
 

@@ -1,48 +1,86 @@
-//! Puts entries into a unit's tables.
+//! The TCAM in RAM, which can be rewritten.
 
-use super::{Form, Unit};
+use askama::Template;
+
+use super::entries::Format;
+use super::{GROUP, Unit};
 use crate::bus::Script;
+use crate::hdl::{Context, Memory, Module, Storage};
+use crate::target::Resources;
+
+/// A unit with room for some entries.
+pub fn unit(nocase: bool, format: Format, slots: usize, code_bits: usize) -> Unit {
+    let mut unit = Unit::blank(nocase, format, slots, 0, code_bits);
+    let field = |(index, (_, bits)): (usize, (usize, usize))| Memory {
+        storage: Storage::Block { shared: false },
+        ..Memory::blank(format!("{}_field{index}", unit.name()), 1 << bits, slots)
+    };
+    unit.fields = format.fields().into_iter().enumerate().map(field).collect();
+    unit.actions.storage = Storage::Distributed;
+    unit
+}
 
 /// Writes some of the unit's entries, each into a slot.
-pub fn write(
-    unit: &mut Unit,
-    form: Form,
-    places: impl Iterator<Item = (usize, usize)>,
-    script: &mut Script,
-) {
-    let placed: Vec<_> = places
-        .map_while(|(entry, slot)| Some((unit.entries.get(entry)?, slot)))
-        .collect();
-    for &(entry, slot) in &placed {
-        let action = unit.format.action(entry);
-        let limbs = [action as u64, (action >> 64) as u64];
-        let count = unit.actions.width.div_ceil(64);
-        script.set(&mut unit.actions, slot, &limbs[..count]);
+pub fn write(unit: &mut Unit, places: &[(usize, usize)], script: &mut Script) {
+    let Unit {
+        format,
+        entries,
+        fields,
+        actions,
+        ..
+    } = unit;
+    for &(entry, slot) in places {
+        let entry = &entries[entry];
+        let action =
+            u128::from(format.outcome(entry)) << format.state_bits() | u128::from(entry.next);
+        let count = actions.width.div_ceil(64);
+        script.set(
+            actions,
+            slot,
+            &[action as u64, (action >> 64) as u64][..count],
+        );
     }
-    for (field, (low, bits)) in unit.format.fields().into_iter().enumerate() {
-        if form == Form::Logic {
-            for &(entry, slot) in &placed {
-                unit.fields[0].set_field(slot, low, bits, entry.value[field].into());
-                unit.fields[0].set_field(
-                    slot,
-                    unit.format.key_bits() + low,
-                    bits,
-                    entry.mask[field].into(),
-                );
-            }
-            continue;
-        }
-        let mut table = unit.fields[field].clone();
-        for value in 0..1 << bits {
-            for &(entry, slot) in &placed {
-                table.set_field(
-                    value,
-                    slot,
-                    1,
-                    (value as u16 & entry.mask[field] == entry.value[field]).into(),
-                );
+    for (field, table) in fields.iter_mut().enumerate() {
+        // An entry admits all of a field's values or one.
+        let limbs = table.width.div_ceil(64);
+        let (mut written, mut open) = (vec![0; limbs], vec![0; limbs]);
+        let mut closed = vec![Vec::new(); table.depth()];
+        for &(entry, slot) in places {
+            written[slot / 64] |= 1 << (slot % 64);
+            match entries[entry].mask[field] {
+                0 => open[slot / 64] |= 1 << (slot % 64),
+                _ => closed[usize::from(entries[entry].value[field])].push(slot),
             }
         }
-        script.copy(&mut unit.fields[field], &table);
+        for (value, slots) in closed.into_iter().enumerate() {
+            let old = &table.words[value * limbs..][..limbs];
+            let mut word: Vec<u64> = (0..limbs)
+                .map(|at| old[at] & !written[at] | open[at])
+                .collect();
+            slots
+                .into_iter()
+                .for_each(|slot| word[slot / 64] |= 1 << (slot % 64));
+            script.set(table, value, &word);
+        }
     }
+}
+
+/// An estimate of the lines and their encoder.
+pub fn cost(unit: &Unit) -> Resources {
+    let fields = unit.fields.len();
+    Resources::logic(
+        unit.slots() * (1 + fields.div_ceil(3) + fields * usize::from(unit.valid.is_some())),
+        0,
+    )
+}
+
+#[derive(Template)]
+#[template(path = "tcam/ram_lookup.v")]
+struct Lookup<'a> {
+    top: &'a Context,
+    unit: &'a Unit,
+}
+
+pub fn module(unit: &Unit, top: &Context) -> Module {
+    Module::render(&Lookup { top, unit })
 }

@@ -1,0 +1,92 @@
+// The TCAM of the {= unit.name() =} patterns, in logic: match lines, the priority encoder that finds
+// the first that is high, and that entry's action. No two lines of one rank are high
+// together, so a rank is encoded by ORs, and only the ranks need priority.
+{%- if unit.carried_bits > 0 %}
+//
+// A state's first entry has no line. It travels with the state, above it in the key, and
+// one comparator serves all of those.
+{%- endif %}
+//
+// Latency: 1 cycle.
+{% include "tcam/lookup_ports.vh" %}
+    localparam RANKS = {= ranks.len() =};
+
+    // Whether a line is high, above the number of its entry.
+    function [INDEX_BITS:0] encoded(input [ADDRESS_BITS-1:0] f_group, input [GROUP-1:0] f_lines);
+        reg [7:0] f_fours;
+        reg [3:0] f_places;
+        integer   f_at;
+        begin
+            f_places = 0;
+            for (f_at = 0; f_at < 8; f_at = f_at + 1) begin
+                f_fours[f_at] = |f_lines[4*f_at +: 4];
+                f_places = f_places | f_lines[4*f_at +: 4];
+            end
+            encoded = {
+                |f_fours, f_group & {ADDRESS_BITS{|f_fours}},
+                |(f_fours & 8'hf0), |(f_fours & 8'hcc), |(f_fours & 8'haa), |(f_places & 4'hc), |(f_places & 4'ha)
+            };
+        end
+    endfunction
+
+    // Each block of lines has its own decoders, named by the block and their lowest bit of the key.
+    // They stay modules, or synthesis would merge them, and each would have to reach all lines.
+{%- for Digit { block, low, bits } in digits %}
+    wire [{= (1 << bits) - 1 =}:0] d{= block =}_{= low =};
+    wire unused{= block =}_{= low =} = &d{= block =}_{= low =};
+    (* keep_hierarchy = "yes" *)
+    {= top =}_key_decoder #(.BITS({= bits =})) decoder{= block =}_{= low =} (.digit(key[{= low =} +: {= bits =}]), .lines(d{= block =}_{= low =}));
+{%- endfor %}
+
+    wire [RANKS-1:0]            found;
+    wire [RANKS*INDEX_BITS-1:0] firsts;
+{%- for groups in ranks %}
+{%- let rank = loop.index0 %}
+{% for (number, lines) in groups %}
+    wire [INDEX_BITS:0] rank{= rank =}_{= number =} = encoded({= number =}, {
+        {= lines.join(",\n        ") =}
+    });
+{%- endfor %}
+
+    assign {found[{= rank =}], firsts[{= rank =}*INDEX_BITS +: INDEX_BITS]} =
+        {%- for (number, _) in groups %}
+        rank{= rank =}_{= number =}{% if loop.last %};{% else %} |{% endif %}
+        {%- endfor %}
+{%- endfor %}
+
+    wire [INDEX_BITS-1:0]   first;
+    wire [ADDRESS_BITS-1:0] entry;
+    wire                    any;
+    wire                    unused = &{1'b0, bank, key, first, any};
+
+    {= top =}_priority_tree #(.INPUTS(RANKS), .WIDTH(INDEX_BITS)) tree (.valid(found), .words(firsts), .any(any), .word(first));
+{%- if unit.carried_bits > 0 %}
+
+    localparam K = {= unit.format.k =};
+
+    // The entry's number, above its fields. It tests those whose ninth bit is set.
+    wire [9*K-1:0]          wanted;
+    wire [ADDRESS_BITS-1:0] carried;
+    wire [K-1:0]            agrees;
+
+    assign {carried, wanted} = key[KEY_BITS-1 -: ADDRESS_BITS + 9*K];
+    assign entry = wanted[8] && &agrees ? carried : first[ADDRESS_BITS-1:0];
+
+    genvar field;
+    generate
+        for (field = 0; field < K; field = field + 1) begin : g_field
+            assign agrees[field] = !wanted[9*field+8] || key[9*field +: 9] == wanted[9*field +: 9];
+        end
+    endgenerate
+{%- else %}
+
+    assign entry = first[ADDRESS_BITS-1:0];
+{%- endif %}
+
+    {= top =}_block_rom #(
+        .WORDS({= unit.actions.depth() =}), .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(ACTION_BITS), {= top.table("", unit.actions) =}
+    ) actions (
+        .clk(clk), .read(1'b1), .address(entry), .data(action)
+    );
+
+endmodule

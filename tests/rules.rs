@@ -218,6 +218,18 @@ fn each_class_and_buffer_is_matched_as_it_travels() {
             true,
         ),
         (
+            r#"http.header; content:"Host: a|0d 0a|Accept: b|0d 0a|";"#,
+            b"GET /\r\nHost: a\r\nCookie: c\r\nAccept: b\r\n\r\n",
+            "raw_only",
+            true,
+        ),
+        (
+            r#"content:"Host: a|0d 0a|Accept"; http_header;"#,
+            b"GET /\r\nHost: a\r\nX-Accept: b\r\n\r\n",
+            "raw_only",
+            false,
+        ),
+        (
             r#"http.header_names; content:"|0d 0a|Host|0d 0a|Accept|0d 0a 0d 0a|";"#,
             b"GET /\r\nHost: a\r\nAccept: b\r\n\r\n",
             "raw_only",

@@ -38,7 +38,9 @@ pub fn hex(bytes: &[u8]) -> String {
 
 /// The value of a hex digit.
 pub fn nibble(digit: u8) -> Option<u8> {
-    char::from(digit).to_digit(16).map(|value| value as u8)
+    digit
+        .is_ascii_hexdigit()
+        .then_some((digit & 15) + 9 * (digit >> 6))
 }
 
 /// A count with its noun: "1 rule", "2 rules".
@@ -50,11 +52,44 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     }
 }
 
-/// Appends the low `digits` hex digits of a word. Images and scripts have millions.
+/// Appends the low `digits` hex digits, from 1 to 8, of a word. Images and scripts have millions.
 pub fn push_hex(text: &mut Vec<u8>, word: u32, digits: usize) {
-    text.extend(
-        (0..digits)
-            .rev()
-            .map(|digit| b"0123456789abcdef"[(word >> (4 * digit) & 15) as usize]),
+    const ONES: u64 = u64::MAX / 255;
+    // Each digit gets a byte, and all become characters at once.
+    let mut spread = u64::from(word);
+    spread = (spread | spread << 16) & 0x0000_ffff_0000_ffff;
+    spread = (spread | spread << 8) & 0x00ff_00ff_00ff_00ff;
+    spread = (spread | spread << 4) & (15 * ONES);
+    let letters = (spread + 6 * ONES) >> 4 & ONES;
+    let characters = spread + u64::from(b'0') * ONES + u64::from(b'a' - b'9' - 1) * letters;
+    append_first(
+        &(characters << (8 * (8 - digits))).to_be_bytes(),
+        digits,
+        text,
     );
+}
+
+/// Appends the first `count` bytes. A copy of a fixed size needs no call.
+pub fn append_first<const N: usize>(bytes: &[u8; N], count: usize, text: &mut Vec<u8>) {
+    text.extend_from_slice(bytes);
+    text.truncate(text.len() - N + count);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hex_digits_are_those_of_the_standard_library() {
+        for word in [0, 0x0123_4567, 0x89ab_cdef, u32::MAX] {
+            for digits in 1..=8 {
+                let mut text = b"x".to_vec();
+                push_hex(&mut text, word, digits);
+                assert_eq!(text[1..], format!("{word:08x}").as_bytes()[8 - digits..]);
+            }
+        }
+        for byte in 0..=u8::MAX {
+            assert_eq!(nibble(byte).map(u32::from), char::from(byte).to_digit(16));
+        }
+    }
 }

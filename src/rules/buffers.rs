@@ -12,6 +12,8 @@ pub enum Buffer {
     Folded,
     /// A name whose dots are length bytes on the wire.
     DnsName,
+    /// HTTP's headers, less the cookies that travel between them.
+    Headers,
     /// The names of HTTP's headers, between line ends.
     HeaderNames,
     /// A certificate's name, printed as `C=US, O=Example`.
@@ -45,6 +47,7 @@ impl Buffer {
             "pkt_data" | "raw_data" => Self::Packet,
             "base64_data" | "file_magic" | "tls_cert_fingerprint" => Self::Derived,
             "http_host" => Self::Folded,
+            "http_header" => Self::Headers,
             "http_header_names" => Self::HeaderNames,
             "dns_query" | "dns_query_name" | "dns_answer_name" => Self::DnsName,
             "tls_cert_subject" | "tls_cert_issuer" => Self::DistinguishedName,
@@ -98,6 +101,7 @@ impl Buffer {
         let parts = match self {
             Self::Packet | Self::Plain | Self::Folded => vec![bytes.to_vec()],
             Self::DnsName => return dns_name(bytes, nocase, at_end),
+            Self::Headers => header_lines(bytes),
             Self::HeaderNames => header_names(bytes),
             Self::DistinguishedName => name_values(bytes),
             Self::ColonHex => {
@@ -154,6 +158,19 @@ fn dns_name(name: &[u8], nocase: bool, at_end: bool) -> Vec<Term> {
         (last.relative, last.from, last.within) = (true, 1, within);
     }
     terms
+}
+
+/// Each line by itself, with the line ends round it.
+fn header_lines(bytes: &[u8]) -> Vec<Vec<u8>> {
+    let (mut parts, mut start) = (Vec::new(), 0);
+    for at in 1..bytes.len().saturating_sub(2) {
+        if bytes[at..].starts_with(b"\r\n") {
+            parts.push(bytes[start..at + 2].to_vec());
+            start = at;
+        }
+    }
+    parts.push(bytes[start..].to_vec());
+    parts
 }
 
 /// On the wire each name starts a line, and a colon follows it.

@@ -1,5 +1,9 @@
 //! From a rule's options, as Snort names them, to what a core can check of it.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 use super::buffers::Buffer;
 use crate::pattern::{Body, Check, Class, Term};
 
@@ -104,10 +108,9 @@ impl Builder {
                 .extend(value.parse().ok().map(|size| (self.selection, size)));
         }
         self.moved |= MOVERS.contains(&keyword);
-        if !OUTSIDE_PAYLOAD
-            .split_whitespace()
-            .any(|known| known == keyword)
-        {
+        static KNOWN: LazyLock<FxHashSet<&str>> =
+            LazyLock::new(|| OUTSIDE_PAYLOAD.split_whitespace().collect());
+        if !KNOWN.contains(keyword) {
             self.check
                 .lower(Class::Candidate, format!("the host must check {keyword}"));
         }

@@ -46,11 +46,11 @@ fn opens_yaml(line: &[u8]) -> bool {
 fn refuse_binary(source: &Source) -> Result<()> {
     let control = |byte: &u8| matches!(byte, 1..=8 | 14..=26 | 28..=31 | 127);
     let count = source.text().iter().filter(|byte| control(byte)).count();
-    let first = source.lines().find(|(_, line)| line.iter().any(control));
-    match first {
-        Some((line, _)) if count >= 4 && count * 20 >= source.text().len() => {
-            Err(source.binary(line, "many control characters"))
-        }
-        _ => Ok(()),
+    if count < 4 || count * 20 < source.text().len() {
+        return Ok(());
     }
+    let first = source.lines().find(|(_, line)| line.iter().any(control));
+    first.map_or(Ok(()), |(line, _)| {
+        Err(source.binary(line, "many control characters"))
+    })
 }

@@ -37,6 +37,22 @@ fn files(
     design: &Design,
     reading: &ReadOptions,
     sources: Vec<(String, Vec<u8>)>,
+    others: Vec<(String, Vec<u8>)>,
+) -> Files {
+    let (mut files, script) = rayon::join(
+        || described(folder, design, reading, sources, others),
+        || design.load_script(),
+    );
+    files.extend(script.map(|script| (LOAD_SCRIPT.into(), script)));
+    files
+}
+
+/// All of those but the script that loads it, which is only listed.
+fn described(
+    folder: &Path,
+    design: &Design,
+    reading: &ReadOptions,
+    sources: Vec<(String, Vec<u8>)>,
     mut others: Vec<(String, Vec<u8>)>,
 ) -> Files {
     let top = &design.settings.top;
@@ -71,12 +87,10 @@ fn files(
             .chain(design.matcher().documents(top))
             .map(|(name, text)| (name, text.into())),
     );
-    others.extend(
-        design
-            .load_script()
-            .map(|script| (LOAD_SCRIPT.into(), script)),
-    );
     manifest.other_files = others.iter().map(|other| other.0.clone()).collect();
+    manifest
+        .other_files
+        .extend(design.loading().map(|_| LOAD_SCRIPT.into()));
     files.extend(others);
     files.insert(MANIFEST.into(), manifest.to_json());
     files
@@ -130,8 +144,11 @@ fn image_digest(image: &[u8]) -> String {
     if !image.starts_with(b"\n")
         && image.ends_with(b"\n")
         && image
-            .windows(2)
-            .all(|pair| pair[0] > b' ' || pair == [b'\n', pair[1].max(b'!')])
+            .iter()
+            .zip(&image[1..])
+            .fold(true, |is_clean, (&byte, &next)| {
+                is_clean & ((byte > b' ') | (byte == b'\n') & (next > b' '))
+            })
     {
         return text::hex(&digest.chain_update(image).finalize()[..8]);
     }
@@ -170,15 +187,23 @@ impl Bundle {
     fn read<'a>(&self, names: impl IntoIterator<Item = &'a String>, kind: &str) -> Result<Files> {
         let read = |name: &String| {
             let path = self.folder.join(name);
-            if !path.exists() {
+            let content = std::fs::read(&path);
+            if content.is_err() && !path.exists() {
                 return Err(
                     Error::input(format!("the {kind} {} is missing", path.display()))
                         .with_help("`patgen verilog` writes the folder again"),
                 );
             }
-            Ok((name.clone(), std::fs::read(&path).reading(&path)?))
+            Ok((name.clone(), content.reading(&path)?))
         };
-        names.into_iter().map(read).collect()
+        let names: Vec<_> = names.into_iter().collect();
+        // In order, so that the same error comes first every time.
+        names
+            .into_par_iter()
+            .map(read)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect()
     }
 
     pub fn sources(&self) -> Result<Files> {
@@ -216,10 +241,12 @@ impl Bundle {
 
 /// Writes files into a scratch folder.
 pub fn unpack(files: &Files, folder: &Path) -> Result<()> {
-    for (name, content) in files {
+    std::fs::create_dir_all(folder).writing(folder)?;
+    files.par_iter().try_for_each(|(name, content)| {
         let path = folder.join(name);
-        std::fs::create_dir_all(path.parent().unwrap_or(folder)).writing(&path)?;
-        std::fs::write(&path, content).writing(&path)?;
-    }
-    Ok(())
+        if name.contains('/') {
+            std::fs::create_dir_all(path.parent().unwrap_or(folder)).writing(&path)?;
+        }
+        std::fs::write(&path, content).writing(&path)
+    })
 }

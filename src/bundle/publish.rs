@@ -9,6 +9,9 @@ use crate::error::{Error, FileContext, Result};
 
 /// Puts `files` into `folder`, and removes the `earlier` ones, which patgen wrote.
 pub fn publish(folder: &Path, files: &Files, earlier: &[String]) -> Result<()> {
+    if folder.symlink_metadata().is_err() && create(folder, files).is_ok() {
+        return Ok(());
+    }
     let ours: rustc_hash::FxHashSet<&String> = earlier.iter().collect();
     for name in files.keys() {
         let path = folder.join(name);
@@ -28,6 +31,20 @@ pub fn publish(folder: &Path, files: &Files, earlier: &[String]) -> Result<()> {
         let _ = fs::remove_dir(folder);
     }
     outcome
+}
+
+/// Makes a folder that isn't there yet, beside its place and then by one rename.
+fn create(folder: &Path, files: &Files) -> Result<()> {
+    let parent = folder
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty());
+    let staging = tempfile::Builder::new()
+        .prefix(".patgen")
+        .tempdir_in(parent.unwrap_or(Path::new(".")));
+    let staging = staging.writing(folder)?;
+    let new = staging.path().join("new");
+    unpack(files, &new)?;
+    fs::rename(new, folder).writing(folder)
 }
 
 /// Writes everything beside its place first, so that only renames are left to fail.

@@ -10,7 +10,7 @@ pub struct Script<'a> {
     target: &'a Target,
     /// None if the steps aren't wanted.
     bases: Option<&'a BTreeMap<String, u32>>,
-    steps: Vec<Step>,
+    text: Vec<u8>,
 }
 
 impl<'a> Script<'a> {
@@ -19,12 +19,13 @@ impl<'a> Script<'a> {
         Self {
             target,
             bases: None,
-            steps: Vec::new(),
+            text: Vec::new(),
         }
     }
 
     /// Starts a script for the core with this identity, and with the tables of `hash` if given.
     pub fn new(
+        heading: &str,
         target: &'a Target,
         bases: &'a BTreeMap<String, u32>,
         identity: u32,
@@ -42,27 +43,38 @@ impl<'a> Script<'a> {
                 value: value?,
             })
         };
-        let mut steps: Vec<_> = expected.into_iter().filter_map(expect).collect();
-        // A script that is cut short leaves a core on which no update starts.
-        steps.push(Step::Write {
-            address: SET_HASH,
-            data: 0,
-        });
-        Self {
+        let mut script = Self {
             target,
             bases: Some(bases),
-            steps,
-        }
+            text: format!("# {heading}\n").into_bytes(),
+        };
+        expected
+            .into_iter()
+            .filter_map(expect)
+            .for_each(|step| step.print(&mut script.text));
+        // A script that is cut short leaves a core on which no update starts.
+        script.write(SET_HASH, 0);
+        script
     }
 
-    fn record(&mut self, memory: &Memory, column: usize, word: usize, data: usize, banked: bool) {
+    fn write(&mut self, address: u32, data: u32) {
+        Step::Write { address, data }.print(&mut self.text);
+    }
+
+    /// Writes some words of one column.
+    fn record(
+        &mut self,
+        memory: &Memory,
+        column: usize,
+        words: impl IntoIterator<Item = (usize, usize)>,
+        banked: bool,
+    ) {
         if let Some(bases) = self.bases {
-            let word = bases[&memory.name] + (column << memory.address_bits() | word) as u32;
-            let address = TABLES | (word | if banked { TABLE_WORDS } else { 0 }) << 2;
-            self.steps.push(Step::Write {
-                address,
-                data: data as u32,
-            });
+            let first = bases[&memory.name] + (column << memory.address_bits()) as u32;
+            for (word, data) in words {
+                let word = (first + word as u32) | if banked { TABLE_WORDS } else { 0 };
+                self.write(TABLES | word << 2, data as u32);
+            }
         }
     }
 
@@ -80,7 +92,7 @@ impl<'a> Script<'a> {
         for (column, (low, bits, old)) in before.into_iter().enumerate() {
             let data = memory.field(word, low, bits);
             if data != old {
-                self.record(memory, column, word, data, false);
+                self.record(memory, column, [(word, data)], false);
             }
         }
     }
@@ -113,7 +125,7 @@ impl<'a> Script<'a> {
         for round in 0..2 {
             changes
                 .iter()
-                .for_each(|&(memory, column, data)| self.record(memory, column, 1, data, true));
+                .for_each(|&(memory, column, data)| self.record(memory, column, [(1, data)], true));
             if round == 0 {
                 self.settle();
             }
@@ -123,38 +135,29 @@ impl<'a> Script<'a> {
     /// Writes every word of a table.
     pub fn load(&mut self, memory: &Memory) {
         for (column, (low, bits)) in memory.columns(self.target).enumerate() {
-            for word in 0..memory.depth() {
-                self.record(memory, column, word, memory.field(word, low, bits), false);
-            }
+            let words = (0..memory.depth()).map(|word| (word, memory.field(word, low, bits)));
+            self.record(memory, column, words, false);
         }
     }
 
     /// Commits, and waits until every packet in the core began after that. All flows start afresh.
     pub fn settle(&mut self) {
-        self.steps.push(Step::Write {
-            address: COMMIT,
-            data: 1,
-        });
-        self.steps.push(Step::Wait {
+        self.write(COMMIT, 1);
+        Step::Wait {
             address: COMMIT,
             mask: 1,
             value: 0,
-        });
+        }
+        .print(&mut self.text);
     }
 
     /// The script's text, with the steps that name the new tables and, for an update, count it.
-    pub fn finish(mut self, heading: &str, hash: u32, is_update: bool) -> Vec<u8> {
+    pub fn finish(mut self, hash: u32, is_update: bool) -> Vec<u8> {
         self.settle();
-        self.steps.push(Step::Write {
-            address: SET_HASH,
-            data: hash,
-        });
-        self.steps.extend(is_update.then_some(Step::Write {
-            address: GENERATION,
-            data: 1,
-        }));
-        let mut text = format!("# {heading}\n").into_bytes();
-        self.steps.iter().for_each(|step| step.print(&mut text));
-        text
+        self.write(SET_HASH, hash);
+        if is_update {
+            self.write(GENERATION, 1);
+        }
+        self.text
     }
 }

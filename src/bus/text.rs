@@ -30,20 +30,28 @@ pub enum Step {
 
 impl Step {
     pub fn print(self, text: &mut Vec<u8>) {
-        let (verb, numbers): (&str, &[u32]) = match self {
-            Self::Write { address, data } => ("write", &[address, data]),
+        let numbers: &[u32] = match self {
+            Self::Write { address, data } => {
+                text.extend_from_slice(b"write");
+                &[address, data]
+            }
             Self::Expect {
                 address,
                 mask,
                 value,
-            } => ("expect", &[address, mask, value]),
+            } => {
+                text.extend_from_slice(b"expect");
+                &[address, mask, value]
+            }
             Self::Wait {
                 address,
                 mask,
                 value,
-            } => ("wait", &[address, mask, value]),
+            } => {
+                text.extend_from_slice(b"wait");
+                &[address, mask, value]
+            }
         };
-        text.extend(verb.as_bytes());
         for &number in numbers {
             text.push(b' ');
             push_hex(text, number, (number | 1).ilog2() as usize / 4 + 1);

@@ -1,11 +1,9 @@
-//! Literals, by the `aho-corasick` crate: one automaton for the exact ones, and one that sees
-//! folded input. The crate's own case folding reports some overlapping matches twice.
-//!
-//! Both take each byte in one loop, so that the processor waits for their tables at the same time,
-//! and the hits come out sorted.
+//! Literals, by the `aho-corasick` crate. One automaton has them all in lower case and sees folded
+//! input, since the crate's own case folding reports some overlapping matches twice. Where case
+//! counts, a match is then held against the bytes as they came.
 
 use aho_corasick::automaton::{Automaton, StateID};
-use aho_corasick::{Anchored, BuildError, dfa, nfa};
+use aho_corasick::{Anchored, dfa, nfa};
 
 use crate::error::{Error, Result};
 use crate::pattern::{Body, Hit, Pattern, PatternId, Searcher, Walker};
@@ -14,124 +12,143 @@ use crate::pattern::{Body, Hit, Pattern, PatternId, Searcher, Walker};
 const MAX_DENSE_CHARACTERS: usize = 40_000;
 
 /// In a larger set, the depth down to which states have full rows. More only crowds the cache.
-const DENSE_DEPTH: usize = 1;
+const DENSE_DEPTH: usize = 2;
+
+/// Bytes that are walked before their matches are listed. Whether a byte ends a match can't be
+/// foreseen, and a branch on that would hold up the walk.
+const BLOCK: usize = 256;
 
 pub fn searcher(patterns: &[Pattern]) -> Result<Box<dyn Searcher>> {
-    let strands = [false, true].map(|nocase| {
-        let literal = |pattern: &Pattern| match &pattern.body {
-            Body::Literal(bytes) if pattern.nocase == nocase => Some((
-                pattern.id,
-                if nocase {
-                    bytes.to_ascii_lowercase()
-                } else {
-                    bytes.clone()
-                },
-            )),
-            _ => None,
-        };
-        patterns
-            .iter()
-            .filter_map(literal)
-            .unzip::<_, _, Vec<_>, Vec<_>>()
-    });
-    let built = match strands
-        .iter()
-        .flat_map(|strand| &strand.1)
-        .map(Vec::len)
-        .sum()
-    {
-        ..=MAX_DENSE_CHARACTERS => Search::boxed(strands, |words| {
-            dfa::Builder::new().prefilter(false).build(words)
-        }),
-        _ => Search::boxed(strands, |words| {
-            nfa::contiguous::Builder::new()
-                .prefilter(false)
-                .dense_depth(DENSE_DEPTH)
-                .build(words)
-        }),
+    let (mut literals, mut folded) = (Vec::new(), Vec::new());
+    for pattern in patterns {
+        if let Body::Literal(bytes) = &pattern.body {
+            let has_case = !pattern.nocase && bytes.iter().any(u8::is_ascii_alphabetic);
+            literals.push(Literal {
+                id: pattern.id,
+                exactly: has_case.then(|| bytes[..].into()),
+            });
+            folded.push(bytes.to_ascii_lowercase());
+        }
+    }
+    let built = match folded.iter().map(Vec::len).sum() {
+        ..=MAX_DENSE_CHARACTERS => (dfa::Builder::new().prefilter(false).build(&folded))
+            .map(|automaton| Search::boxed(automaton, literals)),
+        _ => (nfa::contiguous::Builder::new()
+            .prefilter(false)
+            .dense_depth(DENSE_DEPTH)
+            .build(&folded))
+        .map(|automaton| Search::boxed(automaton, literals)),
     };
     built.map_err(|cause| Error::input(format!("the rule set is too large: {cause}")))
 }
 
-struct Strand<A> {
-    automaton: A,
-    start: StateID,
-    ids: Vec<PatternId>,
+struct Literal {
+    id: PatternId,
+    /// Its bytes, if their case counts.
+    exactly: Option<Box<[u8]>>,
 }
 
-/// The exact strand and the folded one.
-struct Search<A>([Strand<A>; 2]);
+impl Literal {
+    /// Whether it ends `input`, as it does when both are folded.
+    fn ends(&self, input: &[u8]) -> bool {
+        match self.exactly.as_deref() {
+            None => true,
+            Some(bytes) if bytes.len() <= 8 => bytes
+                .iter()
+                .rev()
+                .zip(input.iter().rev())
+                .all(|(a, b)| a == b),
+            Some(bytes) => input.ends_with(bytes),
+        }
+    }
+}
+
+struct Search<A> {
+    automaton: A,
+    start: StateID,
+    literals: Vec<Literal>,
+}
 
 impl<A: Automaton + Send + Sync + 'static> Search<A> {
-    fn boxed(
-        [exact, folded]: [(Vec<PatternId>, Vec<Vec<u8>>); 2],
-        build: fn(&[Vec<u8>]) -> Result<A, BuildError>,
-    ) -> Result<Box<dyn Searcher>, BuildError> {
-        let strand = |(ids, words): (Vec<PatternId>, Vec<Vec<u8>>)| {
-            let automaton = build(&words)?;
-            let start = automaton
-                .start_state(Anchored::No)
-                .expect("the automaton is built for unanchored searches");
-            Ok(Strand {
-                automaton,
-                start,
-                ids,
-            })
-        };
-        let (exact, folded) = rayon::join(|| strand(exact), || strand(folded));
-        Ok(Box::new(Self([exact?, folded?])))
+    fn boxed(automaton: A, literals: Vec<Literal>) -> Box<dyn Searcher> {
+        let start = automaton.start_state(Anchored::No);
+        let start = start.expect("the automaton is built for unanchored searches");
+        Box::new(Self {
+            automaton,
+            start,
+            literals,
+        })
     }
 }
 
 impl<A: Automaton + Send + Sync> Searcher for Search<A> {
     fn walker(&self) -> Box<dyn Walker + '_> {
         Box::new(Walk {
-            strands: &self.0,
-            states: self.0.each_ref().map(|strand| strand.start),
+            search: self,
+            state: self.start,
+            recent: Vec::new(),
             position: 0,
         })
     }
 }
 
-impl<A: Automaton> Strand<A> {
-    #[inline(always)]
-    fn step(&self, state: StateID, byte: u8, end: u64, hits: &mut Vec<Hit>) -> StateID {
-        let state = self.automaton.next_state(Anchored::No, state, byte);
-        if self.automaton.is_match(state) {
-            for index in 0..self.automaton.match_len(state) {
-                hits.push(Hit {
-                    end,
-                    id: self.ids[self.automaton.match_pattern(state, index)],
-                });
-            }
-        }
-        state
-    }
-}
-
 struct Walk<'a, A> {
-    strands: &'a [Strand<A>; 2],
-    states: [StateID; 2],
+    search: &'a Search<A>,
+    state: StateID,
+    /// The packet's last bytes, at least as many as the longest literal has.
+    recent: Vec<u8>,
     position: u64,
 }
 
-impl<A: Automaton + Sync> Walker for Walk<'_, A> {
-    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
-        let ([exact, folded], [mut state, mut folded_state]) = (self.strands, self.states);
-        for (end, &byte) in (self.position + 1..).zip(bytes) {
-            let before = hits.len();
-            state = exact.step(state, byte, end, hits);
-            folded_state = folded.step(folded_state, byte.to_ascii_lowercase(), end, hits);
+impl<A: Automaton> Walk<'_, A> {
+    fn block(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+        let Search {
+            automaton,
+            literals,
+            ..
+        } = self.search;
+        let (mut state, mut ends, mut count) = (self.state, [(0, StateID::ZERO); BLOCK], 0);
+        for (taken, byte) in (1u32..).zip(bytes) {
+            state = automaton.next_state(Anchored::No, state, byte.to_ascii_lowercase());
+            ends[count % BLOCK] = (taken, state);
+            count += usize::from(automaton.is_match(state));
+        }
+        let longest = automaton.max_pattern_len();
+        if self.recent.len() > 2 * longest {
+            self.recent.drain(..self.recent.len() - longest);
+        }
+        let earlier = self.recent.len();
+        self.recent.extend_from_slice(bytes);
+        for &(taken, state) in &ends[..count] {
+            let (input, before) = (&self.recent[..earlier + taken as usize], hits.len());
+            for index in 0..automaton.match_len(state) {
+                let literal = &literals[automaton.match_pattern(state, index)];
+                if literal.ends(input) {
+                    hits.push(Hit {
+                        end: self.position + u64::from(taken),
+                        id: literal.id,
+                    });
+                }
+            }
+            // So that they come out sorted.
             if hits.len() > before + 1 {
                 hits[before..].sort_unstable_by_key(|hit| hit.id);
             }
         }
-        self.states = [state, folded_state];
+        self.state = state;
         self.position += bytes.len() as u64;
+    }
+}
+
+impl<A: Automaton + Sync> Walker for Walk<'_, A> {
+    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+        bytes
+            .chunks(BLOCK)
+            .for_each(|block| self.block(block, hits));
     }
 
     fn finish(&mut self, _: &mut Vec<Hit>) {
-        self.states = self.strands.each_ref().map(|strand| strand.start);
-        self.position = 0;
+        self.recent.clear();
+        (self.state, self.position) = (self.search.start, 0);
     }
 }

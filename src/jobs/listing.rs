@@ -5,7 +5,7 @@ use std::io::Write;
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::pattern::text::printable;
+use crate::pattern::text::{append_first, printable};
 use crate::pattern::{Hit, PatternId, Protocol, Report, RuleSet};
 use crate::traffic::About;
 
@@ -42,12 +42,43 @@ impl PrintOptions {
     }
 }
 
+/// Text that is appended very often. Most is short, and a copy of a fixed size needs no call.
+#[derive(Clone, Default)]
+struct Piece {
+    padded: Vec<u8>,
+    length: usize,
+}
+
+impl Piece {
+    const SHORT: usize = 32;
+
+    fn new(text: &str) -> Self {
+        let mut piece = Self::default();
+        piece.push(text);
+        piece
+    }
+
+    fn push(&mut self, text: &str) {
+        self.padded.truncate(self.length);
+        self.padded.extend_from_slice(text.as_bytes());
+        self.length += text.len();
+        self.padded.resize(self.length.max(Self::SHORT), 0);
+    }
+
+    fn append_to(&self, lines: &mut Vec<u8>) {
+        match <&[u8; Self::SHORT]>::try_from(&self.padded[..]) {
+            Ok(short) => append_first(short, self.length, lines),
+            Err(_) => lines.extend_from_slice(&self.padded),
+        }
+    }
+}
+
 /// What is known of each id.
 #[derive(Default)]
 pub struct Listing {
     json: bool,
     /// The end of its line, from the id on.
-    tails: Vec<String>,
+    tails: Vec<Piece>,
     names: Vec<String>,
     groups: Vec<u64>,
 }
@@ -67,10 +98,10 @@ impl Listing {
         for (index, subject) in set.subjects(report).into_iter().enumerate() {
             let (id, name) = (subject.id as usize, printable(subject.name.as_bytes()));
             let ids = self.tails.len().max(id + 1);
-            self.tails.resize(ids, String::new());
+            self.tails.resize(ids, Piece::default());
             self.names.resize(ids, "?".into());
             self.groups.resize(ids, 0);
-            self.tails[id] = if self.json {
+            let tail = if self.json {
                 let rule = (report == Report::Rules).then(|| &set.rules[index]);
                 let mut alert = json!({"signature": rule.and_then(|rule| rule.message.as_deref()).unwrap_or(subject.name)});
                 if let Some((Ok(gid), Ok(sid))) = subject
@@ -90,6 +121,7 @@ impl Listing {
             } else {
                 format!("\t{id}\t{name}\n")
             };
+            self.tails[id] = Piece::new(&tail);
             (self.names[id], self.groups[id]) = (name, subject.groups);
         }
     }
@@ -119,16 +151,36 @@ impl Listing {
         } else {
             format!("{packet}\t")
         };
-        let mut number = itoa::Buffer::new();
+        let (head, mut number) = (Piece::new(&head), itoa::Buffer::new());
+        // The ends of neighbouring hits mostly differ only in their last three digits.
+        let (mut thousands, mut start) = (0, head.clone());
         for hit in hits {
-            lines.extend_from_slice(head.as_bytes());
-            lines.extend_from_slice(number.format(hit.end).as_bytes());
+            if hit.end / 1000 != thousands {
+                thousands = hit.end / 1000;
+                start = head.clone();
+                start.push(if thousands > 0 {
+                    number.format(thousands)
+                } else {
+                    ""
+                });
+            }
+            start.append_to(lines);
+            let rest = (hit.end % 1000) as u32;
+            let digits = if thousands > 0 {
+                3
+            } else {
+                1 + usize::from(rest > 9) + usize::from(rest > 99)
+            };
+            let text = u32::from_le_bytes(
+                [rest / 100, rest / 10 % 10, rest % 10, 0].map(|digit| b'0' + digit as u8),
+            );
+            append_first(&(text >> (8 * (3 - digits))).to_le_bytes(), digits, lines);
             match self
                 .tails
                 .get(hit.id as usize)
-                .filter(|tail| !tail.is_empty())
+                .filter(|tail| tail.length > 0)
             {
-                Some(tail) => lines.extend_from_slice(tail.as_bytes()),
+                Some(tail) => tail.append_to(lines),
                 None if self.json => {
                     lines.extend_from_slice(format!(",\"id\":{}}}\n", hit.id).as_bytes())
                 }

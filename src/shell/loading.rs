@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -127,15 +128,17 @@ impl Design {
     /// The text of `load.bus`.
     pub fn load_script(&self) -> Option<Vec<u8>> {
         let loading = self.loading()?;
-        let mut script = Script::new(&self.target, &loading.bases, loading.identity, None);
+        let mut script = Script::new(
+            "Loads this folder's set, from any state. The input must be idle.",
+            &self.target,
+            &loading.bases,
+            loading.identity,
+            None,
+        );
         self.memories()
             .filter(|memory| memory.storage != Storage::Logic)
             .for_each(|memory| script.load(memory));
-        Some(script.finish(
-            "Loads this folder's set, from any state. The input must be idle.",
-            loading.set_hash,
-            false,
-        ))
+        Some(script.finish(loading.set_hash, false))
     }
 
     /// A loadable core as its folder holds it.
@@ -158,10 +161,14 @@ impl Design {
         let mut tables = loader
             .reopen(&outline.job(), loading.layout.clone())
             .map_err(|cause| damaged(&cause))?;
-        for memory in tables.memories_mut() {
+        let restore = |memory: &mut Memory| {
             (memory.restore(&settings.top, &outline.target, images))
-                .ok_or_else(|| damaged(&memory.name))?;
-        }
+                .ok_or_else(|| damaged(&memory.name))
+        };
+        tables
+            .memories_mut()
+            .into_par_iter()
+            .try_for_each(restore)?;
         let mut design = Self::assemble(outline, Tables::Loaded(tables, loading.clone()))?;
         if let Some(memory) = &mut design.membership {
             (memory.restore(&settings.top, &design.outline.target, images))
@@ -203,7 +210,13 @@ impl Design {
         let outline = Outline::new(&renumber(set, &old, &mut loading), &old.settings)?;
         outline.check_ids()?;
         let bases = std::mem::take(&mut loading.bases);
-        let mut script = Script::new(&old.target, &bases, loading.identity, Some(set_hash));
+        let mut script = Script::new(
+            "Takes a core from the set before to this folder's, under traffic.",
+            &old.target,
+            &bases,
+            loading.identity,
+            Some(set_hash),
+        );
         if let Some((memory, new)) = membership.as_mut().zip(outline.membership()) {
             // What leaves keeps its groups, since it may yet be reported.
             for id in outline
@@ -224,14 +237,7 @@ impl Design {
         };
         design.map_bus()?;
         let hash = design.loading().map_or(0, |loading| loading.set_hash);
-        Ok((
-            design,
-            script.finish(
-                "Takes a core from the set before to this folder's, under traffic.",
-                hash,
-                true,
-            ),
-        ))
+        Ok((design, script.finish(hash, true)))
     }
 }
 

@@ -27,6 +27,7 @@ struct Rom<'a> {
 /// Every block, for a core whose queues have `2 ^ queue_bits` entries.
 pub fn library(top: &Context, target: &Target, queue_bits: usize) -> Vec<Module> {
     let mut modules = static_modules![top;
+        "blocks/above_lowest.v",
         "blocks/case_folder.v",
         "blocks/code_filter.v",
         "blocks/code_picker.v",
@@ -41,6 +42,7 @@ pub fn library(top: &Context, target: &Target, queue_bits: usize) -> Vec<Module>
         "blocks/item_picker.v",
         "blocks/line_encoder.v",
         "blocks/max_tree.v",
+        "blocks/row_index.v",
         "blocks/rule_selector.v",
         "blocks/stages.v",
         "blocks/list_walker.v",

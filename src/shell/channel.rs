@@ -79,13 +79,25 @@ impl Shape {
     }
 }
 
+/// With more streams of hits the gatherer's choice takes a cycle, so each has a register before it.
+pub const FEW_STREAMS: usize = 4;
+
+/// The registers after the input port's own. Counting a very wide beat's bytes takes a cycle.
+pub fn port_stages(settings: &Settings) -> usize {
+    settings.pipeline + usize::from(settings.bytes_per_cycle >= 32)
+}
+
 /// The stages that a packet passes, each with its cycles.
 pub fn stages(design: &Design) -> Vec<(String, usize)> {
     let (settings, shape, streams) = (&design.settings, &design.shape, design.matcher().streams());
     let (lanes, registers) = (shape.intake.lanes, 2 * settings.pipeline);
     let engine = format!("{} engine", settings.engine);
     let stages = [
-        (true, "input port", 1 + registers),
+        (
+            true,
+            "input port",
+            1 + port_stages(settings) + settings.pipeline,
+        ),
         (settings.framing == Framing::Ethernet, "frame parser", 34),
         (settings.flows.is_some(), "flow keeper", 1),
         (shape.admits, "admission", 4),
@@ -103,7 +115,11 @@ pub fn stages(design: &Design) -> Vec<(String, usize)> {
         (
             streams > 1 || settings.records_per_cycle > 1,
             "gatherer",
-            if streams > 1 { 5 } else { 2 },
+            if streams > 1 {
+                5 + usize::from(streams > FEW_STREAMS)
+            } else {
+                2
+            },
         ),
         (shape.admits, "settlement", 1),
         (true, "output port", 1 + registers),
@@ -135,6 +151,8 @@ pub fn cost(design: &Design) -> Resources {
     let stages = [
         (1, skid(beat) + skid(hit * records)),
         (settings.pipeline, (skid(beat) + skid(hit * records)) * 2),
+        (port_stages(settings) - settings.pipeline, skid(beat)),
+        (usize::from(streams > FEW_STREAMS) * streams, skid(hit)),
         (1, notes(settings.user_bits) + skid(settings.user_bits)),
         (
             1,

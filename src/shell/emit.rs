@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::chain::Chain;
-use super::channel::Shape;
+use super::channel::{FEW_STREAMS, Shape, port_stages};
 use super::conditions::Conditions;
 use super::{Design, Port, Settings, ports};
 use crate::engine::Job;

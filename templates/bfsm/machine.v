@@ -1,7 +1,6 @@
 // One B-FSM: its tables, and a loop round the rule memory for each of its readers.
 //
-// A state is a mask's number, a row and a tag. Its rules for an input lie in its
-// row, with the input's bits put in where the mask has ones.
+// A state is a mask's number, a row and a tag.
 //
 // A loop takes TURNS cycles, and so holds the states of that many streams, which
 // take turns. A turn without a byte passes its state round again as the fallback.
@@ -54,24 +53,24 @@ module {= top =}_machine #(
 
             // The loop.
             wire [STATE_BITS-1:0] state, current;
+            wire [ROW_BITS-1:0]   index;
+            wire                  unused = &{1'b0, current, index};
+            reg  [TAG_BITS+7:0]   test_reg;
+            reg                   enable_reg;
+            reg  [STATE_BITS-1:0] fallback_reg;
 {%- if top.flows > 0 %}
 
             {= top =}_flow_context #(.WIDTH(STATE_BITS), .CYCLES(5)) flows (
                 .clk(clk), {= top.flow_of("loop") =}, .step(step3), .state(state), .current(current)
             );
+
+            {= top =}_row_index #(.TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)) hash (
+                .state(current), .data(input3), .index(indexes[loop*ROW_BITS +: ROW_BITS])
+            );
 {%- else %}
 
-            assign current = state;
+            assign {current, indexes[loop*ROW_BITS +: ROW_BITS]} = {state, index};
 {%- endif %}
-
-            wire [7:0]            mask = MASKS[current[NAME_BITS +: MASK_BITS]*8 +: 8];
-            wire [ROW_BITS+7:0]   hashed = { {ROW_BITS{1'b0}}, input3 & mask};
-            wire                  unused = &{1'b0, hashed[ROW_BITS +: 8]};
-            reg  [TAG_BITS+7:0]   test_reg;
-            reg                   enable_reg;
-            reg  [STATE_BITS-1:0] fallback_reg;
-
-            assign indexes[loop*ROW_BITS +: ROW_BITS] = current[TAG_BITS +: ROW_BITS] | hashed[ROW_BITS-1:0];
 
             always @(posedge clk) begin
                 test_reg <= {current[TAG_BITS-1:0], input3};
@@ -80,10 +79,10 @@ module {= top =}_machine #(
             end
 
             {= top =}_rule_selector #(
-                .RULES(RULES), .STATE_BITS(STATE_BITS), .TEST_BITS(TAG_BITS + 8), .CYCLES(TURNS - 1)
+                .RULES(RULES), .TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS), .CYCLES(TURNS - 1)
             ) selector (
                 .clk(clk), .row(rows[loop*WORD_BITS +: WORD_BITS]),
-                .test(test_reg), .enable(enable_reg), .fallback(fallback_reg), .next(state)
+                .test(test_reg), .enable(enable_reg), .fallback(fallback_reg), .next(state), .ahead(input3), .index(index)
             );
 
             // The states that report have the lowest numbers.

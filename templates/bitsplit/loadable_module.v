@@ -4,7 +4,7 @@
 // Writing a tile's next states sends it to its root, so that it leaves the states that
 // the new table doesn't have.
 //
-// Latency: 9 cycles.
+// Latency: 10 cycles.
 module {= top =}_loadable_module #(
     // Independent streams, and bits in a key.
     parameter LANES = 1,
@@ -28,11 +28,13 @@ module {= top =}_loadable_module #(
     localparam STATE_BITS = {= shape.tile_bits() =};
     localparam PATTERNS = {= shape.vector_bits =};
     localparam INDEX_BITS = $clog2(PATTERNS);
+    // The lowest bit is found in each group of eight, and then among the groups.
+    localparam GROUPS = (PATTERNS + 7) / 8;
 
     // The tiles run on from one packet into the next.
     wire unused = &first;
 
-    genvar lane;
+    genvar lane, group;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
             wire       own_step;
@@ -80,7 +82,25 @@ module {= top =}_loadable_module #(
             reg  [INDEX_BITS-1:0] index_reg;
             reg  [CODE_BITS-1:0]  key_reg;
 
-            {= top =}_first_set #(.INPUTS(PATTERNS)) longest (.bits(full_reg), .any(any), .index(index));
+            wire [8*GROUPS+PATTERNS-1:0] full = { {(8*GROUPS){1'b0}}, full_reg};
+            wire                         unused_full = &full;
+            reg  [GROUPS-1:0]            found_reg;
+            reg  [GROUPS*INDEX_BITS-1:0] firsts_reg;
+
+            for (group = 0; group < GROUPS; group = group + 1) begin : g_group
+                localparam [28:0] NUMBER = group;
+
+                wire        found;
+                wire [2:0]  low;
+                wire [31:0] place = {NUMBER, low};
+                wire        unused_place = &place;
+
+                {= top =}_first_set #(.INPUTS(8)) lowest (.bits(full[8*group +: 8]), .any(found), .index(low));
+
+                always @(posedge clk) {found_reg[group], firsts_reg[group*INDEX_BITS +: INDEX_BITS]} <= {found, place[INDEX_BITS-1:0]};
+            end
+
+            {= top =}_priority_tree #(.INPUTS(GROUPS), .WIDTH(INDEX_BITS)) longest (.valid(found_reg), .words(firsts_reg), .any(any), .word(index));
 
             {= top =}_rom #(
                 .WORDS(PATTERNS), .ADDRESS_BITS(INDEX_BITS), .WIDTH(CODE_BITS), .TABLE(KEYS_TABLE), .IMAGE(KEYS_IMAGE)

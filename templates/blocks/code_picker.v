@@ -39,17 +39,6 @@ module {= top =}_code_picker #(
 
     localparam SLOTS = BYTES * STRANDS;
 
-    // The bits that have a set bit somewhere below them.
-    function [SLOTS:0] above_lowest(input [SLOTS:0] f_bits);
-        integer f_span;
-        begin
-            above_lowest = f_bits << 1;
-            for (f_span = 1; f_span < SLOTS; f_span = f_span * 2) begin
-                above_lowest = above_lowest | above_lowest << f_span;
-            end
-        end
-    endfunction
-
     // Whether the entry is new, and if not, what is left of it.
     reg                        fresh_reg;
     reg [SLOTS:0]              rest_reg;
@@ -59,7 +48,9 @@ module {= top =}_code_picker #(
     wire [SLOTS:0]              tokens = fresh_reg ? in_tokens : rest_reg;
     wire [TOKEN_COUNT_BITS-1:0] token_count = fresh_reg ? in_token_count : rest_count_reg;
     wire                        single = fresh_reg ? in_single : rest_single_reg;
-    wire [SLOTS:0]              later = above_lowest(tokens);
+    wire [SLOTS:0]              later;
+
+    {= top =}_above_lowest #(.WIDTH(SLOTS + 1)) order (.bits(tokens), .later(later));
 
     assign in_ready = advance && (single || hurry);
 

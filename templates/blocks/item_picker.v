@@ -24,15 +24,6 @@ module {= top =}_item_picker #(
     output wire [TAG_BITS-1:0]        out_tag
 );
 
-    // The bits that have a set bit somewhere below them.
-    function [ITEMS-1:0] above_lowest(input [ITEMS-1:0] f_bits);
-        integer f_span;
-        begin
-            above_lowest = f_bits << 1;
-            for (f_span = 1; f_span < ITEMS; f_span = f_span * 2) above_lowest = above_lowest | above_lowest << f_span;
-        end
-    endfunction
-
     reg                       valid_reg, more_reg;
     reg [ITEMS-1:0]           picked_reg, rest_reg;
     reg [ITEMS*ITEM_BITS-1:0] items_reg;
@@ -40,7 +31,9 @@ module {= top =}_item_picker #(
 
     wire             advance;
     wire [ITEMS-1:0] flags = more_reg ? rest_reg : in_flags;
-    wire [ITEMS-1:0] later = above_lowest(flags);
+    wire [ITEMS-1:0] later;
+
+    {= top =}_above_lowest #(.WIDTH(ITEMS)) order (.bits(flags), .later(later));
 
     assign in_ready = advance && !more_reg;
 

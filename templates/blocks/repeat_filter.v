@@ -23,6 +23,9 @@ module {= top =}_repeat_filter #(
     localparam ADDRESS_BITS = KEY_BITS - INDEX_BITS;
     localparam WORD_BITS = 1 << INDEX_BITS;
     localparam WORDS = 1 << ADDRESS_BITS;
+    // A word's flip-flop is found in each of a few parts, and a cycle later among them.
+    localparam PLACE_BITS = ADDRESS_BITS > 4 ? ADDRESS_BITS - 2 : ADDRESS_BITS;
+    localparam PARTS = WORDS >> PLACE_BITS;
 
     // A word that is read as it is written comes from written_reg instead.
     (* no_rw_check *)
@@ -34,7 +37,7 @@ module {= top =}_repeat_filter #(
     reg [INDEX_BITS-1:0]   index0_reg, index1_reg;
     reg                    mark0_reg, mark1_reg, mark2_reg;
     reg                    clear0_reg;
-    reg                    in_use1_reg;
+    reg [PARTS-1:0]        in_use1_reg;
     reg [WORD_BITS-1:0]    read1_reg, read2_reg;
     reg [WORD_BITS-1:0]    select2_reg;
     reg [WORD_BITS-1:0]    written_reg;
@@ -45,6 +48,18 @@ module {= top =}_repeat_filter #(
     reg two_ahead1_reg;
 
     wire [WORD_BITS-1:0] word = one_ahead2_reg ? written_reg : read2_reg;
+    wire [PARTS-1:0]     candidates;
+    wire [PARTS-1:0]     in_use1 = in_use1_reg >> (address1_reg >> PLACE_BITS);
+    wire                 unused = &in_use1;
+
+    genvar part;
+    generate
+        for (part = 0; part < PARTS; part = part + 1) begin : g_part
+            wire [(1 << PLACE_BITS)-1:0] in_use = in_use_reg[part << PLACE_BITS +: 1 << PLACE_BITS];
+
+            assign candidates[part] = in_use[address0_reg[PLACE_BITS-1:0]];
+        end
+    endgenerate
 
     always @(posedge clk) begin
         if (advance && mark2_reg) words[address2_reg] <= word | select2_reg;
@@ -63,7 +78,7 @@ module {= top =}_repeat_filter #(
             address1_reg <= address0_reg;
             index1_reg <= index0_reg;
             mark1_reg <= mark0_reg && !clear0_reg;
-            in_use1_reg <= in_use_reg[address0_reg];
+            in_use1_reg <= candidates;
             one_ahead1_reg <= mark1_reg && address1_reg == address0_reg;
             two_ahead1_reg <= mark2_reg && address2_reg == address0_reg;
 
@@ -71,7 +86,7 @@ module {= top =}_repeat_filter #(
             select2_reg <= { {(WORD_BITS-1){1'b0}}, 1'b1} << index1_reg;
             mark2_reg <= mark1_reg && !clear0_reg;
             one_ahead2_reg <= one_ahead1_reg;
-            read2_reg <= two_ahead1_reg ? written_reg : in_use1_reg ? read1_reg : {WORD_BITS{1'b0}};
+            read2_reg <= two_ahead1_reg ? written_reg : in_use1[0] ? read1_reg : {WORD_BITS{1'b0}};
 
             written_reg <= word | select2_reg;
             seen_reg <= |(word & select2_reg);

@@ -6,11 +6,17 @@
 module {= top =}_rule_selector #(
     // Rules in a row.
     parameter RULES = 4,
-    // Bits in a state, and in what a rule tests.
-    parameter STATE_BITS = 3,
-    parameter TEST_BITS = 9,
+    // The fields of a state.
+    parameter TAG_BITS = 1,
+    parameter ROW_BITS = 1,
+    parameter MASK_BITS = 1,
+    // The masks, number 0 lowest.
+    parameter [(8 << MASK_BITS)-1:0] MASKS = 0,
     // From 0 to 3.
-    parameter CYCLES = 0
+    parameter CYCLES = 0,
+    // Not to be set.
+    parameter STATE_BITS = MASK_BITS + ROW_BITS + TAG_BITS,
+    parameter TEST_BITS = TAG_BITS + 8
 ) (
     input  wire                                    clk,
     // Each rule's test, above its next state.
@@ -19,7 +25,10 @@ module {= top =}_rule_selector #(
     // Low to take the fallback whatever the row says.
     input  wire                                    enable,
     input  wire [STATE_BITS-1:0]                   fallback,
-    output wire [STATE_BITS-1:0]                   next
+    output wire [STATE_BITS-1:0]                   next,
+    // The byte that the next state meets, and the index of its rules for that.
+    input  wire [7:0]                              ahead,
+    output wire [ROW_BITS-1:0]                     index
 );
 
     localparam RULE_BITS = TEST_BITS + STATE_BITS;
@@ -66,5 +75,34 @@ module {= top =}_rule_selector #(
     {= top =}_optional_register #(.WIDTH(STATE_BITS), .PRESENT(CYCLES >= 2)) after_select (
         .clk(clk), .in(next2), .out(next)
     );
+
+    genvar choice;
+    generate
+        if (CYCLES >= 2) begin : g_afterwards
+            {= top =}_row_index #(.TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)) hash (
+                .state(next), .data(ahead), .index(index)
+            );
+        end else begin : g_beforehand
+            // Every choice is hashed while the rules are compared, which takes a level out of the loop.
+            wire [(RULES+1)*STATE_BITS-1:0] states = {fallback2, targets2};
+            wire [RULES:0]                  chosen = {hits2 == 0, hits2};
+            wire [(RULES+1)*ROW_BITS-1:0]   indexes;
+            reg  [ROW_BITS-1:0]             picked;
+
+            for (choice = 0; choice <= RULES; choice = choice + 1) begin : g_choice
+                {= top =}_row_index #(.TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)) hash (
+                    .state(states[choice*STATE_BITS +: STATE_BITS]), .data(ahead), .index(indexes[choice*ROW_BITS +: ROW_BITS])
+                );
+            end
+
+            integer at;
+            always @* begin
+                picked = 0;
+                for (at = 0; at <= RULES; at = at + 1) picked = picked | indexes[at*ROW_BITS +: ROW_BITS] & {ROW_BITS{chosen[at]}};
+            end
+
+            assign index = picked;
+        end
+    endgenerate
 
 endmodule

@@ -35,7 +35,9 @@ module {= top =}_cell_row #(
 
     wire [LOOPS*STATE_BITS-1:0] states;
     reg  [LOOPS*STATE_BITS-1:0] earlier_reg;
-    wire                        unused = &{1'b0, COUNT_BITS == 0};
+    // The index that each cell's state gives its right neighbour.
+    wire [LOOPS*ROW_BITS-1:0]   onward;
+    wire                        unused = &{1'b0, COUNT_BITS == 0, onward};
 
     genvar lane, place;
     generate
@@ -62,16 +64,18 @@ module {= top =}_cell_row #(
             for (place = 0; place < CELLS; place = place + 1) begin : g_cell
                 localparam CELL = lane*CELLS + place;
                 localparam LEFT = place == 0 ? CELL : CELL - 1;
+                localparam RIGHT = place == CELLS - 1 ? CELL : CELL + 1;
 
                 wire [8:0]            key = {place == 0 && take_first[lane], take_data[CELL*8 +: 8]};
                 wire [STATE_BITS-1:0] guess = defaults[CELL*STATE_BITS +: STATE_BITS];
                 wire [STATE_BITS-1:0] state = states[CELL*STATE_BITS +: STATE_BITS];
-                wire [STATE_BITS-1:0] left = place == 0 ? (load[lane] ? carried : carry_reg)
-                    : load[lane] ? defaults[LEFT*STATE_BITS +: STATE_BITS] : states[LEFT*STATE_BITS +: STATE_BITS];
-                wire [7:0]            mask = MASKS[left[NAME_BITS +: MASK_BITS]*8 +: 8];
-                wire [ROW_BITS+7:0]   hashed = { {ROW_BITS{1'b0}}, data[CELL*8 +: 8] & mask};
+                // The left state, unless the neighbour's rules give it.
+                wire                  given = place == 0 || load[lane];
+                wire [STATE_BITS-1:0] start = place > 0 ? defaults[LEFT*STATE_BITS +: STATE_BITS] : load[lane] ? carried : carry_reg;
+                wire [TAG_BITS-1:0]   tag = given ? start[TAG_BITS-1:0] : states[LEFT*STATE_BITS +: TAG_BITS];
+                wire [ROW_BITS-1:0]   start_index;
                 wire [NAME_BITS-1:0]  name = earlier_reg[CELL*STATE_BITS +: NAME_BITS];
-                wire                  unused_bits = &{1'b0, hashed[ROW_BITS +: 8], key};
+                wire                  unused_bits = &{1'b0, key};
                 reg  [TAG_BITS+7:0]   test_reg;
                 reg                   enable_reg, listed_reg;
                 reg  [STATE_BITS-1:0] fallback_reg;
@@ -79,17 +83,24 @@ module {= top =}_cell_row #(
 
                 assign read_defaults[CELL] = take[lane];
                 assign default_addresses[CELL*DEFAULT_BITS +: DEFAULT_BITS] = key[DEFAULT_BITS-1:0];
-                assign indexes[CELL*ROW_BITS +: ROW_BITS] = left[TAG_BITS +: ROW_BITS] | hashed[ROW_BITS-1:0];
+                assign indexes[CELL*ROW_BITS +: ROW_BITS] = given ? start_index : onward[LEFT*ROW_BITS +: ROW_BITS];
                 assign result_addresses[CELL*RESULT_BITS +: RESULT_BITS] = name[RESULT_BITS-1:0];
                 assign codes[CELL*CODE_BITS +: CODE_BITS] = code_reg;
 
-                {= top =}_rule_selector #(.RULES(RULES), .STATE_BITS(STATE_BITS), .TEST_BITS(TAG_BITS + 8)) selector (
+                {= top =}_row_index #(.TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)) hash (
+                    .state(start), .data(data[CELL*8 +: 8]), .index(start_index)
+                );
+
+                {= top =}_rule_selector #(
+                    .RULES(RULES), .TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)
+                ) selector (
                     .clk(clk), .row(rows[CELL*WORD_BITS +: WORD_BITS]), .test(test_reg), .enable(enable_reg),
-                    .fallback(fallback_reg), .next(states[CELL*STATE_BITS +: STATE_BITS])
+                    .fallback(fallback_reg), .next(states[CELL*STATE_BITS +: STATE_BITS]),
+                    .ahead(data[RIGHT*8 +: 8]), .index(onward[CELL*ROW_BITS +: ROW_BITS])
                 );
 
                 always @(posedge clk) begin
-                    test_reg <= {left[TAG_BITS-1:0], data[CELL*8 +: 8]};
+                    test_reg <= {tag, data[CELL*8 +: 8]};
                     enable_reg <= place > 0 || !first[lane];
                     if (load[lane]) fallback_reg <= guess;
                     earlier_reg[CELL*STATE_BITS +: STATE_BITS] <= load[lane] ? guess : state;

@@ -60,10 +60,16 @@ module {= top =}_header_stage #(
         is_tag = f_kind == 16'h8100 || f_kind == 16'h88a8 || f_kind == 16'h9100;
     endfunction
 
-    wire [1:0]  tags = !is_tag(words[15:0]) ? 0 : !is_tag(words[31:16]) ? 1 : 2;
-    wire [15:0] ether_type = words[16*tags +: 16];
-    wire        is_extension = next == 0 || next == 43 || next == 60 || next == 51;
-    wire        unused = &{1'b0, words, passed, ether_type, is_extension};
+    function is_ip(input [15:0] f_kind);
+        is_ip = f_kind == 16'h0800 || f_kind == 16'h86dd;
+    endfunction
+
+    // Each place that the type may have is tested before the tags say which it is.
+    wire [1:0] tags = !is_tag(words[15:0]) ? 0 : !is_tag(words[31:16]) ? 1 : 2;
+    wire [3:0] ip = {1'b0, is_ip(words[47:32]), is_ip(words[31:16]), is_ip(words[15:0])};
+    wire [3:0] six = {1'b0, words[47], words[31], words[15]};
+    wire       is_extension = next == 0 || next == 43 || next == 60 || next == 51;
+    wire       unused = &{1'b0, words, passed, ip, six, is_extension};
 
     // What this header says: whether it is all there and sound, its length, and a
     // length of all that follows, which counts from `from`.
@@ -81,9 +87,9 @@ module {= top =}_header_stage #(
         case (KIND)
             0: begin
                 seen_reg <= passed[{1'b0, tags}];
-                wrong_reg <= ether_type != 16'h0800 && ether_type != 16'h86dd;
-                next_reg <= ether_type[15] ? 6 : 4;
-                size_reg <= {8'd0, tags, 2'd0} + 14;
+                wrong_reg <= !ip[tags];
+                next_reg <= six[tags] ? 6 : 4;
+                size_reg <= tags[1] ? 22 : tags[0] ? 18 : 14;
             end
             1: begin
                 seen_reg <= passed[4];

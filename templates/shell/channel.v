@@ -106,11 +106,11 @@ module {= top =}_channel #(
         .side({ {%- if !settings.groups.is_empty() %}s_groups, {% endif %}packet_stamp, {% if top.flows > 0 %}s_flow_start, s_axis_tid{% else %}2'b00{% endif %}}),
         {= core.chain.connect("out", "port") =}
     );
-{%- if settings.pipeline > 0 %}
+{%- if self::port_stages(settings) > 0 %}
 
     {= core.chain.declare("inward", "TRANSPORT") =}
 
-    {= top =}_stages #(.WIDTH(TRANSPORT), .STAGES({= settings.pipeline =})) port_stages (
+    {= top =}_stages #(.WIDTH(TRANSPORT), .STAGES({= self::port_stages(settings) =})) port_stages (
         {= core.chain.ports() =}
     );
 {%- endif %}
@@ -322,6 +322,14 @@ module {= top =}_channel #(
     {= top =}_fifo #(.WIDTH(HIT_BITS), .DEPTH_BITS({= shape.queue_bits =})) leads [MERGED-1:0] (
         .clk(clk), .rst(rst), .room({= core.chain.input() =}_ready), .push({= core.chain.input() =}_valid & {= core.chain.input() =}_ready), .in_data({= core.chain.input() =}_data),
         {= core.chain.connect("out", "ahead") =}
+    );
+{%- endif %}
+{%- if core.streams > FEW_STREAMS %}
+
+    {= core.chain.declare_many("offered", "MERGED", "HIT_BITS") =}
+
+    {= top =}_stages #(.WIDTH(HIT_BITS)) offers [MERGED-1:0] (
+        {= core.chain.ports() =}
     );
 {%- endif %}
 {%- if core.streams > 1 || settings.records_per_cycle > 1 %}

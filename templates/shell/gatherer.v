@@ -24,20 +24,43 @@ module {= top =}_gatherer #(
     // For each record, the stream that it comes from.
     reg [RECORDS*STREAMS-1:0] sources, sources_reg;
     reg [STREAMS-1:0]         closed, lost, taken;
-    // Bit n: n streams so far have a hit.
-    reg [RECORDS:0]           earlier;
+    reg [STREAMS-1:0]         offered;
+    // For each stream, bit n: more than n of the streams before it have a hit. They are added up
+    // over spans that double, so that the logic is shallow.
+    reg [STREAMS*RECORDS-1:0] earlier;
+    reg [RECORDS:0]           least;
 
-    integer stream, record;
+    function [RECORDS-1:0] sum(input [RECORDS-1:0] f_one, input [RECORDS-1:0] f_other);
+        integer f_at;
+        begin
+            sum = f_one | f_other;
+            for (f_at = 0; f_at < RECORDS; f_at = f_at + 1) sum = sum | f_other << f_at + 1 & {RECORDS{f_one[f_at]}};
+        end
+    endfunction
+
+    integer stream, record, span;
     always @* begin
-        earlier = 1;
+        earlier = 0;
         for (stream = 0; stream < STREAMS; stream = stream + 1) begin
             closed[stream] = in_valid[stream] && in_data[(stream+1)*HIT_BITS-1];
+            offered[stream] = in_valid[stream] && !in_data[(stream+1)*HIT_BITS-1];
             lost[stream] = in_data[(stream+1)*HIT_BITS-2];
-            taken[stream] = in_valid[stream] && !closed[stream] && |earlier[RECORDS-1:0];
-            for (record = 0; record < RECORDS; record = record + 1) begin
-                sources[record*STREAMS + stream] = in_valid[stream] && !closed[stream] && earlier[record];
+        end
+        for (stream = 1; stream < STREAMS; stream = stream + 1) earlier[stream*RECORDS] = offered[stream-1];
+        for (span = 1; span < STREAMS; span = span * 2) begin
+            for (stream = 0; stream < STREAMS; stream = stream + 1) begin
+                if ((stream & span) != 0) begin
+                    earlier[stream*RECORDS +: RECORDS] =
+                        sum(earlier[stream*RECORDS +: RECORDS], earlier[((stream | span - 1) & ~span)*RECORDS +: RECORDS]);
+                end
             end
-            if (in_valid[stream] && !closed[stream]) earlier = earlier << 1;
+        end
+        for (stream = 0; stream < STREAMS; stream = stream + 1) begin
+            least = {earlier[stream*RECORDS +: RECORDS], 1'b1};
+            taken[stream] = offered[stream] && !least[RECORDS];
+            for (record = 0; record < RECORDS; record = record + 1) begin
+                sources[record*STREAMS + stream] = offered[stream] && least[record] && !least[record+1];
+            end
         end
         if (&closed) sources[0] = 1'b1;
     end
@@ -50,7 +73,7 @@ module {= top =}_gatherer #(
     integer held;
     always @(posedge clk) begin
         if (advance) begin
-            {valid_reg, last_reg, lost_reg} <= {|(in_valid & ~closed) || &closed, &closed, &closed && |lost};
+            {valid_reg, last_reg, lost_reg} <= {|offered || &closed, &closed, &closed && |lost};
             sources_reg <= sources;
             for (held = 0; held < STREAMS; held = held + 1) begin
                 matches_reg[held*MATCH_BITS +: MATCH_BITS] <= in_data[held*HIT_BITS +: MATCH_BITS];

@@ -25,16 +25,25 @@ module {= top =}_line_group #(
     reg [BYTES*LINES-1:0] by_byte, first_by_byte;
     reg [LINES-1:0]       anywhere;
     // In a very wide beat, the bytes that follow a tracked pattern's first match in it.
-    reg [BYTES-1:0]       later;
+    wire [LINES*BYTES-1:0] later;
 
-    integer line, place, span;
+    genvar tracked;
+    generate
+        for (tracked = 0; tracked < LINES; tracked = tracked + 1) begin : g_line
+            if (BYTES >= 32 && TRACKED[tracked]) begin : g_first
+                {= top =}_above_lowest #(.WIDTH(BYTES)) order (.bits(lines[tracked*BYTES +: BYTES]), .later(later[tracked*BYTES +: BYTES]));
+            end else begin : g_all
+                assign later[tracked*BYTES +: BYTES] = 0;
+            end
+        end
+    endgenerate
+
+    integer line, place;
     always @* begin
         for (line = 0; line < LINES; line = line + 1) begin
             anywhere[line] = |lines[line*BYTES +: BYTES];
-            later = BYTES >= 32 && TRACKED[line] ? lines[line*BYTES +: BYTES] << 1 : 0;
-            for (span = 1; span < BYTES; span = span * 2) later = later | later << span;
             for (place = 0; place < BYTES; place = place + 1) begin
-                first_by_byte[place*LINES + line] = lines[line*BYTES + place] && !later[place];
+                first_by_byte[place*LINES + line] = lines[line*BYTES + place] && !later[line*BYTES + place];
                 by_byte[place*LINES + line] = lines[line*BYTES + place];
             end
         end

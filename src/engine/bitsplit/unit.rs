@@ -37,7 +37,7 @@ impl Shape {
 impl pool::Kind for Shape {
     const NAME: &'static str = "bit-split";
     const RUNS_ON: bool = true;
-    const LATENCY: usize = 9;
+    const LATENCY: usize = 10;
 
     fn choose(job: &Job, room: Room) -> Result<Self> {
         let (options, shape) = (&job.options.bitsplit, Self::choose(job)?);

@@ -48,6 +48,22 @@ pub fn number(json: &Value, key: &str) -> f64 {
         .unwrap_or_else(|| panic!("no figure {key}"))
 }
 
+/// The bytes of each pattern in a manifest.
+pub fn literals(manifest: &Value) -> Vec<Vec<u8>> {
+    let bytes = |pattern: &Value| {
+        let pairs = pattern["hex"].as_str().unwrap().as_bytes().chunks(2);
+        pairs
+            .map(|pair| u8::from_str_radix(str::from_utf8(pair).unwrap(), 16).unwrap())
+            .collect()
+    };
+    manifest["patterns"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(bytes)
+        .collect()
+}
+
 pub fn cells(area: &Value) -> f64 {
     number(area, "luts").max(number(area, "flip_flops"))
 }
@@ -189,6 +205,21 @@ impl Bench {
             &[],
         );
         self.json(&format!("{core}.synth.json"))
+    }
+
+    /// Routes a shift-or core of the small set, with other match lines in place of its own.
+    pub fn route_baseline(&mut self, core: &str, lines: impl Fn(&Value) -> String) -> Routed {
+        let (manifest, _) = self.generate(
+            core,
+            SMALL,
+            "--engine shiftor --target ecp5-85k --report first",
+        );
+        std::fs::write(
+            self.folder.join(core).join("patgen_top_match_lines.v"),
+            lines(&manifest),
+        )
+        .unwrap();
+        self.route(core, Target::None, Target::None)
     }
 
     /// Routes and simulates a core, and prints its rows.

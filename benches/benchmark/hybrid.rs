@@ -1,7 +1,7 @@
 //! The hybrid engine on whole rule sets.
 
 use crate::Case;
-use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, number};
+use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, literals, number};
 
 const FLAGS: &str = "--engine hybrid --select fast --report first";
 const WIDE: &str = "--bytes-per-cycle 64 --target xcvu9p";
@@ -44,19 +44,7 @@ fn wide(bench: &mut Bench) {
         );
     }
     // A near miss has a wrong first byte, so it passes the filter and costs all its bucket's rows.
-    let hex = manifest["patterns"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|pattern| pattern["hex"].as_str().unwrap());
-    let words: Vec<Vec<u8>> = hex
-        .map(|hex| {
-            (0..hex.len())
-                .step_by(2)
-                .map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap())
-                .collect()
-        })
-        .collect();
+    let words = literals(&manifest);
     let mixed: Vec<u8> = words
         .iter()
         .flat_map(|word| [&word[..], &[!word[0]], &word[1..]].concat())

@@ -2,13 +2,14 @@
 //!
 //! `cargo bench` runs all cases; `cargo bench -- WORD...` runs those whose names hold any word.
 
+mod baselines;
 mod bench;
 mod bfsm;
 mod bitsplit;
-mod comparators;
 mod hybrid;
 mod overview;
 mod parallel;
+mod plots;
 mod shell;
 mod shiftor;
 mod tcam;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         shell::CASES,
         hybrid::CASES,
         overview::CASES,
+        plots::CASES,
     ]
     .concat();
     if !cases.iter().any(|(name, _)| wanted(name)) {

@@ -5,7 +5,18 @@ use crate::bench::{Bench, SMALL, Target, number};
 
 const ENGINES: [&str; 6] = ["bitsplit", "shiftor", "bfsm", "tcam", "camp", "hybrid"];
 
-pub const CASES: &[Case] = &[("overview", overview), ("vendors", vendors)];
+pub const CASES: &[Case] = &[
+    ("overview", overview),
+    ("plain-table", plain_table),
+    ("vendors", vendors),
+];
+
+fn plain_table(bench: &mut Bench) {
+    let folder = bench.folder.clone();
+    bench.route_baseline("table", |manifest| {
+        crate::baselines::table(manifest, &folder)
+    });
+}
 
 /// Every engine through each family's synthesis, which must put its tables into block RAM.
 fn vendors(bench: &mut Bench) {
@@ -47,14 +58,6 @@ fn overview(bench: &mut Bench) {
             (crate::bench::cells(&area) / 83_640.0).max(number(&area, "block_rams") / 208.0);
         merits.push((engine, gbps / share));
     }
-    // At one byte a lookup, the TCAM has every state of the plain automaton.
-    let (plain, _) = bench.generate("plain", SMALL, "--engine tcam");
-    let states = number(&plain["figures"], "states");
-    bench.row(
-        "a plain Aho-Corasick table: block RAMs",
-        (states * 256.0 * states.log2().ceil() / 18_432.0).ceil(),
-        Target::None,
-    );
     let (auto, _) = bench.generate("auto", SMALL, FLAGS);
     let best = merits.iter().map(|merit| merit.1).fold(0.0, f64::max);
     let picked = merits

@@ -184,14 +184,9 @@ fn libraries(bench: &mut Bench) {
                 .collect::<String>(),
         )
         .unwrap();
-        let bytes = |hex: &str| {
-            (0..hex.len())
-                .step_by(2)
-                .map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap())
-                .collect()
-        };
         let patterns: Vec<_> = entries()
-            .map(|(nocase, hex)| (nocase, bytes(hex)))
+            .map(|entry| entry.0)
+            .zip(crate::bench::literals(&manifest))
             .collect();
 
         let ours = best_of_three(|| {

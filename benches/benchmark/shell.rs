@@ -149,7 +149,7 @@ fn routed(bench: &mut Bench) {
     bench.generate(
         "rules",
         SNORT,
-        "--engine bitsplit --target ecp5-85k --report rules --framing ethernet",
+        "--engine bfsm --target ecp5-85k --report rules --framing ethernet",
     );
     bench.route("rules", Target::None, Target::None);
 }

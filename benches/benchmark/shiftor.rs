@@ -1,9 +1,8 @@
 //! The shift-or engine's cases.
 
-use crate::bench::{Bench, SNORT, Target, cells, number};
-use crate::{Case, comparators};
+use crate::bench::{Bench, SMALL, SNORT, Target, cells, number};
+use crate::{Case, baselines};
 
-const SMALL: &str = "subsets/snort-1568-chars.txt";
 const LARGE: &str = "subsets/snort-6058-chars.txt";
 const FLAGS: &str = "--engine shiftor --target ecp5-85k --report first";
 
@@ -90,10 +89,7 @@ fn baseline(bench: &mut Bench) {
     let flags = format!("{FLAGS} --bytes-per-cycle 1");
     bench.generate("shiftor", SMALL, &flags);
     let ours = bench.route("shiftor", Target::None, Target::None);
-    let (manifest, _) = bench.generate("comparators", SMALL, &flags);
-    let file = bench.folder.join("comparators/patgen_top_match_lines.v");
-    std::fs::write(file, comparators::match_lines(&manifest)).unwrap();
-    let plain = bench.route("comparators", Target::None, Target::None);
+    let plain = bench.route_baseline("comparators", baselines::comparators);
     let [ours, plain] = [ours, plain].map(|core| 1000.0 * core.gbps / core.cells);
     bench.row("shiftor: Mb/s a cell", ours, Target::None);
     bench.row("comparators: Mb/s a cell", plain, Target::None);

@@ -171,7 +171,14 @@ fn a_browser_shows_the_report_with_a_rules_name_as_text() {
     ));
     sandbox.run("verilog rules --engine bfsm --loadable").ok();
     sandbox.run("report").ok();
-    let page = sandbox.tool("rtl_out", "chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile --dump-dom report.html").ok().stdout;
+    // Chromium's own sandbox doesn't start for root.
+    let as_root = sandbox.tool("", "id -u").stdout.trim() == "0";
+    let line = format!(
+        "chromium --headless {} --disable-gpu --disable-background-networking --disable-component-update \
+         --no-first-run --user-data-dir=profile --dump-dom report.html",
+        if as_root { "--no-sandbox" } else { "" }
+    );
+    let page = sandbox.tool("rtl_out", &line).ok().stdout;
     assert!(
         page.contains("<title>patgen_top: a patgen core</title>")
             && page.contains("&lt;script&gt;document.title='ran'&lt;/script&gt;"),

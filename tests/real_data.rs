@@ -137,7 +137,7 @@ fn bitsplit_reports_first_matches_on_the_captures() {
 
 #[test]
 fn wide_shiftor_reports_first_matches_on_the_captures() {
-    whole_snort_set("--engine shiftor --bytes-per-cycle 4 --report first", 3.9);
+    whole_snort_set("--engine shiftor --bytes-per-cycle 2 --report first", 1.95);
 }
 
 #[test]

@@ -20,20 +20,25 @@ fn plain_table(bench: &mut Bench) {
 
 /// Every engine through each family's synthesis, which must put its tables into block RAM.
 fn vendors(bench: &mut Bench) {
-    for (engine, target) in ENGINES
-        .into_iter()
-        .flat_map(|engine| ["xc7a200t", "cyclone-v-a9"].map(|target| (engine, target)))
-    {
-        bench.generate(
+    for (engine, target) in ENGINES.into_iter().flat_map(|engine| {
+        ["xc7a200t", "cyclone-v-a9", "ice40-hx8k"].map(|target| (engine, target))
+    }) {
+        let (manifest, _) = bench.generate(
             "core",
             SMALL,
             &format!("--engine {engine} --target {target} --allow-oversize"),
         );
         let area = bench.synthesize("core", "--no-route");
+        let expected = number(&manifest["estimate"], "block_rams");
         bench.row(
-            &format!("{engine} on {target}: block RAMs"),
+            &format!("{engine} on {target}: block RAMs, of {expected} expected"),
             number(&area, "block_rams"),
-            Target::AtLeast(1.0),
+            Target::AtLeast(expected / 2.0),
+        );
+        bench.row(
+            &format!("{engine} on {target}: LUTs"),
+            number(&area, "luts"),
+            Target::None,
         );
     }
 }

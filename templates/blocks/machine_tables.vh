@@ -21,12 +21,19 @@
         .clk(clk), {= top.bus() =}.read(read_defaults), .address(default_addresses), .data(defaults)
     );
 
-    {= top =}_rom #(
-        .WORDS(ROWS), .ADDRESS_BITS(ROW_BITS), .WIDTH(WORD_BITS),
-        .LANES(LOOPS), .PORTS(PORTS), {= top.table_from("RULES_") =}.IMAGE(RULES_IMAGE)
-    ) rule_memory (
-        .clk(clk), {= top.bus() =}.read({LOOPS{1'b1}}), .address(indexes), .data(rows)
-    );
+    // Synthesis would build a deep table's last, narrow slice from logic, which the loop has no time for.
+    generate
+{%- for (test, label, variant) in [("if (ROWS > 512)", "g_deep", "_block"), ("else", "g_shallow", "")] %}
+        {= test =} begin : {= label =}
+            {= top =}{= variant =}_rom #(
+                .WORDS(ROWS), .ADDRESS_BITS(ROW_BITS), .WIDTH(WORD_BITS),
+                .LANES(LOOPS), .PORTS(PORTS), {= top.table_from("RULES_") =}.IMAGE(RULES_IMAGE)
+            ) rule_memory (
+                .clk(clk), {= top.bus() =}.read({LOOPS{1'b1}}), .address(indexes), .data(rows)
+            );
+        end
+{%- endfor %}
+    endgenerate
 
     {= top =}_rom #(
         .WORDS(RESULTS), .ADDRESS_BITS(RESULT_BITS), .WIDTH(CODE_BITS),

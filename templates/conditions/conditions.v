@@ -75,10 +75,8 @@ module {= top =}_conditions #(
 
         {move2_reg, pass2_reg, close2_reg} <= {move1_reg, mark1_reg && beyond[ID_BITS], close1_reg};
         {now2_reg, hit2_reg} <= {now1_reg, hit1_reg};
-        row_reg <= 0;
-        row_reg[hit1_reg[ID_BITS-1:COLUMN_BITS]] <= mark1_reg;
-        column_reg <= 0;
-        column_reg[hit1_reg[COLUMN_BITS-1:0]] <= 1'b1;
+        row_reg <= mark1_reg ? 1 << hit1_reg[ID_BITS-1:COLUMN_BITS] : 0;
+        column_reg <= 1 << hit1_reg[COLUMN_BITS-1:0];
 
         {pass3_reg, close3_reg, hit3_reg} <= {pass2_reg, close2_reg, hit2_reg};
         now3_reg <= {% if circuit.at_close %}hit2_reg[ID_BITS +: 32]{% else %}now2_reg{% endif %};

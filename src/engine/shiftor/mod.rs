@@ -237,7 +237,9 @@ impl Matcher for Tables {
         let shares = self.groups().count() * self.book.code_bits();
         let mut lane = Resources::logic(lines * 3 / 2 + shares / 3, shares * 4 / 3) * job.width;
         if job.first_only {
-            lane = lane + Resources::logic(lines * job.width / 2, lines / 8);
+            // A very wide beat also finds each line's first match in it.
+            let halves = if job.width >= 32 { 4 } else { 1 };
+            lane = lane + Resources::logic(lines * job.width * halves / 2, lines / 8);
         }
         (self.circuit.cost + lane + store_cost(job.target, job.flows, self.flow_bits())) * job.lanes
             + emit::engine(self, job, &Context::default()).cost()

@@ -78,11 +78,22 @@ module {= top =}_machine #(
                 fallback_reg <= step3 ? default3_reg : state;
             end
 
+            wire [WORD_BITS-1:0]  row;
+            wire [TAG_BITS+7:0]   test;
+            wire                  enable;
+            wire [STATE_BITS-1:0] fallback;
+
+            // The registers go where they cut the loop most evenly. The RAM's output is slow.
+            {= top =}_optional_register #(.WIDTH(WORD_BITS + TAG_BITS + 9 + STATE_BITS), .PRESENT(TURNS >= 3)) after_ram (
+                .clk(clk), .in({rows[loop*WORD_BITS +: WORD_BITS], test_reg, enable_reg, fallback_reg}), .out({row, test, enable, fallback})
+            );
+
+            (* keep_hierarchy = "yes" *)
             {= top =}_rule_selector #(
-                .RULES(RULES), .TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS), .CYCLES(TURNS - 1)
+                .RULES(RULES), .TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS),
+                .AFTER_COMPARE(TURNS % 2 == 0), .AFTER_SELECT(TURNS >= 3)
             ) selector (
-                .clk(clk), .row(rows[loop*WORD_BITS +: WORD_BITS]),
-                .test(test_reg), .enable(enable_reg), .fallback(fallback_reg), .next(state), .ahead(input3), .index(index)
+                .clk(clk), .row(row), .test(test), .enable(enable), .fallback(fallback), .next(state), .ahead(input3), .index(index)
             );
 
             // The states that report have the lowest numbers.

@@ -72,9 +72,10 @@ module {= top =}_collector #(
         .clk(clk), {= top.bus() =}.read(head_read), .address(head_address), .data(head_data)
     );
 
+    // An update writes only lists that no head names.
     {= top =}_rom #(
         .WORDS(LIST_WORDS), .ADDRESS_BITS(START_BITS), .WIDTH(ITEM_BITS),
-        .LANES(LANES), .PORTS(PORTS), {= top.live() =}{= top.table_from("LISTS_") =}.IMAGE(LISTS_IMAGE)
+        .LANES(LANES), .PORTS(PORTS), {= top.table_from("LISTS_") =}.IMAGE(LISTS_IMAGE)
     ) list_table (
         .clk(clk), {= top.bus() =}.read(list_read), .address(list_address), .data(list_data)
     );

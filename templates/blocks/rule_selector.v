@@ -2,7 +2,9 @@
 // and this input, or else the fallback. Only the rules of priority 2 are in the
 // row, so no two can disagree.
 //
-// Latency: CYCLES cycles. With none, the whole memory loop is one cycle.
+// Its instances stay modules, so that synthesis maps them as shallow as it can.
+//
+// Latency: 1 cycle for each register. With none, the whole memory loop is one cycle.
 module {= top =}_rule_selector #(
     // Rules in a row.
     parameter RULES = 4,
@@ -12,8 +14,9 @@ module {= top =}_rule_selector #(
     parameter MASK_BITS = 1,
     // The masks, number 0 lowest.
     parameter [(8 << MASK_BITS)-1:0] MASKS = 0,
-    // From 0 to 3.
-    parameter CYCLES = 0,
+    // 1 for a register there.
+    parameter AFTER_COMPARE = 0,
+    parameter AFTER_SELECT = 0,
     // Not to be set.
     parameter STATE_BITS = MASK_BITS + ROW_BITS + TAG_BITS,
     parameter TEST_BITS = TAG_BITS + 8
@@ -33,35 +36,25 @@ module {= top =}_rule_selector #(
 
     localparam RULE_BITS = TEST_BITS + STATE_BITS;
 
-    wire [RULES*RULE_BITS-1:0]  row1;
-    wire [TEST_BITS-1:0]        test1;
-    wire                        enable1;
-    wire [STATE_BITS-1:0]       fallback1, fallback2;
+    wire [STATE_BITS-1:0]       fallback2;
     reg  [RULES-1:0]            hits1;
     reg  [RULES*STATE_BITS-1:0] targets1;
     wire [RULES-1:0]            hits2;
     wire [RULES*STATE_BITS-1:0] targets2;
     reg  [STATE_BITS-1:0]       next2;
 
-    // The registers go where they cut the loop most evenly. The RAM's output is slow.
-    {= top =}_optional_register #(
-        .WIDTH(RULES*RULE_BITS + TEST_BITS + 1 + STATE_BITS), .PRESENT(CYCLES >= 2)
-    ) after_ram (
-        .clk(clk), .in({row, test, enable, fallback}), .out({row1, test1, enable1, fallback1})
-    );
-
     integer rule;
     always @* begin
         for (rule = 0; rule < RULES; rule = rule + 1) begin
-            hits1[rule] = enable1 && row1[rule*RULE_BITS + STATE_BITS +: TEST_BITS] == test1;
-            targets1[rule*STATE_BITS +: STATE_BITS] = row1[rule*RULE_BITS +: STATE_BITS];
+            hits1[rule] = enable && row[rule*RULE_BITS + STATE_BITS +: TEST_BITS] == test;
+            targets1[rule*STATE_BITS +: STATE_BITS] = row[rule*RULE_BITS +: STATE_BITS];
         end
     end
 
     {= top =}_optional_register #(
-        .WIDTH(RULES + RULES*STATE_BITS + STATE_BITS), .PRESENT(CYCLES % 2 == 1)
+        .WIDTH(RULES + RULES*STATE_BITS + STATE_BITS), .PRESENT(AFTER_COMPARE)
     ) after_compare (
-        .clk(clk), .in({hits1, targets1, fallback1}), .out({hits2, targets2, fallback2})
+        .clk(clk), .in({hits1, targets1, fallback}), .out({hits2, targets2, fallback2})
     );
 
     integer hit;
@@ -72,24 +65,26 @@ module {= top =}_rule_selector #(
         end
     end
 
-    {= top =}_optional_register #(.WIDTH(STATE_BITS), .PRESENT(CYCLES >= 2)) after_select (
+    {= top =}_optional_register #(.WIDTH(STATE_BITS), .PRESENT(AFTER_SELECT)) after_select (
         .clk(clk), .in(next2), .out(next)
     );
 
     genvar choice;
     generate
-        if (CYCLES >= 2) begin : g_afterwards
+        if (AFTER_SELECT) begin : g_afterwards
             {= top =}_row_index #(.TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)) hash (
                 .state(next), .data(ahead), .index(index)
             );
         end else begin : g_beforehand
             // Every choice is hashed while the rules are compared, which takes a level out of the loop.
+            // Synthesis would put that level back, if it saw through the hashes.
             wire [(RULES+1)*STATE_BITS-1:0] states = {fallback2, targets2};
             wire [RULES:0]                  chosen = {hits2 == 0, hits2};
             wire [(RULES+1)*ROW_BITS-1:0]   indexes;
             reg  [ROW_BITS-1:0]             picked;
 
             for (choice = 0; choice <= RULES; choice = choice + 1) begin : g_choice
+                (* keep_hierarchy = "yes" *)
                 {= top =}_row_index #(.TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)) hash (
                     .state(states[choice*STATE_BITS +: STATE_BITS]), .data(ahead), .index(indexes[choice*ROW_BITS +: ROW_BITS])
                 );

@@ -91,6 +91,7 @@ module {= top =}_cell_row #(
                     .state(start), .data(data[CELL*8 +: 8]), .index(start_index)
                 );
 
+                (* keep_hierarchy = "yes" *)
                 {= top =}_rule_selector #(
                     .RULES(RULES), .TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)
                 ) selector (

@@ -78,12 +78,13 @@ module {= top =}_header_stage #(
     reg [8:0]  at_reg, from_reg;
     reg [11:0] size_reg;
     reg [15:0] length_reg;
-    reg [17:0] limit_reg;
+    // UDP's own limit is added up a cycle ahead, to be compared with IP's.
+    reg [17:0] limit_reg, own_reg;
     reg [31:0] ports_reg;
 
     always @(posedge clk) begin
         {bad_reg, next_reg, at_reg, from_reg, limit_reg, ports_reg} <= {bad, next, at, at, limit, ports};
-        {wrong_reg, bounded_reg, length_reg} <= 0;
+        {wrong_reg, bounded_reg, length_reg, own_reg} <= 0;
         case (KIND)
             0: begin
                 seen_reg <= passed[{1'b0, tags}];
@@ -111,7 +112,8 @@ module {= top =}_header_stage #(
                 // 1 is TCP, 2 UDP and 3 ICMP.
                 next_reg <= next == 6 ? 1 : next == 17 ? 2 : 3;
                 size_reg <= next == 6 ? {6'd0, words[63:60], 2'd0} : 8;
-                {bounded_reg, length_reg} <= {next == 17 && words[47:32] != 0, words[47:32]};
+                bounded_reg <= next == 17 && words[47:32] != 0;
+                own_reg <= {9'd0, at} + {2'd0, words[47:32]};
                 ports_reg <= next == 6 || next == 17 ? {words[15:0], words[31:16]} : 0;
             end
         endcase
@@ -123,7 +125,7 @@ module {= top =}_header_stage #(
     always @(posedge clk) begin
         out_facts <= {
             seen_reg, bad_reg || seen_reg && (wrong_reg || after > {= crate::traffic::frame::MAX_HEADERS =}), next_reg, after[8:1], 1'b0,
-            KIND == 1 || KIND == 3 && bound < limit_reg ? bound : limit_reg, ports_reg
+            KIND == 1 ? bound : bounded_reg && own_reg < limit_reg ? own_reg : limit_reg, ports_reg
         };
     end
 

@@ -20,8 +20,11 @@ fn plain_table(bench: &mut Bench) {
 
 /// Every engine through each family's synthesis, which must put its tables into block RAM.
 fn vendors(bench: &mut Bench) {
+    // No real iCE40 holds this set in every engine.
+    let large = "like: ice40-hx8k\nname: ice40\nbudget: {luts: 99999, flip_flops: 99999, block_rams: 999}\n";
+    std::fs::write(bench.folder.join("ice40.yaml"), large).unwrap();
     for (engine, target) in ENGINES.into_iter().flat_map(|engine| {
-        ["xc7a200t", "cyclone-v-a9", "ice40-hx8k"].map(|target| (engine, target))
+        ["xc7a200t", "cyclone-v-a9", "ice40.yaml"].map(|target| (engine, target))
     }) {
         let (manifest, _) = bench.generate(
             "core",
@@ -36,7 +39,10 @@ fn vendors(bench: &mut Bench) {
             Target::AtLeast(expected / 2.0),
         );
         bench.row(
-            &format!("{engine} on {target}: LUTs"),
+            &format!(
+                "{engine} on {target}: LUTs, of {} expected",
+                manifest["estimate"]["luts"]
+            ),
             number(&area, "luts"),
             Target::None,
         );

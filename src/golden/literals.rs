@@ -12,11 +12,14 @@ use crate::pattern::{Body, Hit, Pattern, PatternId, Searcher, Walker};
 const MAX_DENSE_CHARACTERS: usize = 40_000;
 
 /// In a larger set, the depth down to which states have full rows. More only crowds the cache.
-const DENSE_DEPTH: usize = 2;
+const DENSE_DEPTH: usize = 3;
 
 /// Bytes that are walked before their matches are listed. Whether a byte ends a match can't be
 /// foreseen, and a branch on that would hold up the walk.
-const BLOCK: usize = 256;
+const BLOCK: usize = 4096;
+
+/// Parts of a block that are walked in step through a full table, so that their loads overlap.
+const WAYS: usize = 4;
 
 pub fn searcher(patterns: &[Pattern]) -> Result<Box<dyn Searcher>> {
     let (mut literals, mut folded) = (Vec::new(), Vec::new());
@@ -32,12 +35,12 @@ pub fn searcher(patterns: &[Pattern]) -> Result<Box<dyn Searcher>> {
     }
     let built = match folded.iter().map(Vec::len).sum() {
         ..=MAX_DENSE_CHARACTERS => (dfa::Builder::new().prefilter(false).build(&folded))
-            .map(|automaton| Search::boxed(automaton, literals)),
+            .map(|automaton| Search::boxed(automaton, literals, true)),
         _ => (nfa::contiguous::Builder::new()
             .prefilter(false)
             .dense_depth(DENSE_DEPTH)
             .build(&folded))
-        .map(|automaton| Search::boxed(automaton, literals)),
+        .map(|automaton| Search::boxed(automaton, literals, false)),
     };
     built.map_err(|cause| Error::input(format!("the rule set is too large: {cause}")))
 }
@@ -67,16 +70,18 @@ struct Search<A> {
     automaton: A,
     start: StateID,
     literals: Vec<Literal>,
+    is_dense: bool,
 }
 
 impl<A: Automaton + Send + Sync + 'static> Search<A> {
-    fn boxed(automaton: A, literals: Vec<Literal>) -> Box<dyn Searcher> {
+    fn boxed(automaton: A, literals: Vec<Literal>, is_dense: bool) -> Box<dyn Searcher> {
         let start = automaton.start_state(Anchored::No);
         let start = start.expect("the automaton is built for unanchored searches");
         Box::new(Self {
             automaton,
             start,
             literals,
+            is_dense,
         })
     }
 }
@@ -87,6 +92,7 @@ impl<A: Automaton + Send + Sync> Searcher for Search<A> {
             search: self,
             state: self.start,
             recent: Vec::new(),
+            ends: Vec::new(),
             position: 0,
         })
     }
@@ -98,28 +104,45 @@ struct Walk<'a, A> {
     /// The packet's last bytes, at least as many as the longest literal has.
     recent: Vec<u8>,
     position: u64,
+    /// For each part of a block, the bytes taken at each state that reports.
+    ends: Vec<(u32, StateID)>,
 }
 
 impl<A: Automaton> Walk<'_, A> {
-    fn block(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+    /// Walks `N` equal parts, each no shorter than the longest literal unless it is the only one.
+    fn block<const N: usize>(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         let Search {
             automaton,
             literals,
+            start,
             ..
         } = self.search;
-        let (mut state, mut ends, mut count) = (self.state, [(0, StateID::ZERO); BLOCK], 0);
-        for (taken, byte) in (1u32..).zip(bytes) {
-            state = automaton.next_state(Anchored::No, state, byte.to_ascii_lowercase());
-            ends[count % BLOCK] = (taken, state);
-            count += usize::from(automaton.is_match(state));
+        let step =
+            |state, byte: u8| automaton.next_state(Anchored::No, state, byte.to_ascii_lowercase());
+        let (longest, part) = (automaton.max_pattern_len(), bytes.len() / N);
+        let (mut states, mut counts) = ([*start; N], [0; N]);
+        states[0] = self.state;
+        // A state depends on no more bytes than the longest literal has.
+        for back in (1..=if N > 1 { longest } else { 0 }).rev() {
+            for way in 1..N {
+                states[way] = step(states[way], bytes[way * part - back]);
+            }
         }
-        let longest = automaton.max_pattern_len();
+        self.ends
+            .resize(self.ends.len().max(bytes.len()), (0, *start));
+        for at in 0..part {
+            for way in 0..N {
+                states[way] = step(states[way], bytes[way * part + at]);
+                self.ends[way * part + counts[way]] = ((way * part + at + 1) as u32, states[way]);
+                counts[way] += usize::from(automaton.is_match(states[way]));
+            }
+        }
         if self.recent.len() > 2 * longest {
             self.recent.drain(..self.recent.len() - longest);
         }
         let earlier = self.recent.len();
         self.recent.extend_from_slice(bytes);
-        for &(taken, state) in &ends[..count] {
+        for &(taken, state) in (0..N).flat_map(|way| &self.ends[way * part..][..counts[way]]) {
             let (input, before) = (&self.recent[..earlier + taken as usize], hits.len());
             for index in 0..automaton.match_len(state) {
                 let literal = &literals[automaton.match_pattern(state, index)];
@@ -135,16 +158,22 @@ impl<A: Automaton> Walk<'_, A> {
                 hits[before..].sort_unstable_by_key(|hit| hit.id);
             }
         }
-        self.state = state;
+        self.state = states[N - 1];
         self.position += bytes.len() as u64;
     }
 }
 
 impl<A: Automaton + Sync> Walker for Walk<'_, A> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
-        bytes
-            .chunks(BLOCK)
-            .for_each(|block| self.block(block, hits));
+        for block in bytes.chunks(BLOCK) {
+            let part = block.len() / WAYS;
+            let splits = self.search.is_dense && part >= self.search.automaton.max_pattern_len();
+            let (parts, rest) = block.split_at(if splits { WAYS * part } else { 0 });
+            if splits {
+                self.block::<WAYS>(parts, hits);
+            }
+            self.block::<1>(rest, hits);
+        }
     }
 
     fn finish(&mut self, _: &mut Vec<Hit>) {

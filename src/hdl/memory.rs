@@ -167,7 +167,8 @@ impl Memory {
                 target.ram(self.depth(), self.width) * self.readers(lanes)
             }
             Storage::Image if !target.writable && bits <= target.logic_rom_bits => {
-                Resources::logic(bits.div_ceil(10), self.width) * self.readers(lanes)
+                Resources::logic(bits.div_ceil(target.rom_bits_per_lut()), self.width)
+                    * self.readers(lanes)
             }
             _ => Resources {
                 block_rams: target.table_blocks(self.depth(), self.width)

@@ -110,10 +110,15 @@ pub trait Walker: Send {
     /// The hits of one whole packet, sorted.
     fn packet(&mut self, bytes: &[u8]) -> Vec<Hit> {
         let mut hits = Vec::new();
-        self.feed(bytes, &mut hits);
-        self.finish(&mut hits);
-        hits.sort_unstable();
+        self.packet_into(bytes, &mut hits);
         hits
+    }
+
+    /// The same, into an empty buffer.
+    fn packet_into(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+        self.feed(bytes, hits);
+        self.finish(hits);
+        hits.sort_unstable();
     }
 }
 

@@ -86,7 +86,10 @@ impl Source {
 
     /// Each line and its number, from 1.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
-        (1..).zip(self.text.split(|&byte| byte == b'\n'))
+        let ends = memchr::memchr_iter(b'\n', &self.text).chain([self.text.len()]);
+        (1..).zip(ends.scan(0, |start, end| {
+            Some(&self.text[std::mem::replace(start, end + 1)..end])
+        }))
     }
 
     /// The lines that are neither empty nor start with `#`.

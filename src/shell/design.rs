@@ -268,12 +268,10 @@ impl Design {
             .map(|(memory, lanes, copies)| memory.cost(&self.target, lanes) * copies)
             .sum();
         let control = Resources::logic(500, 600) * usize::from(self.settings.loadable);
-        self.target.fitted(
-            tables
-                + self.matcher().logic_cost(&self.job())
-                + super::channel::cost(self) * self.settings.channels
-                + control,
-        )
+        tables
+            + self.matcher().logic_cost(&self.job())
+            + super::channel::cost(self) * self.settings.channels
+            + control
     }
 
     /// Refuses a core that is expected to be too large for its target.

@@ -192,16 +192,12 @@ impl Target {
             .map_or(Ok(()), |(key, _, cause)| Err((key, cause)))
     }
 
-    /// An estimate in four-input LUTs, in the device's own.
-    pub fn fitted(&self, estimate: Resources) -> Resources {
-        let wide = self.family.is_amd() || self.family.is_intel();
-        Resources {
-            luts: if wide {
-                estimate.luts * 7 / 10
-            } else {
-                estimate.luts
-            },
-            ..estimate
+    /// The bits of a table in logic that one LUT holds, with its share of the multiplexers.
+    pub fn rom_bits_per_lut(&self) -> usize {
+        if self.family.is_amd() || self.family.is_intel() {
+            50
+        } else {
+            10
         }
     }
 

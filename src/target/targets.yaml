@@ -44,7 +44,7 @@
   ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
   wide_ram_shape: [512, 36]
   ram_ports: 2
-  logic_rom_bits: 2048
+  logic_rom_bits: 8192
   queue_depth: 1024
   aim_mhz: 200
   relative_speed: 1.3
@@ -56,7 +56,7 @@
   ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
   wide_ram_shape: [512, 36]
   ram_ports: 2
-  logic_rom_bits: 2048
+  logic_rom_bits: 8192
   queue_depth: 1024
   aim_mhz: 250
   relative_speed: 1.7
@@ -68,7 +68,7 @@
   ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
   wide_ram_shape: [512, 36]
   ram_ports: 2
-  logic_rom_bits: 2048
+  logic_rom_bits: 8192
   queue_depth: 1024
   aim_mhz: 250
   relative_speed: 2.3

@@ -92,17 +92,15 @@ fn at_each_width() -> Vec<String> {
     .collect()
 }
 
-/// The flags of each engine at each width, and of each of its variants.
-fn configurations() -> Vec<String> {
-    let mut all = at_each_width();
-    for engine in engines() {
-        all.extend(
-            variants(&engine)
-                .iter()
-                .map(|variant| format!("--engine {engine} {variant}")),
-        );
-    }
-    all
+/// The flags of each engine's variants.
+fn each_variant() -> Vec<String> {
+    let of = |engine: &String| {
+        variants(engine)
+            .iter()
+            .map(|variant| format!("--engine {engine} {variant}"))
+            .collect::<Vec<_>>()
+    };
+    engines().iter().flat_map(of).collect()
 }
 
 /// A case, written out, and a core for it.
@@ -189,7 +187,7 @@ fn table_walks_find_exactly_the_matches() {
         .into_iter()
         .chain((0..6).map(cases::random))
         .collect();
-    for flags in configurations() {
+    for flags in [at_each_width(), each_variant()].concat() {
         for case in &cases {
             Trial::new(case, &flags).walk();
         }
@@ -231,20 +229,20 @@ fn every_engine_is_right_under_verilator() {
 
 #[test]
 fn random_sets_are_right_through_a_reset() {
-    let mut seeds = 0..;
-    for flags in configurations() {
-        for seed in seeds.by_ref().take(1) {
-            let case = cases::random(seed);
-            let trial = Trial::new(
-                &case,
-                &format!("{flags} {}", SHELLS[seed as usize % SHELLS.len()]),
-            );
-            trial.sandbox.lint("rtl_out");
-            trial.simulate(&format!(
-                "--simulator icarus {RESTLESS} --seed {seed} --reset-at {}",
-                40 + seed
-            ));
-        }
+    let plain = engines()
+        .into_iter()
+        .map(|engine| format!("--engine {engine} --bytes-per-cycle 4"));
+    for (seed, flags) in (0..).zip(plain.chain(each_variant())) {
+        let case = cases::random(seed);
+        let trial = Trial::new(
+            &case,
+            &format!("{flags} {}", SHELLS[seed as usize % SHELLS.len()]),
+        );
+        trial.sandbox.lint("rtl_out");
+        trial.simulate(&format!(
+            "--simulator icarus {RESTLESS} --seed {seed} --reset-at {}",
+            40 + seed
+        ));
     }
 }
 

@@ -89,7 +89,7 @@ impl Engine for Hybrid {
     }
 
     fn mhz(&self, job: &Job) -> f64 {
-        if job.width > 4 { 90.0 } else { 180.0 }
+        if job.width > 4 { 145.0 } else { 180.0 }
     }
 
     fn advice(&self) -> &'static str {

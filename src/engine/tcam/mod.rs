@@ -204,7 +204,7 @@ impl Engine for Tcam {
     }
 
     fn mhz(&self, job: &Job) -> f64 {
-        if job.width > 1 { 35.0 } else { 50.0 }
+        if job.width > 1 { 28.0 } else { 60.0 }
     }
 
     fn advice(&self) -> &'static str {

@@ -6,6 +6,7 @@
 
 use std::io::Write;
 use std::ops::Range;
+use std::sync::Mutex;
 
 use rayon::ThreadPool;
 use rayon::prelude::*;
@@ -36,6 +37,35 @@ pub struct Work<'a> {
     pub unselected: u64,
     pub listing: &'a Listing,
     pub pool: &'a ThreadPool,
+    pub spare_hits: Spares<Hit>,
+    pub spare_lines: Spares<u8>,
+}
+
+/// Buffers to use again, since fresh memory costs more in page faults than filling it does.
+pub struct Spares<T>(Mutex<Vec<Vec<T>>>);
+
+impl<T> Spares<T> {
+    /// More than a batch needs on most machines.
+    const MOST: usize = 256;
+
+    pub fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    fn take(&self) -> Vec<T> {
+        let spare = self.0.lock().ok().and_then(|mut spares| spares.pop());
+        spare.unwrap_or_default()
+    }
+
+    fn give(&self, mut buffer: Vec<T>) {
+        buffer.clear();
+        if let Ok(mut spares) = self.0.lock()
+            && buffer.capacity() > 0
+            && spares.len() < Self::MOST
+        {
+            spares.push(buffer);
+        }
+    }
 }
 
 /// A packet, or a piece of one.
@@ -200,10 +230,12 @@ impl<'a> Scanner<'a> {
 impl Work<'_> {
     fn search(&self, regions: &[Region], data: &[u8]) -> Vec<Found> {
         let (mut walker, mut seen) = (self.searcher.walker(), FxHashSet::default());
-        let (mut found, mut lines, mut count) = (Vec::new(), Vec::new(), 0);
+        let (mut found, mut lines, mut count) = (Vec::new(), self.spare_lines.take(), 0);
+        let mut hits = self.spare_hits.take();
         for region in regions {
             walker.transport(region.about.transport());
-            let mut hits = walker.packet(&data[region.bytes.clone()]);
+            hits.clear();
+            walker.packet_into(&data[region.bytes.clone()], &mut hits);
             if region.overlap > 0 {
                 hits.drain(..hits.partition_point(|hit| hit.end <= region.overlap as u64));
             }
@@ -220,9 +252,14 @@ impl Work<'_> {
                     std::mem::take(&mut lines),
                     std::mem::take(&mut count),
                 ));
-                found.push(Found::Hits(region.packet, region.about.clone(), hits));
+                found.push(Found::Hits(
+                    region.packet,
+                    region.about.clone(),
+                    hits.clone(),
+                ));
             }
         }
+        self.spare_hits.give(hits);
         found.push(Found::Lines(lines, count));
         found
     }
@@ -238,16 +275,16 @@ impl Printer<'_> {
                 }
                 self.work.report.filter(&mut hits, &mut self.seen.1);
                 self.work.listing.select(&mut hits, self.work.unselected);
-                let mut lines = Vec::new();
+                let mut lines = self.work.spare_lines.take();
                 self.work.listing.append(packet, &about, &hits, &mut lines);
                 (lines, hits.len())
             }
         };
         self.matches += count as u64;
-        if lines.is_empty() {
-            Ok(())
-        } else {
-            print(&lines, self.out)
+        if !lines.is_empty() {
+            print(&lines, self.out)?;
         }
+        self.work.spare_lines.give(lines);
+        Ok(())
     }
 }

@@ -17,7 +17,7 @@ use crate::rules::ReadOptions;
 use crate::shell::{Design, Settings};
 use crate::tools::Progress;
 use crate::traffic::{self, Cutting};
-use batch::{Scanner, Work};
+use batch::{Scanner, Spares, Work};
 
 const MAX_THREADS: usize = 1024;
 
@@ -116,6 +116,8 @@ pub fn scan(
         unselected: options.printing.unselected(&set)?,
         listing: &Listing::new(&set, settings.report, options.printing.json),
         pool: &pool,
+        spare_hits: Spares::new(),
+        spare_lines: Spares::new(),
     };
     let mut scanner = Scanner::new(&work, out);
     let cutting = Cutting {

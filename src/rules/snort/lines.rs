@@ -158,7 +158,7 @@ pub fn closing_parenthesis(text: &[u8]) -> Option<usize> {
         _ => false,
     };
     // A real rule has a handful; the bound keeps a line of thousands from taking quadratic time.
-    let mut candidates = (0..text.len()).filter(|&at| text[at] == b')');
+    let mut candidates = memchr::memchr_iter(b')', text);
     let last = candidates.next_back();
     candidates.take(64).chain(last).find(closes)
 }

@@ -7,9 +7,10 @@
 use std::io::Write;
 use std::ops::Range;
 use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver};
 
-use rayon::ThreadPool;
 use rayon::prelude::*;
+use rayon::{Scope, ThreadPool};
 use rustc_hash::FxHashSet;
 
 use super::in_order::InOrder;
@@ -101,14 +102,15 @@ struct Printer<'a> {
     matches: u64,
 }
 
-pub struct Scanner<'a> {
+pub struct Scanner<'a, 'b> {
     work: &'a Work<'a>,
+    scope: &'b Scope<'a>,
     overlap: Option<usize>,
-    printer: Printer<'a>,
+    printer: Printer<'b>,
     in_order: InOrder<'a>,
     batch: Batch,
-    /// What the batch before gave. It is printed while the threads work on the next.
-    found: Vec<Found>,
+    /// The batch before. The threads work on it while the next is read.
+    pending: Option<Receiver<(Batch, Vec<Found>)>>,
     packet: u64,
     /// The open packet's bytes so far: all, those scanned, and the last of those.
     read: usize,
@@ -116,10 +118,11 @@ pub struct Scanner<'a> {
     tail: Vec<u8>,
 }
 
-impl<'a> Scanner<'a> {
-    pub fn new(work: &'a Work<'a>, out: &'a mut dyn Write) -> Self {
+impl<'a: 'b, 'b> Scanner<'a, 'b> {
+    pub fn new(work: &'a Work<'a>, scope: &'b Scope<'a>, out: &'b mut dyn Write) -> Self {
         Self {
             work,
+            scope,
             overlap: (work.reach.map(|reach| reach - 1)).filter(|&overlap| overlap <= MAX_OVERLAP),
             printer: Printer {
                 work,
@@ -129,7 +132,7 @@ impl<'a> Scanner<'a> {
             },
             in_order: InOrder::new(work.searcher, work.flows),
             batch: Batch::default(),
-            found: Vec::new(),
+            pending: None,
             packet: 0,
             read: 0,
             position: 0,
@@ -197,33 +200,47 @@ impl<'a> Scanner<'a> {
         if !self.batch.regions.is_empty() {
             self.flush()?;
         }
-        self.found
-            .drain(..)
-            .try_for_each(|found| self.printer.print(found))
+        self.collect()
     }
 
+    /// Hands the batch to the threads.
     fn flush(&mut self) -> Result<()> {
-        let (work, Batch { data, regions }) = (self.work, &mut self.batch);
-        let (earlier, found) = (std::mem::take(&mut self.found), &mut self.found);
-        let tasks: Vec<_> = regions
-            .chunk_by(|a, b| a.bytes.start / TASK_BYTES == b.bytes.start / TASK_BYTES)
-            .collect();
-        let printed = work.pool.in_place_scope(|scope| {
-            scope.spawn(|_| {
-                found.par_extend(
-                    tasks
-                        .par_iter()
-                        .with_max_len(1)
-                        .flat_map_iter(|task| work.search(task, data)),
-                )
-            });
-            earlier
-                .into_iter()
-                .try_for_each(|found| self.printer.print(found))
+        let (work, batch) = (self.work, std::mem::take(&mut self.batch));
+        let (sender, receiver) = mpsc::channel();
+        self.scope.spawn(move |_| {
+            let tasks: Vec<_> = (batch.regions)
+                .chunk_by(|a, b| a.bytes.start / TASK_BYTES == b.bytes.start / TASK_BYTES)
+                .collect();
+            let search = |task: &&[Region]| work.search(task, &batch.data);
+            let found = tasks
+                .par_iter()
+                .with_max_len(1)
+                .flat_map_iter(search)
+                .collect();
+            // Nobody listens after an error.
+            let _ = sender.send((batch, found));
         });
-        data.clear();
-        regions.clear();
-        printed
+        self.collect()?;
+        self.pending = Some(receiver);
+        // One thread is to take one core.
+        match work.pool.current_num_threads() {
+            1 => self.collect(),
+            _ => Ok(()),
+        }
+    }
+
+    /// Prints what the pending batch gives, and fills its memory next. This batch must be empty.
+    fn collect(&mut self) -> Result<()> {
+        // A thread that panicked sends nothing, and the scope passes that on.
+        let Some(Ok((mut batch, found))) = self.pending.take().map(|pending| pending.recv()) else {
+            return Ok(());
+        };
+        batch.data.clear();
+        batch.regions.clear();
+        self.batch = batch;
+        found
+            .into_iter()
+            .try_for_each(|found| self.printer.print(found))
     }
 }
 

@@ -119,16 +119,19 @@ pub fn scan(
         spare_hits: Spares::new(),
         spare_lines: Spares::new(),
     };
-    let mut scanner = Scanner::new(&work, out);
     let cutting = Cutting {
         framing: settings.framing,
         flows: settings.flows,
     };
-    let read = traffic::read(inputs, cutting, &mut |piece, last, about| {
-        scanner.take(piece, last, about)
+    let (read, matches) = pool.in_place_scope(|scope| {
+        let mut scanner = Scanner::new(&work, scope, out);
+        let read = traffic::read(inputs, cutting, &mut |piece, last, about| {
+            scanner.take(piece, last, about)
+        });
+        // What was read before a damaged part is still worth having.
+        (read, scanner.finish())
     });
-    // What was read before a damaged part is still worth having.
-    let matches = scanner.finish()?;
+    let matches = matches?;
     let summary = read?;
     progress.warn(&summary.warnings);
     progress.say(format_args!("{} in {summary}", counted(matches, "match")));

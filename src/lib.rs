@@ -46,7 +46,7 @@ pub use jobs::{
     compare, generate, report, scan, simulate, synthesize, update,
 };
 pub use pattern::Report;
-pub use rules::{Format, ReadOptions, Select};
+pub use rules::{Dialect, Format, ReadOptions, Select};
 pub use shell::{Overflow, Settings};
 pub use tools::yosys::Part;
 pub use tools::{Progress, Simulator};

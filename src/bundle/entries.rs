@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::pattern::{
-    Body, Check, Class, Conditions, Header, Origin, Pattern, PatternId, Regex, Rule, Term, Window,
-    parse_hex, text,
+    Action, Body, Check, Choice, Class, Conditions, Header, Origin, Pattern, PatternId, Regex,
+    Rule, Term, Window, parse_hex, text,
 };
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -102,12 +102,66 @@ struct TermEntry {
     at_end: bool,
 }
 
+impl TermEntry {
+    fn of(term: &Term) -> Self {
+        Self {
+            body: BodyEntry::of(&term.body, term.nocase),
+            negated: term.negated,
+            relative: term.relative,
+            from: term.from as i32,
+            within: term.within.map(|within| within as i32),
+            at_end: term.at_end,
+        }
+    }
+
+    fn term(&self) -> Result<Term, String> {
+        Ok(Term {
+            body: self.body.body()?,
+            nocase: self.body.nocase,
+            negated: self.negated,
+            relative: self.relative,
+            from: self.from.into(),
+            within: self.within.map(i64::from),
+            at_end: self.at_end,
+        })
+    }
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 struct ConditionsEntry {
     terms: Vec<TermEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    one_of: Vec<BodyEntry>,
     size: (u32, Option<u32>),
     #[serde(skip_serializing_if = "Option::is_none")]
     header: Option<Header>,
+}
+
+impl ConditionsEntry {
+    fn of(conditions: &Conditions) -> Self {
+        let choices = conditions.bodies().skip(conditions.terms.len());
+        Self {
+            terms: conditions.terms.iter().map(TermEntry::of).collect(),
+            one_of: (choices.map(|(body, nocase)| BodyEntry::of(body, nocase))).collect(),
+            size: conditions.size,
+            header: conditions.header.clone(),
+        }
+    }
+
+    fn conditions(&self) -> Result<Conditions, String> {
+        let terms = self.terms.iter().map(TermEntry::term);
+        let bodies = self.one_of.iter().map(BodyEntry::body);
+        let bodies = bodies.collect::<Result<_, _>>()?;
+        Ok(Conditions {
+            terms: terms.collect::<Result<_, _>>()?,
+            choice: self.one_of.first().map(|first| Choice {
+                bodies,
+                nocase: first.nocase,
+            }),
+            size: self.size,
+            header: self.header.clone(),
+        })
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -115,6 +169,8 @@ pub struct RuleEntry {
     pub id: PatternId,
     name: String,
     patterns: Vec<PatternId>,
+    action: Option<String>,
+    alerts: Option<bool>,
     #[serde(default)]
     class: Class,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -126,79 +182,55 @@ pub struct RuleEntry {
     /// What the core checks, if it reports rules.
     #[serde(skip_serializing_if = "Option::is_none")]
     conditions: Option<ConditionsEntry>,
+    /// What the rule says, if that is more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    written: Option<ConditionsEntry>,
 }
 
 impl RuleEntry {
     pub fn of(rule: &Rule, with_conditions: bool) -> Self {
-        let Check {
-            conditions,
-            class,
-            reason,
-        } = &rule.check;
-        let term = |term: &Term| TermEntry {
-            body: BodyEntry::of(&term.body, term.nocase),
-            negated: term.negated,
-            relative: term.relative,
-            from: term.from as i32,
-            within: term.within.map(|within| within as i32),
-            at_end: term.at_end,
-        };
-        let conditions =
-            (with_conditions && *class != Class::NotCovered).then(|| ConditionsEntry {
-                terms: conditions.terms.iter().map(term).collect(),
-                size: conditions.size,
-                header: conditions.header.clone(),
-            });
+        let (check, written) = (rule.check(), &rule.written.conditions);
+        let is_checked = with_conditions && rule.is_covered();
         Self {
             id: rule.id,
             name: rule.name.clone(),
             patterns: rule.patterns.clone(),
-            class: *class,
-            reason: reason.clone(),
+            action: Some(rule.action.name.clone()),
+            alerts: Some(rule.action.alerts),
+            class: check.class,
+            reason: check.reason.clone(),
             msg: rule.message.clone(),
             groups: rule.groups,
-            conditions,
+            conditions: is_checked.then(|| ConditionsEntry::of(&check.conditions)),
+            written: (is_checked && *written != check.conditions)
+                .then(|| ConditionsEntry::of(written)),
         }
     }
 
     pub fn rule(&self) -> Result<Rule, String> {
-        let term = |entry: &TermEntry| {
-            Ok(Term {
-                body: entry
-                    .body
-                    .body()
-                    .map_err(|cause| format!("rule {}: {cause}", self.id))?,
-                nocase: entry.body.nocase,
-                negated: entry.negated,
-                relative: entry.relative,
-                from: entry.from.into(),
-                within: entry.within.map(i64::from),
-                at_end: entry.at_end,
+        let check = |entry: Option<&ConditionsEntry>| {
+            let conditions = entry.map(ConditionsEntry::conditions).transpose();
+            let conditions = conditions.map_err(|cause| format!("rule {}: {cause}", self.id))?;
+            Ok::<_, String>(Check {
+                conditions: conditions.unwrap_or_default(),
+                class: self.class,
+                reason: self.reason.clone(),
             })
         };
-        let conditions = match &self.conditions {
-            Some(entry) => Conditions {
-                terms: entry
-                    .terms
-                    .iter()
-                    .map(term)
-                    .collect::<Result<_, String>>()?,
-                size: entry.size,
-                header: entry.header.clone(),
-            },
-            None => Conditions::default(),
+        let checked = check(self.conditions.as_ref())?;
+        let (written, weakened) = match &self.written {
+            Some(written) => (check(Some(written))?, Some(checked)),
+            None => (checked, None),
         };
         Ok(Rule {
             id: self.id,
             name: self.name.clone(),
             origin: Origin::default(),
             message: self.msg.clone(),
+            action: Action::new(self.action.as_deref().unwrap_or("alert"), self.alerts),
             patterns: self.patterns.clone(),
-            check: Check {
-                conditions,
-                class: self.class,
-                reason: self.reason.clone(),
-            },
+            written,
+            weakened,
             groups: self.groups,
         })
     }

@@ -9,10 +9,10 @@ use super::entries::{PatternEntry, RuleEntry};
 use crate::error::{Error, FileContext, Result};
 use crate::pattern::{Report, RuleSet};
 use crate::rules::ReadOptions;
-use crate::shell::{Design, Loading, Settings};
+use crate::shell::{Design, Loading, Revision, Settings};
 use crate::target::Resources;
 
-/// Goes up when an earlier release could no longer read a manifest rightly.
+/// Goes up when a key changes its meaning or goes, but not for a new one.
 const FORMAT_VERSION: u32 = 1;
 
 /// Far above any id that a core has, and low enough to size a table by.
@@ -107,6 +107,9 @@ impl Manifest {
         }
         let manifest: Self =
             serde_json::from_slice(json).map_err(|cause| damaged(cause.to_string()))?;
+        if manifest.settings.rtl_revision > Revision::LATEST {
+            return Err(bad("the core's Verilog is from a later patgen".into()));
+        }
         manifest
             .settings
             .validate()

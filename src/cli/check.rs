@@ -15,6 +15,9 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Before the summary, list each rule that isn't used exactly as it was written
+    #[arg(long)]
+    list: bool,
     #[command(flatten)]
     options: ReadOptions,
 }
@@ -22,9 +25,11 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> patgen::Result<ExitCode> {
         let report = patgen::check(&self.rules, &self.options)?;
-        Ok(output::print(match self.json {
-            true => format!("{:#}\n", serde_json::json!(report)),
-            false => report.to_string(),
+        output::warn(report.warnings());
+        Ok(output::print(match (self.json, self.list) {
+            (true, _) => format!("{:#}\n", serde_json::json!(report)),
+            (false, true) => format!("{}{report}", report.list()),
+            (false, false) => report.to_string(),
         }))
     }
 }

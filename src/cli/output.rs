@@ -38,6 +38,12 @@ pub fn print(text: impl AsRef<[u8]>) -> ExitCode {
     }
 }
 
+pub fn warn(warnings: &[String]) {
+    for warning in warnings {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
+}
+
 pub fn report(error: &patgen::Error) {
     let mut theme = match io::stderr().is_terminal() {
         true => GraphicalTheme::default(),

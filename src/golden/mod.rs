@@ -15,12 +15,17 @@ pub struct Golden {
     parts: Vec<Box<dyn Searcher>>,
 }
 
-/// What decides a report of a set.
+/// The model of a core: what it reports of a set.
 pub fn searcher(set: &RuleSet, report: Report) -> Result<Box<dyn Searcher>> {
     Ok(match report {
-        Report::Rules => Box::new(rules::Search::new(set.covered())?),
+        Report::Rules => Box::new(rules::Search::new(set, |rule| rule.check())?),
         _ => Box::new(Golden::new(&set.patterns)?),
     })
+}
+
+/// Finds the covered rules that hold as they were written.
+pub fn as_written(set: &RuleSet) -> Result<Box<dyn Searcher>> {
+    Ok(Box::new(rules::Search::new(set, |rule| &rule.written)?))
 }
 
 impl Golden {

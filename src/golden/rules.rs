@@ -4,12 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::Golden;
 use crate::error::Result;
-use crate::pattern::{Conditions, Hit, PatternId, Rule, RuleSet, Searcher, Transport, Walker};
+use crate::pattern::{
+    Check, Conditions, Hit, PatternId, Rule, RuleSet, Searcher, Transport, Walker,
+};
 
 struct Entry {
     id: PatternId,
     conditions: Conditions,
-    /// The pattern of each term.
+    /// The pattern of each term, and then those of the choice.
     patterns: Vec<PatternId>,
 }
 
@@ -21,27 +23,17 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new<'a>(covered: impl Iterator<Item = &'a Rule>) -> Result<Self> {
+    /// Finds the covered rules of a set, each by the check that `check_of` gives.
+    pub fn new(set: &RuleSet, check_of: fn(&Rule) -> &Check) -> Result<Self> {
         let (mut terms, mut rules) = (RuleSet::default(), Vec::new());
         let mut needing: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-        for rule in covered {
-            let conditions = rule.check.conditions.clone();
-            let each = conditions.terms.iter().map(|term| {
-                terms
-                    .add(
-                        String::new(),
-                        rule.origin.clone(),
-                        [(term.body.clone(), term.nocase)],
-                    )
-                    .patterns[0]
-            });
-            let patterns: Vec<_> = each.collect();
-            let needed = conditions
-                .terms
-                .iter()
-                .zip(&patterns)
-                .filter(|(term, _)| !term.negated);
-            let longest = needed
+        for rule in set.covered() {
+            let conditions = check_of(rule).conditions.clone();
+            let patterns: Vec<_> = (conditions.bodies())
+                .map(|(body, nocase)| terms.intern(body.clone(), nocase, &rule.origin, 0))
+                .collect();
+            let longest = (conditions.terms.iter().zip(&patterns))
+                .filter(|(term, _)| !term.negated)
                 .max_by_key(|(term, _)| term.body.characters())
                 .map(|(_, &pattern)| pattern);
             needing.entry(longest).or_default().push(rules.len());
@@ -97,6 +89,10 @@ impl Walk<'_> {
             || self.length < u64::from(least)
             || most.is_some_and(|most| self.length > u64::from(most))
         {
+            return false;
+        }
+        let occurs = |pattern| (self.found.binary_search_by_key(pattern, |hit| hit.id)).is_ok();
+        if conditions.choice.is_some() && !patterns[conditions.terms.len()..].iter().any(occurs) {
             return false;
         }
         let mut places = vec![0];

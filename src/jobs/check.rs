@@ -8,10 +8,10 @@ use serde::Serialize;
 
 use crate::error::Result;
 use crate::pattern::text::{counted, printable};
-use crate::pattern::{Body, Class};
-use crate::rules::{self, FileSummary, Omission, ReadOptions, Remark};
+use crate::pattern::{Body, Class, Origin, Rule};
+use crate::rules::{FileSummary, Finding, Omission, ReadOptions, Remark};
 
-/// What was read, what was left out and why. It prints as text, and serializes as `check --json`.
+/// What was read, what was left out and why. It prints as a summary, and serializes as `check --json`.
 #[derive(Debug, Serialize)]
 pub struct CheckReport {
     files: Vec<FileSummary>,
@@ -27,6 +27,14 @@ pub struct CheckReport {
     left_out: Vec<Note>,
     /// Rules that are used, but match more widely than they were written to.
     widened: Vec<Note>,
+    /// Rules that the IDS may match on bytes that don't have their patterns as they are.
+    off_wire: Vec<Note>,
+    /// Rules that may not say what their authors meant.
+    suspect: Vec<Note>,
+    /// What folders and archives have that wasn't read.
+    passed_over: Vec<String>,
+    #[serde(skip)]
+    warnings: Vec<String>,
     /// Distinct patterns that `--min-length` left out.
     too_short: usize,
     /// How many rules have each class under `--report rules`, and why those that aren't exact aren't.
@@ -46,22 +54,45 @@ struct Note {
     reason: String,
 }
 
-impl From<Remark> for Note {
-    fn from(remark: Remark) -> Self {
+impl Note {
+    fn new(origin: &Origin, name: &str, reason: &str) -> Self {
         Self {
-            file: remark.origin.file.to_string(),
-            line: remark.origin.line,
-            name: remark.name,
-            kind: remark.omission,
+            file: origin.file.to_string(),
+            line: origin.line,
+            name: name.into(),
+            kind: None,
             class: None,
-            reason: remark.reason,
+            reason: reason.into(),
         }
+    }
+
+    fn of_remark(remark: &Remark) -> Self {
+        Self {
+            kind: match remark.finding {
+                Finding::LeftOut(omission) => Some(omission),
+                _ => None,
+            },
+            ..Self::new(&remark.origin, &remark.name, &remark.reason)
+        }
+    }
+
+    fn of_class(rule: &Rule) -> Option<Self> {
+        let check = rule.check();
+        Some(Self {
+            class: Some(check.class),
+            ..Self::new(&rule.origin, &rule.name, check.reason.as_ref()?)
+        })
+    }
+
+    fn line(&self, verdict: &str) -> String {
+        let (name, reason) = (printable(self.name.as_bytes()), &self.reason);
+        format!("{}:{}: {name} {verdict}: {reason}\n", self.file, self.line)
     }
 }
 
 /// Reads rule files and folders, and accounts for every rule in them.
 pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
-    let reading = rules::read(rules, options)?;
+    let reading = super::read_and_weaken(rules, options)?;
     let (patterns, rules) = (&reading.set.patterns, &reading.set.rules);
     let sizes = || patterns.iter().map(|pattern| pattern.body.characters());
     let literals_of = |length| {
@@ -69,33 +100,25 @@ pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
             .filter(|p| matches!(&p.body, Body::Literal(bytes) if bytes.len() == length))
             .count()
     };
-    let notes = reading.remarks.into_iter().map(Note::from);
-    let (left_out, widened) = notes.partition(|note| note.kind.is_some());
-    let inexact = rules.iter().filter_map(|rule| {
-        Some(Note {
-            file: rule.origin.file.to_string(),
-            line: rule.origin.line,
-            name: rule.name.clone(),
-            kind: None,
-            class: Some(rule.check.class),
-            reason: rule.check.reason.clone()?,
-        })
-    });
+    let notes = |finding| reading.remarks_of(finding).map(Note::of_remark).collect();
+    let all_notes = reading.remarks.iter().map(Note::of_remark);
+    let count = |class| {
+        rules
+            .iter()
+            .filter(|rule| rule.check().class == class)
+            .count()
+    };
+    let mut warnings = reading.warnings();
+    warnings.extend(reading.selection_warning(options.select));
     Ok(CheckReport {
+        left_out: all_notes.filter(|note| note.kind.is_some()).collect(),
+        widened: notes(Finding::Widened),
+        off_wire: notes(Finding::OffWire),
+        suspect: notes(Finding::Warning),
+        warnings,
         too_short: reading.too_short.len(),
-        classes: Class::ALL
-            .map(|class| {
-                (
-                    class,
-                    rules
-                        .iter()
-                        .filter(|rule| rule.check.class == class)
-                        .count(),
-                )
-            })
-            .into(),
-        inexact: inexact.collect(),
-        files: reading.files,
+        classes: Class::ALL.map(|class| (class, count(class))).into(),
+        inexact: rules.iter().filter_map(Note::of_class).collect(),
         rules: rules.len(),
         used: rules
             .iter()
@@ -106,54 +129,36 @@ pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
         nocase: patterns.iter().filter(|pattern| pattern.nocase).count(),
         longest: sizes().max().unwrap_or(0),
         short: [1, 2, 3].map(literals_of),
-        left_out,
-        widened,
+        files: reading.files,
+        passed_over: reading.passed_over,
     })
+}
+
+impl CheckReport {
+    /// What the user should know before building a core: `check` prints these to standard error.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A line for each rule that isn't used exactly as it was written: `check --list`.
+    pub fn list(&self) -> String {
+        let mut text = String::new();
+        for (verdict, notes) in [
+            ("left out", &self.left_out),
+            ("widened", &self.widened),
+            ("may be missed", &self.off_wire),
+            ("warning", &self.suspect),
+        ] {
+            text.extend(notes.iter().map(|note| note.line(verdict)));
+        }
+        let classed = |note: &Note| note.line(note.class.unwrap_or_default().name());
+        text.extend(self.inexact.iter().map(classed));
+        text
+    }
 }
 
 impl fmt::Display for CheckReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (verdict, notes) in [("left out", &self.left_out), ("widened", &self.widened)] {
-            for Note {
-                file,
-                line,
-                name,
-                reason,
-                ..
-            } in notes
-            {
-                writeln!(
-                    f,
-                    "{file}:{line}: {} {verdict}: {reason}",
-                    printable(name.as_bytes())
-                )?;
-            }
-        }
-        // A rule without content is listed above.
-        let listed: rustc_hash::FxHashSet<_> = self
-            .left_out
-            .iter()
-            .map(|note| (&note.file, note.line))
-            .collect();
-        for Note {
-            file,
-            line,
-            name,
-            class,
-            reason,
-            ..
-        } in self
-            .inexact
-            .iter()
-            .filter(|note| !listed.contains(&(&note.file, note.line)))
-        {
-            writeln!(
-                f,
-                "{file}:{line}: {} {}: {reason}",
-                printable(name.as_bytes()),
-                class.unwrap_or_default().name()
-            )?;
-        }
         let (rules, files) = (
             counted(self.rules, "rule"),
             counted(self.files.len(), "file"),
@@ -165,6 +170,9 @@ impl fmt::Display for CheckReport {
         }
         for (kind, count) in counts {
             writeln!(f, "{count} left out: {}", kind.describe())?;
+        }
+        if !self.widened.is_empty() {
+            writeln!(f, "{} widened", self.widened.len())?;
         }
         if self.too_short > 0 {
             writeln!(

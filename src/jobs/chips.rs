@@ -27,15 +27,8 @@ fn cut<T>(items: Vec<(T, usize)>, runs: usize) -> Vec<Vec<T>> {
 fn split(set: &RuleSet, report: Report, chips: usize) -> Vec<RuleSet> {
     if report == Report::Rules {
         let weighed = set.covered().map(|rule| {
-            (
-                rule,
-                rule.check
-                    .conditions
-                    .terms
-                    .iter()
-                    .map(|term| term.body.characters())
-                    .sum(),
-            )
+            let bodies = rule.check().conditions.bodies();
+            (rule, bodies.map(|(body, _)| body.characters()).sum())
         });
         let part = |rules: Vec<&crate::pattern::Rule>| {
             let used: FxHashSet<_> = rules.iter().flat_map(|rule| &rule.patterns).collect();

@@ -92,7 +92,7 @@ pub fn compare(
 ) -> Result<Comparison> {
     options.settings.validate()?;
     Comparison::of(
-        &super::read_rules(rules, &options.reading, options.settings.report, progress)?.set,
+        &super::read_rules(rules, &options.reading, options.settings.report, progress)?,
         &options.settings,
     )
 }

@@ -9,7 +9,7 @@ use super::listing::Listing;
 use super::scan::in_order::InOrder;
 use crate::error::Result;
 use crate::golden;
-use crate::pattern::{Hit, PatternId, RuleSet};
+use crate::pattern::{Class, Hit, PatternId, Report, RuleSet, Searcher};
 use crate::shell::Settings;
 use crate::traffic::Packet;
 
@@ -17,25 +17,44 @@ pub struct Expectation<'a> {
     packets: &'a [Packet],
     /// By set, then packet.
     pub hits: Vec<Vec<Vec<Hit>>>,
+    /// For a core that reports rules.
+    written: Option<Written>,
     /// For each packet, the one before it in its flow.
     earlier: Vec<Option<usize>>,
     lengths: FxHashMap<PatternId, usize>,
 }
 
+/// The rules as they were written, which bound what any core may report.
+struct Written {
+    /// Those that hold, by packet.
+    holding: Vec<Vec<Hit>>,
+    exact: FxHashSet<PatternId>,
+}
+
 impl<'a> Expectation<'a> {
     pub fn new(sets: &[RuleSet], settings: &Settings, packets: &'a [Packet]) -> Result<Self> {
-        let walk = |set: &RuleSet| {
-            let (model, listing) = (
-                golden::searcher(set, settings.report)?,
-                Listing::new(set, settings.report, false),
-            );
-            let mut walkers = InOrder::new(&*model, settings.flows.is_some());
+        let walk = |set: &RuleSet, searcher: Box<dyn Searcher>| {
+            let listing = Listing::new(set, settings.report, false);
+            let mut walkers = InOrder::new(&*searcher, settings.flows.is_some());
             let hits = |packet: &Packet| {
                 let mut hits = walkers.walk(packet.scanned(), 0, true, &packet.about);
                 listing.select(&mut hits, packet.about.unselected);
                 hits
             };
-            Ok(packets.iter().map(hits).collect())
+            packets.iter().map(hits).collect()
+        };
+        let modelled = |set: &RuleSet| Ok(walk(set, golden::searcher(set, settings.report)?));
+        let written = match sets {
+            [set] if settings.report == Report::Rules => {
+                let exact = set
+                    .covered()
+                    .filter(|rule| rule.check().class == Class::Exact);
+                Some(Written {
+                    holding: walk(set, golden::as_written(set)?),
+                    exact: exact.map(|rule| rule.id).collect(),
+                })
+            }
+            _ => None,
         };
         let mut latest = FxHashMap::default();
         let earlier = |(number, packet): (usize, &Packet)| {
@@ -45,7 +64,8 @@ impl<'a> Expectation<'a> {
         };
         Ok(Self {
             packets,
-            hits: sets.par_iter().map(walk).collect::<Result<_>>()?,
+            hits: sets.par_iter().map(modelled).collect::<Result<_>>()?,
+            written,
             earlier: packets.iter().enumerate().map(earlier).collect(),
             lengths: sets
                 .iter()
@@ -62,6 +82,14 @@ impl<'a> Expectation<'a> {
         let mut may: Vec<Hit> = all.iter().flat_map(|hits| &hits[packet]).copied().collect();
         may.sort_unstable();
         may.dedup();
+        if let Some(Written { holding, exact }) = &self.written {
+            let holding = &holding[packet];
+            let mut must = [&may[..], holding].concat();
+            must.sort_unstable();
+            must.dedup();
+            may.retain(|hit| !exact.contains(&hit.id) || holding.binary_search(hit).is_ok());
+            return (must, may);
+        }
         if self.hits.len() == 1 {
             return (may.clone(), may);
         }

@@ -36,7 +36,7 @@ super::default_from_arguments!(GenerateOptions);
 /// Compiles rule files and folders into a core, and writes its folder.
 pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress) -> Result<()> {
     options.settings.validate()?;
-    let set = super::read_rules(rules, &options.reading, options.settings.report, progress)?.set;
+    let set = super::read_rules(rules, &options.reading, options.settings.report, progress)?;
     let settings = &options.settings;
     let designs = match options.chips.as_deref() {
         None => vec![Design::compile(&set, settings)?],
@@ -98,7 +98,7 @@ fn describe(design: &Design, folder: &Path, progress: Progress) {
         counted(design.characters(), "character"),
         match unused {
             0 => String::new(),
-            _ => format!("; no pattern in {unused}, which `patgen check` lists"),
+            _ => format!("; no pattern in {unused}, which `patgen check --list` names"),
         }
     ));
     let figures = design.matcher().figures().into_iter();

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
 use crate::pattern::text::{append_first, printable};
-use crate::pattern::{Hit, PatternId, Protocol, Report, RuleSet};
+use crate::pattern::{Action, Hit, PatternId, Protocol, Report, RuleSet, Subject};
 use crate::traffic::About;
 
 /// What `scan` and `sim` report, and how they print it.
@@ -95,31 +95,15 @@ impl Listing {
 
     /// Takes in the ids of a later set of the same core.
     pub fn add(&mut self, set: &RuleSet, report: Report) {
-        for (index, subject) in set.subjects(report).into_iter().enumerate() {
+        for subject in set.subjects(report) {
             let (id, name) = (subject.id as usize, printable(subject.name.as_bytes()));
             let ids = self.tails.len().max(id + 1);
             self.tails.resize(ids, Piece::default());
             self.names.resize(ids, "?".into());
             self.groups.resize(ids, 0);
-            let tail = if self.json {
-                let rule = (report == Report::Rules).then(|| &set.rules[index]);
-                let mut alert = json!({"signature": rule.and_then(|rule| rule.message.as_deref()).unwrap_or(subject.name)});
-                if let Some((Ok(gid), Ok(sid))) = subject
-                    .name
-                    .split_once(':')
-                    .map(|(gid, sid)| (gid.parse::<u64>(), sid.parse::<u64>()))
-                {
-                    (alert["gid"], alert["signature_id"]) = (gid.into(), sid.into());
-                }
-                let class = rule.map_or(String::new(), |rule| {
-                    format!(",\"class\":{}", json!(rule.check.class))
-                });
-                format!(
-                    ",\"id\":{id},\"name\":{}{class},\"alert\":{alert}}}\n",
-                    json!(subject.name)
-                )
-            } else {
-                format!("\t{id}\t{name}\n")
+            let tail = match self.json {
+                true => eve_tail(&subject, report),
+                false => format!("\t{id}\t{name}\n"),
             };
             self.tails[id] = Piece::new(&tail);
             (self.names[id], self.groups[id]) = (name, subject.groups);
@@ -203,7 +187,6 @@ fn eve_head(packet: u64, about: &About) -> String {
         }));
         fields.push(("pcap_cnt", number.into()));
     }
-    fields.push(("event_type", "alert".into()));
     if let Some(connection) = about.connection {
         let ([source, destination], transport) = (connection.addresses, connection.transport);
         fields.extend([
@@ -226,11 +209,44 @@ fn eve_head(packet: u64, about: &About) -> String {
             ["TCP", "UDP", icmp][transport.protocol as usize].into(),
         ));
     }
-    let fields: String = fields
-        .into_iter()
-        .map(|(key, value)| format!("\"{key}\":{value},"))
-        .collect();
-    format!("{{{fields}\"packet\":{packet},\"end\":")
+    format!("{{{}\"packet\":{packet},\"end\":", members(fields))
+}
+
+/// The rest of that line. A rule that raises no alert is a `match`, and has `rule` for `alert`.
+fn eve_tail(subject: &Subject, report: Report) -> String {
+    let mut fields = vec![("id", json!(subject.id)), ("name", json!(subject.name))];
+    let mut about = json!({"signature": subject.name});
+    if let Some((gid, sid)) = subject.name.split_once(':')
+        && let (Ok(gid), Ok(sid)) = (gid.parse::<u64>(), sid.parse::<u64>())
+    {
+        about["gid"] = gid.into();
+        about["signature_id"] = sid.into();
+    }
+    if let Some(rule) = subject.rule.filter(|_| report == Report::Rules) {
+        fields.push(("class", json!(rule.check().class)));
+        about["signature"] = rule.message.as_deref().unwrap_or(subject.name).into();
+    }
+    let plain = Action::default();
+    let action = subject.rule.map_or(&plain, |rule| &rule.action);
+    if *action != plain {
+        fields.push(("action", json!(action.name)));
+    }
+    if action.blocks() {
+        about["action"] = "blocked".into();
+    }
+    let (event, key) = if action.alerts {
+        ("alert", "alert")
+    } else {
+        ("match", "rule")
+    };
+    fields.push(("event_type", event.into()));
+    format!(",{}\"{key}\":{about}}}\n", members(fields))
+}
+
+/// Members of a JSON object, in order, each with a comma after it.
+fn members(fields: Vec<(&str, Value)>) -> String {
+    let member = |(key, value)| format!("\"{key}\":{value},");
+    fields.into_iter().map(member).collect()
 }
 
 pub fn print(lines: &[u8], out: &mut dyn Write) -> Result<()> {

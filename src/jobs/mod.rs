@@ -31,41 +31,42 @@ pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};
 pub use update::{UpdateOptions, update};
 
 use crate::error::Result;
-use crate::pattern::Report;
-use crate::rules::{self, Omission, ReadOptions, Reading, Select};
+use crate::pattern::{Report, RuleSet};
+use crate::plan;
+use crate::rules::{self, Finding, Omission, ReadOptions, Reading, Select};
 use crate::shell::Design;
 use crate::tools::Progress;
 
-/// Reads rules, and lists those that `--skip-invalid` passed over.
+/// Reads rules, and works out what a core can check of each.
+fn read_and_weaken(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
+    let mut reading = rules::read(paths, options)?;
+    plan::weaken(&mut reading.set, options.min_length);
+    Ok(reading)
+}
+
+/// The same for one report, with what the user should know of it said.
 fn read_rules(
     paths: &[PathBuf],
     options: &ReadOptions,
     report: Report,
     progress: Progress,
-) -> Result<Reading> {
-    let select = if report == Report::Rules {
-        Select::All
-    } else {
-        options.select
-    };
-    let reading = rules::read(
-        paths,
-        &ReadOptions {
-            select,
-            ..options.clone()
-        },
-    )?;
-    for remark in reading
-        .remarks
-        .iter()
-        .filter(|r| r.omission == Some(Omission::Invalid))
-    {
+) -> Result<RuleSet> {
+    let mut options = options.clone();
+    if report == Report::Rules {
+        options.select = Select::All;
+    }
+    let reading = read_and_weaken(paths, &options)?;
+    for remark in reading.remarks_of(Finding::LeftOut(Omission::Invalid)) {
         progress.say(format_args!(
             "left out {}: {}",
             remark.origin, remark.reason
         ));
     }
-    Ok(reading)
+    progress.warn(&reading.warnings());
+    if report != Report::Rules {
+        progress.warn(reading.selection_warning(options.select).as_slice());
+    }
+    Ok(reading.set)
 }
 
 fn list_unsupported(design: &Design, progress: Progress) {

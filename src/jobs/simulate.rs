@@ -14,7 +14,7 @@ use crate::pattern::text::counted;
 use crate::tools::simulator::Model;
 use crate::tools::testbench::{self, Ending, Playlist, Testbench};
 use crate::tools::{Progress, Simulator, scratch_folder, yosys};
-use crate::traffic::{self, Cutting, Framing, Packet};
+use crate::traffic::{self, Framing, Packet};
 
 /// The arguments of [`simulate`].
 #[derive(Clone, Debug, clap::Args)]
@@ -124,13 +124,7 @@ pub fn simulate(
     let bundle = Bundle::open(folder)?;
     let settings = &bundle.manifest.settings;
     let unselected = options.printing.unselected(&bundle.manifest.set()?)?;
-    let (mut packets, summary) = traffic::collect(
-        inputs,
-        Cutting {
-            framing: settings.framing,
-            flows: settings.flows,
-        },
-    )?;
+    let (mut packets, summary) = traffic::collect(inputs, settings.cutting())?;
     packets
         .iter_mut()
         .for_each(|packet| packet.about.unselected = unselected);

@@ -48,6 +48,7 @@ pub fn update(
     let (built, given) = (&manifest.reading, &options.reading);
     let reading = ReadOptions {
         format: given.format.or(built.format),
+        dialect: given.dialect.or(built.dialect),
         select: if given.select == Select::All {
             built.select
         } else {
@@ -78,7 +79,7 @@ pub fn update(
         || super::read_rules(rules, &reading, settings.report, progress),
         reopen,
     );
-    let (design, script) = running?.update(&read?.set, loading.set_hash)?;
+    let (design, script) = running?.update(&read?, loading.set_hash)?;
     super::list_unsupported(&design, progress);
     let writes = script
         .split(|&byte| byte == b'\n')

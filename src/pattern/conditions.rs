@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Body;
+
 /// How far the core's answer about a rule can be trusted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -32,7 +34,7 @@ impl Class {
 /// One thing that a packet must hold, or must not.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Term {
-    pub body: super::Body,
+    pub body: Body,
     pub nocase: bool,
     pub negated: bool,
     /// Places count from the end of the last term that isn't negated, not from the packet's start.
@@ -47,7 +49,7 @@ pub struct Term {
 
 impl Term {
     /// A term that may lie anywhere.
-    pub fn anywhere(body: super::Body, nocase: bool) -> Self {
+    pub fn anywhere(body: Body, nocase: bool) -> Self {
         Self {
             body,
             nocase,
@@ -63,7 +65,7 @@ impl Term {
     /// literal has places.
     pub fn ends(&self) -> (i64, Option<i64>) {
         let length = match &self.body {
-            super::Body::Literal(bytes) => bytes.len() as i64,
+            Body::Literal(bytes) => bytes.len() as i64,
             _ => 1,
         };
         (
@@ -75,6 +77,13 @@ impl Term {
     pub fn forget_place(&mut self) {
         (self.relative, self.from, self.within) = (false, 0, None);
     }
+}
+
+/// Patterns of which a packet must hold one, anywhere.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Choice {
+    pub bodies: Vec<Body>,
+    pub nocase: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -125,13 +134,24 @@ impl Header {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Conditions {
     pub terms: Vec<Term>,
+    pub choice: Option<Choice>,
     /// The least and the greatest length of the packet.
     pub size: (u32, Option<u32>),
     pub header: Option<Header>,
 }
 
-/// A rule's conditions, weakened where they must be, and what that means for its reports.
-#[derive(Clone, Debug, Default)]
+impl Conditions {
+    /// All that is looked for, each with its `nocase`.
+    pub fn bodies(&self) -> impl Iterator<Item = (&Body, bool)> {
+        let terms = self.terms.iter().map(|term| (&term.body, term.nocase));
+        let choices = (self.choice.iter())
+            .flat_map(|choice| choice.bodies.iter().map(|body| (body, choice.nocase)));
+        terms.chain(choices)
+    }
+}
+
+/// Conditions on a packet, and how near they come to all that a rule asks.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Check {
     pub conditions: Conditions,
     pub class: Class,
@@ -140,6 +160,9 @@ pub struct Check {
 }
 
 impl Check {
+    /// The reason of a rule that isn't covered for want of a content.
+    pub const NOTHING_TO_SEEK: &str = "nothing to look for in the payload";
+
     /// Lowers the class, unless it is that low already.
     pub fn lower(&mut self, class: Class, reason: impl Into<String>) {
         if class > self.class {
@@ -148,7 +171,7 @@ impl Check {
     }
 
     /// The check of a rule that holds when all its patterns occur.
-    pub fn of_patterns(bodies: &[(super::Body, bool)]) -> Self {
+    pub fn of_patterns(bodies: &[(Body, bool)]) -> Self {
         let terms = bodies
             .iter()
             .map(|(body, nocase)| Term::anywhere(body.clone(), *nocase))

@@ -1,5 +1,6 @@
 //! Patterns, rules and matches: the words that everything else speaks.
 
+mod action;
 mod byte_set;
 mod conditions;
 mod regex;
@@ -10,10 +11,11 @@ pub mod text;
 use std::fmt;
 use std::sync::Arc;
 
+pub use action::Action;
 pub use byte_set::ByteSet;
-pub use conditions::{Check, Class, Conditions, Header, Ports, Protocol, Term, Transport};
+pub use conditions::{Check, Choice, Class, Conditions, Header, Ports, Protocol, Term, Transport};
 pub use regex::{Regex, class_bytes};
-pub use set::{Rule, RuleSet};
+pub use set::{Rule, RuleSet, Subject};
 pub use signature::{Gap, Item, Signature, Window, parse_hex};
 
 /// The most bytes in a literal, and the most positions in a signature or a regex.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Body, Check, Class, Origin, Pattern, PatternId, Report};
+use super::{Action, Body, Check, Class, Origin, Pattern, PatternId, Report};
 
 /// A rule as read.
 #[derive(Clone, Debug, Default)]
@@ -11,11 +11,31 @@ pub struct Rule {
     pub name: String,
     pub origin: Origin,
     pub message: Option<String>,
+    pub action: Action,
     /// The patterns that were selected from it.
     pub patterns: Vec<PatternId>,
-    pub check: Check,
+    /// All that it says of a packet's bytes as they travel.
+    pub written: Check,
+    /// What a core checks in place of that, where it can't decide it.
+    pub weakened: Option<Check>,
     /// The bit of its group, if it is in one.
     pub groups: u64,
+}
+
+impl Rule {
+    /// What a core checks.
+    pub fn check(&self) -> &Check {
+        self.weakened.as_ref().unwrap_or(&self.written)
+    }
+
+    /// The same, to weaken it further.
+    pub fn check_mut(&mut self) -> &mut Check {
+        self.weakened.get_or_insert_with(|| self.written.clone())
+    }
+
+    pub fn is_covered(&self) -> bool {
+        self.check().class != Class::NotCovered
+    }
 }
 
 /// Rules and their patterns, each by ascending id.
@@ -33,6 +53,8 @@ pub struct Subject<'a> {
     pub id: PatternId,
     pub name: &'a str,
     pub groups: u64,
+    /// The rule itself; or for a pattern, the first of its rules that alerts, or else its first.
+    pub rule: Option<&'a Rule>,
 }
 
 impl Body {
@@ -69,7 +91,7 @@ impl RuleSet {
     ) -> &mut Rule {
         let groups = (self.groups.len().checked_sub(1)).map_or(0, |group| 1 << group);
         let bodies: Vec<_> = bodies.into_iter().collect();
-        let check = Check::of_patterns(&bodies);
+        let written = Check::of_patterns(&bodies);
         let mut patterns = Vec::new();
         let mut used = FxHashSet::default();
         for (body, nocase) in bodies {
@@ -91,14 +113,17 @@ impl RuleSet {
             name,
             origin,
             message: None,
+            action: Action::default(),
             patterns,
-            check,
+            written,
+            weakened: None,
             groups,
         });
         &mut self.rules[id]
     }
 
-    fn intern(&mut self, body: Body, nocase: bool, origin: &Origin, groups: u64) -> PatternId {
+    /// The id of a pattern, which is added, with no name yet, if it is new.
+    pub fn intern(&mut self, body: Body, nocase: bool, origin: &Origin, groups: u64) -> PatternId {
         let key = body.identity(nocase);
         let nocase = key.1;
         *self.ids.entry(key).or_insert_with(|| {
@@ -117,20 +142,36 @@ impl RuleSet {
 
     /// The rules that `--report rules` reports.
     pub fn covered(&self) -> impl Iterator<Item = &Rule> {
-        (self.rules.iter()).filter(|rule| rule.check.class != Class::NotCovered)
+        self.rules.iter().filter(|rule| rule.is_covered())
     }
 
     /// All that a report names, by ascending id.
     pub fn subjects(&self, report: Report) -> Vec<Subject<'_>> {
-        let subject = |id, name, groups| Subject { id, name, groups };
-        match report {
-            Report::Rules => (self.rules.iter())
-                .map(|r| subject(r.id, r.name.as_str(), r.groups))
-                .collect(),
-            _ => (self.patterns.iter())
-                .map(|p| subject(p.id, p.names[0].as_str(), p.groups))
-                .collect(),
+        if report == Report::Rules {
+            let subjects = self.rules.iter().map(|rule| Subject {
+                id: rule.id,
+                name: &rule.name,
+                groups: rule.groups,
+                rule: Some(rule),
+            });
+            return subjects.collect();
         }
+        let mut users: FxHashMap<PatternId, &Rule> = FxHashMap::default();
+        for rule in &self.rules {
+            for &id in &rule.patterns {
+                let user = users.entry(id).or_insert(rule);
+                if rule.action.alerts && !user.action.alerts {
+                    *user = rule;
+                }
+            }
+        }
+        let subjects = self.patterns.iter().map(|pattern| Subject {
+            id: pattern.id,
+            name: &pattern.names[0],
+            groups: pattern.groups,
+            rule: users.get(&pattern.id).copied(),
+        });
+        subjects.collect()
     }
 }
 

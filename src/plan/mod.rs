@@ -6,6 +6,7 @@ mod gaps;
 mod planner;
 mod rules;
 mod stepper;
+mod weaken;
 
 use std::borrow::Cow;
 
@@ -14,8 +15,8 @@ pub use circuit::{Circuit, Signal, Span};
 pub use classes::{Sequence, class_strands};
 use planner::Planner;
 pub use planner::{Plan, buildable};
-pub use rules::weaken;
 pub use stepper::Stepper;
+pub use weaken::weaken;
 
 /// One thing for an engine to find, and the id under which it reports it.
 #[derive(Clone, Debug)]

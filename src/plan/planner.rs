@@ -114,7 +114,7 @@ impl Plan {
     pub fn of_rules<'a>(rules: impl Iterator<Item = &'a Rule>, with_headers: bool) -> Self {
         let mut planner = Planner::new(0, true);
         for rule in rules {
-            let holds = rules::lower(&mut planner, &rule.check.conditions, with_headers);
+            let holds = rules::lower(&mut planner, &rule.check().conditions, with_headers);
             planner.circuit.outputs.push((rule.id, holds));
         }
         planner.finish()

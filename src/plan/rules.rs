@@ -1,4 +1,4 @@
-//! A rule's conditions as signals, and their weakening to what such signals can decide.
+//! A rule's conditions as signals.
 //!
 //! The terms of a rule fall into chains: one that counts from the packet's start, and those that
 //! count on from it. A chain's signal is high wherever its latest term ends with all the earlier
@@ -6,78 +6,11 @@
 
 use super::Planner;
 use super::circuit::{Circuit, Signal, Span, Wire};
-use crate::pattern::{Check, Class, Conditions, Header, Ports, Protocol, Term};
-
-/// The most bytes that a link of a rule may have to remember one by one.
-const MAX_LINE: i64 = 512;
+use crate::pattern::{Conditions, Header, Ports, Protocol, Term};
 
 /// Whether a term continues the chain that precedes it.
 fn continues(term: &Term) -> bool {
     term.relative && !term.negated
-}
-
-/// Leaves out what a circuit can't decide. What remains holds whenever the whole did.
-pub fn weaken(check: &mut Check) {
-    let mut terms = std::mem::take(&mut check.conditions.terms);
-    // Before any content that must be there, places count from the packet's start.
-    let first = terms
-        .iter()
-        .position(|term| !term.negated)
-        .map_or(terms.len(), |first| first + 1);
-    terms[..first]
-        .iter_mut()
-        .for_each(|term| term.relative = false);
-
-    let mut kept: Vec<Term> = Vec::new();
-    // What follows in the chain: another link; a negation that looks back; and one that looks ahead.
-    let (mut linked, mut behind, mut ahead) = (false, false, None);
-    for mut term in terms.into_iter().rev() {
-        let (min, max) = term.ends();
-        let line = if min > 0 {
-            max.map_or(0, |_| min)
-        } else {
-            -max.unwrap_or(0)
-        };
-        if term.negated {
-            let forward = Span::clipped(min, max).filter(|_| term.relative);
-            let clashes =
-                forward.is_some() && (linked || ahead.is_some_and(|other| Some(other) != forward));
-            if term.relative && (clashes || term.at_end || line.max(min) > MAX_LINE) {
-                check.lower(
-                    Class::Candidate,
-                    "a negated content that the core can't place",
-                );
-                continue;
-            }
-            ahead = ahead.or(forward);
-            behind |= term.relative && min <= 0;
-        } else {
-            if term.at_end && linked {
-                check.lower(Class::Candidate, "endswith inside a chain of contents");
-                term.at_end = false;
-            }
-            if term.relative
-                && min <= 0
-                && (linked || behind || ahead.is_some() || term.at_end || line > MAX_LINE)
-            {
-                check.lower(
-                    Class::Candidate,
-                    "a content that may end before the one that it follows",
-                );
-                term.forget_place();
-            } else if term.relative && line > MAX_LINE {
-                check.lower(
-                    Class::Candidate,
-                    format!("a distance of over {MAX_LINE} bytes with a bound"),
-                );
-                term.within = None;
-            }
-            (linked, behind, ahead) = (term.relative, false, None);
-        }
-        kept.push(term);
-    }
-    kept.reverse();
-    check.conditions.terms = kept;
 }
 
 /// The signal that is high, once a packet has ended, if weakened conditions hold.
@@ -97,6 +30,12 @@ pub fn lower(planner: &mut Planner, conditions: &Conditions, with_header: bool) 
             .chunk_by(|_, next| next.relative)
             .map(|terms| chain(planner, terms)),
     );
+    if let Some(choice) = &conditions.choice {
+        let ends = choice.bodies.iter();
+        let ends: Vec<_> = ends.map(|body| planner.ends(body, choice.nocase)).collect();
+        let any = planner.circuit.any(ends);
+        all.push(planner.circuit.link(any, 1, None));
+    }
     let circuit = &mut planner.circuit;
     let (least, most) = conditions.size;
     all.push(circuit.between(

@@ -2,17 +2,20 @@
 
 use super::source::Source;
 use super::{Entry, Outcome, ReadOptions};
-use crate::pattern::{Window, parse_hex, text};
+use crate::pattern::{Body, Check, Class, Window, parse_hex, text};
+
+/// HTML and ASCII text, which ClamAV puts in lower case, with blanks squeezed, before it matches.
+const NORMALISED_TYPES: [u32; 2] = [3, 7];
 
 pub fn read(source: &Source, options: &ReadOptions) -> Vec<Entry> {
     let lines = source.lines().map(|(line, text)| (line, text.trim_ascii()));
     let entry = |(line, bytes): (usize, &[u8])| {
         let fields = fields(bytes);
-        Entry::new(
-            line,
-            Some(text::name(fields[0])).filter(|name| !name.is_empty()),
-            signature(&fields, options.nocase).unwrap_or_else(Outcome::Invalid),
-        )
+        let name = Some(text::name(fields[0])).filter(|name| !name.is_empty());
+        match Signature::parse(&fields, options.nocase) {
+            Ok(signature) => signature.entry(line, name),
+            Err(cause) => Entry::new(line, name, Outcome::Invalid(cause)),
+        }
     };
     (lines.filter(|(_, text)| !matches!(text, [] | [b'#', ..])))
         .map(entry)
@@ -39,34 +42,73 @@ fn fields(line: &[u8]) -> Vec<&[u8]> {
     fields.map(<[u8]>::trim_ascii).collect()
 }
 
-fn signature(fields: &[&[u8]], nocase: bool) -> Result<Outcome, String> {
-    let ([_, kind, offset, hex] | [_, kind, offset, hex, _] | [_, kind, offset, hex, _, _]) =
-        fields
-    else {
-        return Err(format!(
-            "a signature has 4 to 6 fields, name:type:offset:hex[:min[:max]], and this has {}",
-            fields.len()
-        ));
-    };
-    let kind = file_type(kind)
-        .ok_or_else(|| format!("the file type `{}` is no number", text::excerpt(kind, 20)))?;
-    let offset_text = text::excerpt(offset, 30);
-    let start = start(offset).ok_or_else(|| format!("bad offset `{offset_text}`"))?;
-    let mut caveats = Vec::new();
-    if kind != 0 {
-        caveats.push(format!("matched in any data, not only file type {kind}"));
-    }
-    let window = match start {
-        Start::Within(window) => Some(window),
-        Start::Anywhere => None,
-        Start::Structure => {
-            caveats.push(format!("matched anywhere, not only at {offset_text}"));
-            None
+struct Signature {
+    body: Body,
+    nocase: bool,
+    class: Class,
+    /// How it matches other than it does in ClamAV.
+    caveats: Vec<String>,
+}
+
+impl Signature {
+    fn parse(fields: &[&[u8]], nocase: bool) -> Result<Self, String> {
+        let ([_, kind, offset, hex] | [_, kind, offset, hex, _] | [_, kind, offset, hex, _, _]) =
+            fields
+        else {
+            return Err(format!(
+                "a signature has 4 to 6 fields, name:type:offset:hex[:min[:max]], and this has {}",
+                fields.len()
+            ));
+        };
+        let kind = file_type(kind)
+            .ok_or_else(|| format!("the file type `{}` is no number", text::excerpt(kind, 20)))?;
+        let offset_text = text::excerpt(offset, 30);
+        let start = start(offset).ok_or_else(|| format!("bad offset `{offset_text}`"))?;
+        let is_normalised = NORMALISED_TYPES.contains(&kind);
+        let mut caveats = Vec::new();
+        if is_normalised {
+            caveats.push(
+                "matched without case, and only in text that needs no other normalising".into(),
+            );
         }
-    };
-    let body = parse_hex(hex, window, nocase)?;
-    let caveat = (!caveats.is_empty()).then(|| caveats.join("; "));
-    Ok(Outcome::Used(vec![(body, nocase)], caveat))
+        if kind != 0 {
+            caveats.push(format!("matched in any data, not only file type {kind}"));
+        }
+        let window = match start {
+            Start::Anywhere => None,
+            Start::Within(window) if !is_normalised => Some(window),
+            Start::Within(_) | Start::Structure => {
+                caveats.push(format!("matched anywhere, not only at {offset_text}"));
+                None
+            }
+        };
+        let nocase = nocase || is_normalised;
+        Ok(Self {
+            body: parse_hex(hex, window, nocase)?,
+            nocase,
+            class: if is_normalised {
+                Class::RawOnly
+            } else {
+                Class::Candidate
+            },
+            caveats,
+        })
+    }
+
+    fn entry(self, line: usize, name: Option<String>) -> Entry {
+        let bodies = vec![(self.body, self.nocase)];
+        let caveat = (!self.caveats.is_empty()).then(|| self.caveats.join("; "));
+        let check = caveat.clone().map(|reason| {
+            let mut check = Check::of_patterns(&bodies);
+            check.lower(self.class, reason);
+            check
+        });
+        Entry {
+            check,
+            caveat,
+            ..Entry::new(line, name, Outcome::Used(bodies))
+        }
+    }
 }
 
 fn number(field: &[u8]) -> Option<u32> {

@@ -1,268 +1,340 @@
-//! From a rule's options, as Snort names them, to what a core can check of it.
+//! From a rule's contents, each in its buffer, to what the rule says of a packet's bytes.
 
-use std::sync::LazyLock;
+use std::cmp::Reverse;
 
-use rustc_hash::FxHashSet;
+use super::buffers::{Buffer, Message, Selection};
+use super::forms::Anchors;
+use super::wire::Spelling;
+use crate::pattern::{Body, Check, Choice, Class, Term};
 
-use super::buffers::Buffer;
-use crate::pattern::{Body, Check, Class, Term};
-
-/// The options that say nothing about the payload.
-const OUTSIDE_PAYLOAD: &str = "ack classtype detection_filter fast_pattern fast_pattern_length fast_pattern_offset flags flow \
-    fragbits fragoffset gid icmp_id icmp_seq icode id ip_proto ipopts itype logto metadata msg noalert prefilter priority \
-    rawbytes react reference rem resp rev sameip seq service session sid stateless tag target threshold tos ttl window";
-
-/// The options after which the next relative content counts from a place that the core can't know.
-const MOVERS: [&str; 7] = [
-    "pcre",
-    "regex",
-    "byte_jump",
-    "byte_extract",
-    "byte_math",
-    "ber_data",
-    "ber_skip",
-];
-
-/// The least that a raw-only rule must look for: the bytes of its contents, less one for each.
-const LEAST_RAW_BYTES: usize = 2;
-
-/// The greatest offset, depth, distance or within. Snort's own is 65,535.
+/// The greatest offset, depth, distance, within or length. Snort's own is 65,535.
 const MAX_PLACE: i64 = 1 << 24;
 
-struct Content {
-    term: Term,
-    buffer: Buffer,
-    /// Which of the rule's buffers, counted as they are selected.
+/// A marked fast pattern is passed over if it travels as fewer bytes than this.
+const LEAST_FAST_PATTERN: usize = 4;
+
+/// What a number after a content says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Offset,
+    Depth,
+    Distance,
+    Within,
+}
+
+pub struct Content {
+    pub term: Term,
+    pub fast_pattern: bool,
+    /// Whether something that patgen can't follow may have changed it.
+    pub in_doubt: bool,
+    pub starts_buffer: bool,
+    /// Its place among the builder's selections.
     selection: usize,
+    /// Whether it has a place that counts from the buffer's start.
     absolute: bool,
-    /// Whether its place depends on something that the core doesn't work out.
+    /// Whether a number of its place is unknown.
     loose: bool,
-    after_mover: bool,
+    /// Whether the cursor was moved since the content before.
+    after_move: bool,
+}
+
+impl Content {
+    /// `number` is none where it isn't known.
+    pub fn place(&mut self, place: Place, number: Option<i64>) {
+        let relative = matches!(place, Place::Distance | Place::Within);
+        self.term.relative |= relative;
+        self.absolute |= !relative;
+        match (
+            place,
+            number.filter(|n| (-MAX_PLACE..=MAX_PLACE).contains(n)),
+        ) {
+            (_, None) => self.loose = true,
+            (Place::Offset | Place::Distance, Some(number)) => self.term.from = number,
+            (_, number) => self.term.within = number.filter(|&number| number != 0),
+        }
+    }
+
+    fn anchors(&self) -> Anchors {
+        let term = &self.term;
+        let fills_its_place = term.from == 0 && term.within == Some(term.body.characters() as i64);
+        Anchors {
+            start: fills_its_place && !term.relative && !self.loose,
+            end: term.at_end,
+        }
+    }
 }
 
 /// Takes a rule's contents and options in their order.
-#[derive(Default)]
 pub struct Builder {
-    /// Whether `http_uri` and its like apply to the contents that follow, as in Snort 3.
-    pub all_sticky: bool,
-    contents: Vec<Content>,
-    buffer: Buffer,
-    selection: usize,
-    /// The selections that have a leading dot put before them, that lose their case, and that have
-    /// a fixed size.
-    dotted: Vec<usize>,
-    folded: Vec<usize>,
-    sized: Vec<(usize, usize)>,
+    pub contents: Vec<Content>,
+    selections: Vec<Selection>,
+    current: usize,
     moved: bool,
-    check: Check,
+    /// Whether the rule may look at a request and at its response.
+    pub two_way: bool,
+    /// Which of the two it is matched with, if it says.
+    pub side: Option<Message>,
+    pub check: Check,
+}
+
+/// What a rule comes to.
+pub struct Built {
+    pub check: Check,
+    /// Patterns of which one is on the wire whenever the rule holds; or if `wire_in_doubt`, the
+    /// best guess at such.
+    pub wire: Option<Choice>,
+    pub wire_in_doubt: bool,
+    pub contents: Vec<Content>,
+    /// For each content, whether it is on the wire as it is written whenever the rule holds.
+    pub travels: Vec<bool>,
+}
+
+/// What one content that must be there gives.
+struct Sought {
+    terms: Vec<Term>,
+    spelling: Spelling,
+    travels: bool,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self {
+            contents: Vec::new(),
+            selections: vec![Selection::of(Buffer::PACKET)],
+            current: 0,
+            moved: false,
+            two_way: false,
+            side: None,
+            check: Check::default(),
+        }
+    }
 }
 
 impl Builder {
-    pub fn content(&mut self, body: Body, nocase: bool, negated: bool) {
+    pub fn content(&mut self, body: Body, nocase: bool, negated: bool) -> &mut Content {
         self.contents.push(Content {
             term: Term {
                 negated,
                 ..Term::anywhere(body, nocase)
             },
-            buffer: self.buffer,
-            selection: self.selection,
+            fast_pattern: false,
+            in_doubt: false,
+            starts_buffer: false,
+            selection: self.current,
             absolute: false,
             loose: false,
-            after_mover: self.moved,
+            after_move: self.moved,
         });
         self.moved &= negated;
+        self.contents.last_mut().expect("one was just added")
     }
 
-    /// `keyword` is in lower case.
-    pub fn option(&mut self, keyword: &str, value: &str) {
-        let value = value.trim().trim_matches('"');
-        if let Some(buffer) = Buffer::named(keyword, !value.is_empty()) {
-            return self.select(
-                buffer,
-                keyword.starts_with("http_") && !self.all_sticky && !is_sticky_in_suricata(keyword),
-            );
-        }
-        if let Some(buffer) = self.buffer.transformed(keyword) {
-            self.buffer = buffer;
-            self.dotted
-                .extend((keyword == "dotprefix").then_some(self.selection));
-            return self
-                .folded
-                .extend(keyword.ends_with("case").then_some(self.selection));
-        }
-        if self
-            .contents
-            .last_mut()
-            .is_some_and(|content| content.modify(keyword, value))
-        {
-            return;
-        }
-        if keyword == "dsize"
-            && let Some(size) = size(value)
-        {
-            let own = &mut self.check.conditions.size;
-            return *own = (own.0.max(size.0), own.1.into_iter().chain(size.1).min());
-        }
-        if keyword == "bsize" {
-            self.sized
-                .extend(value.parse().ok().map(|size| (self.selection, size)));
-        }
-        self.moved |= MOVERS.contains(&keyword);
-        static KNOWN: LazyLock<FxHashSet<&str>> =
-            LazyLock::new(|| OUTSIDE_PAYLOAD.split_whitespace().collect());
-        if !KNOWN.contains(keyword) {
-            self.check
-                .lower(Class::Candidate, format!("the host must check {keyword}"));
+    /// Selects the buffer of the contents that follow.
+    pub fn select(&mut self, buffer: Buffer) -> &mut Selection {
+        self.current = self.selections.len();
+        self.selections.push(Selection::of(buffer));
+        self.selection()
+    }
+
+    pub fn selection(&mut self) -> &mut Selection {
+        &mut self.selections[self.current]
+    }
+
+    /// Puts the last content, and no other, into a buffer.
+    pub fn move_last(&mut self, buffer: Buffer) {
+        if let Some(content) = self.contents.last_mut() {
+            content.selection = self.selections.len();
+            self.selections.push(Selection::of(buffer));
         }
     }
 
-    /// Puts the last content into a buffer, or else those that follow.
-    pub fn select(&mut self, buffer: Buffer, last_only: bool) {
-        match self.contents.last_mut().filter(|_| last_only) {
-            Some(content) => (content.buffer, content.selection) = (buffer, usize::MAX),
-            None => (self.buffer, self.selection) = (buffer, self.selection + 1),
+    /// The next relative content counts from a place that a core can't know.
+    pub fn move_cursor(&mut self) {
+        self.moved = true;
+    }
+
+    /// Narrows the packet's length to a least and a greatest.
+    pub fn limit_size(&mut self, (least, most): (u32, Option<u32>)) {
+        let size = &mut self.check.conditions.size;
+        size.0 = size.0.max(least);
+        size.1 = size.1.into_iter().chain(most).min();
+    }
+
+    fn selection_of(&self, index: usize) -> &Selection {
+        &self.selections[self.contents[index].selection]
+    }
+
+    fn is_in_doubt(&self, index: usize) -> bool {
+        self.contents[index].in_doubt || self.selection_of(index).in_doubt
+    }
+
+    fn sought(&self, index: usize) -> Option<Sought> {
+        let content = &self.contents[index];
+        let Term {
+            body: Body::Literal(bytes),
+            negated: false,
+            nocase,
+            ..
+        } = &content.term
+        else {
+            return None;
+        };
+        let in_doubt = self.is_in_doubt(index);
+        let travel = match in_doubt {
+            true => self
+                .selection_of(index)
+                .travel(bytes, true, Anchors::default()),
+            false => self
+                .selection_of(index)
+                .travel(bytes, *nocase, content.anchors()),
+        };
+        let runs = || travel.runs.iter();
+        let keeps_case = *nocase || !travel.nocase || !bytes.iter().any(u8::is_ascii_alphabetic);
+        Some(Sought {
+            terms: runs().flat_map(|run| run.terms(travel.nocase)).collect(),
+            spelling: Spelling::best(runs().flat_map(|run| run.spellings(travel.nocase)))?,
+            travels: !in_doubt && keeps_case && runs().any(|run| run.holds(bytes)),
+        })
+    }
+
+    /// The content that finds the rule best, among those that `among` allows.
+    fn strongest(&self, sought: &[Option<Sought>], among: impl Fn(usize) -> bool) -> Option<usize> {
+        let ranked = sought.iter().enumerate().filter_map(|(index, own)| {
+            let spelling = &own.as_ref().filter(|_| among(index))?.spelling;
+            let is_marked =
+                self.contents[index].fast_pattern && spelling.shortest() >= LEAST_FAST_PATTERN;
+            let merit = (!self.is_in_doubt(index), is_marked, spelling.strength);
+            Some((Reverse(merit), index))
+        });
+        ranked.min().map(|(_, index)| index)
+    }
+
+    fn message(&self, index: usize) -> Message {
+        match self.selection_of(index).buffer.message {
+            Message::Request | Message::Response | Message::Http if !self.two_way => Message::Http,
+            Message::Http => self.side.unwrap_or(Message::Own),
+            message => message,
         }
     }
 
-    pub fn finish(mut self) -> Check {
-        let (mut raw, mut derived) = (Vec::new(), false);
-        // The selection of the last content that is there to count from.
-        let mut anchor = None;
-        for content in &self.contents {
-            let (mut term, selection) = (content.term.clone(), content.selection);
-            let adrift = term.relative
-                && (content.after_mover
-                    || content.absolute
-                    || anchor.is_some_and(|anchor| anchor != selection));
-            anchor = if term.negated {
-                anchor
-            } else {
-                Some(selection)
-            };
-            match &term.body {
-                Body::Literal(bytes) if content.buffer != Buffer::Packet && !term.negated => {
-                    let whole = self.sized.contains(&(selection, bytes.len()));
-                    let dot = self.dotted.contains(&selection) && content.buffer != Buffer::DnsName;
-                    let bytes = bytes.strip_prefix(b".").filter(|_| dot).unwrap_or(bytes);
-                    let parts = content.buffer.on_the_wire(
-                        bytes,
-                        term.nocase || self.folded.contains(&selection),
-                        term.at_end || whole,
-                    );
-                    derived |= content.buffer == Buffer::Derived;
-                    raw.extend(parts);
-                    self.check.lower(
-                        Class::Candidate,
-                        "a content that doesn't travel as it is written",
-                    );
+    /// Whether two contents are in one packet unless their message is cut.
+    fn travel_together(&self, a: usize, b: usize) -> bool {
+        match (self.message(a), self.message(b)) {
+            (Message::Any, _) | (_, Message::Any) => true,
+            (Message::Own, _) => self.contents[a].selection == self.contents[b].selection,
+            (own, other) => own == other,
+        }
+    }
+
+    /// The terms of the contents that are in the payload itself.
+    fn packet_terms(&mut self) -> Vec<Term> {
+        let mut terms = Vec::new();
+        // Whether the last content that must be there is a term, and its selection.
+        let mut cursor = None;
+        for (index, content) in self.contents.iter().enumerate() {
+            let is_term = self.selection_of(index).is_packet() && !self.is_in_doubt(index);
+            let mut term = content.term.clone();
+            let has_cursor = cursor.is_none_or(|cursor| cursor == (true, content.selection));
+            let adrift = term.relative && (content.after_move || content.absolute || !has_cursor);
+            if !term.negated || content.in_doubt {
+                cursor = Some((is_term, content.selection));
+            }
+            if !is_term {
+                continue;
+            }
+            if adrift || content.loose {
+                let reason = "a content whose place the core can't know";
+                self.check.lower(Class::Candidate, reason);
+                if term.negated {
+                    continue;
                 }
-                _ if content.buffer != Buffer::Packet => self
-                    .check
-                    .lower(Class::Candidate, "a negation within a buffer"),
-                _ if adrift || content.loose => {
-                    self.check.lower(
-                        Class::Candidate,
-                        "a content whose place the core can't know",
-                    );
-                    term.forget_place();
-                    self.check
-                        .conditions
-                        .terms
-                        .extend(Some(term).filter(|term| !term.negated));
+                term.forget_place();
+            }
+            terms.push(term);
+        }
+        terms
+    }
+
+    pub fn finish(mut self) -> Built {
+        for content in self.contents.iter_mut().filter(|c| c.starts_buffer) {
+            content.place(Place::Depth, Some(content.term.body.characters() as i64));
+        }
+        let indices = 0..self.contents.len();
+        let mut sought: Vec<_> = indices.clone().map(|index| self.sought(index)).collect();
+        let travels = (sought.iter()).map(|own| own.as_ref().is_some_and(|own| own.travels));
+        let travels = travels.collect();
+        let mut terms = self.packet_terms();
+
+        let in_buffer = |index: usize| !self.selection_of(index).is_packet();
+        let is_sure = |index: usize| !self.is_in_doubt(index);
+        let lead = self.strongest(&sought, |index| in_buffer(index) && is_sure(index));
+        let joins_lead = |index: usize| lead.is_none_or(|lead| self.travel_together(lead, index));
+        let best = self.strongest(&sought, joins_lead);
+        let wire = best.and_then(|best| Some(sought[best].as_ref()?.spelling.clone()));
+        let mut choice = None;
+        for index in indices.clone() {
+            if in_buffer(index)
+                && is_sure(index)
+                && joins_lead(index)
+                && let Some(own) = sought[index].take()
+            {
+                terms.extend(own.terms);
+                if lead == Some(index) && own.spelling.adds_to_terms {
+                    choice = Some(own.spelling.choice);
                 }
-                _ => self.check.conditions.terms.push(term),
             }
         }
-        let mut check = self.check;
-        let in_buffer = self
-            .contents
-            .iter()
-            .any(|content| content.buffer != Buffer::Packet && !content.term.negated);
-        let is_raw = !raw.is_empty();
-        check.conditions.terms.extend(raw);
-        let wanted = check.conditions.terms.iter().filter(|term| !term.negated);
-        let sought: Vec<_> = wanted.map(|term| term.body.characters() - 1).collect();
-        if in_buffer && sought.is_empty() {
-            check.lower(
-                Class::NotCovered,
-                if derived {
-                    "only content that never travels as such"
-                } else {
-                    NOTHING
-                },
-            );
-        } else if is_raw && sought.iter().sum::<usize>() < LEAST_RAW_BYTES {
-            check.lower(
-                Class::NotCovered,
-                "raw only, and so short that it would match most packets",
-            );
-        } else if is_raw {
-            check.lower(Class::RawOnly, "its contents apply to a buffer");
+
+        let wanted = || (indices.clone()).filter(|&index| !self.contents[index].term.negated);
+        let seeks = choice.is_some() || terms.iter().any(|term| !term.negated);
+        let verdict = if lead.is_some() {
+            Some((Class::RawOnly, "its contents apply to a buffer"))
+        } else if !indices.clone().all(is_sure) {
+            Some((Class::Candidate, "a content that the core can't follow"))
+        } else if !seeks && wanted().any(|index| self.selection_of(index).is_derived()) {
+            Some((Class::NotCovered, "only content that never travels as such"))
+        } else if terms.is_empty() || !seeks && wanted().next().is_some() {
+            Some((Class::NotCovered, Check::NOTHING_TO_SEEK))
+        } else if wanted().any(in_buffer) {
+            Some((
+                Class::Candidate,
+                "a content that doesn't travel as it is written",
+            ))
+        } else if indices.clone().any(in_buffer) {
+            Some((Class::Candidate, "a negation within a buffer"))
+        } else {
+            None
+        };
+        let wire_in_doubt = best.is_some_and(|best| !is_sure(best));
+        if let Some((class, reason)) = verdict {
+            self.check.lower(class, reason);
         }
-        check
+        self.check.conditions.terms = terms;
+        self.check.conditions.choice = choice;
+        Built {
+            check: self.check,
+            wire: wire.map(|spelling| spelling.choice),
+            wire_in_doubt,
+            contents: self.contents,
+            travels,
+        }
     }
 }
 
-pub const NOTHING: &str = "nothing to look for in the payload";
-
-/// Suricata's older names for buffers that never were modifiers.
-fn is_sticky_in_suricata(keyword: &str) -> bool {
-    [
-        "http_accept",
-        "http_con",
-        "http_header_names",
-        "http_protocol",
-        "http_referer",
-        "http_re",
-        "http_start",
-    ]
-    .iter()
-    .any(|start| keyword.starts_with(start))
-}
-
-impl Content {
-    /// Whether the option is one of a content's modifiers.
-    fn modify(&mut self, keyword: &str, value: &str) -> bool {
-        let term = &mut self.term;
-        match keyword {
-            "nocase" => term.nocase = true,
-            "endswith" => term.at_end = true,
-            "startswith" => {
-                (term.within, self.absolute) = (Some(term.body.characters() as i64), true)
-            }
-            "offset" | "depth" | "distance" | "within" => {
-                let relative = matches!(keyword, "distance" | "within");
-                term.relative |= relative;
-                self.absolute |= !relative;
-                match (
-                    keyword,
-                    value
-                        .parse::<i64>()
-                        .ok()
-                        .filter(|number| number.abs() <= MAX_PLACE),
-                ) {
-                    (_, None) => self.loose = true,
-                    ("offset" | "distance", Some(number)) => term.from = number,
-                    (_, number) => term.within = number.filter(|&number| number != 0),
-                }
-            }
-            _ => return false,
-        }
-        true
-    }
-}
-
-/// The least and the greatest length that a `dsize` allows. `a<>b` leaves its ends out in Suricata
-/// and Snort 3 but not in Snort 2, so they count.
-pub fn size(value: &str) -> Option<(u32, Option<u32>)> {
+/// The least and the greatest length that a `dsize` allows. `a<>b` has its ends only `with_ends`.
+pub fn size(value: &str, with_ends: bool) -> Option<(u32, Option<u32>)> {
     let value: String = value.split_whitespace().collect();
+    // Snort 3 reads a number with a leading zero as octal, and the others as decimal.
     let number = |text: &str| {
-        text.parse::<u32>()
-            .ok()
-            .filter(|&number| i64::from(number) <= MAX_PLACE)
+        let number = text.parse::<u32>().ok()?;
+        let is_clear = number < 8 || with_ends || !text.starts_with('0');
+        (is_clear && i64::from(number) <= MAX_PLACE).then_some(number)
     };
-    if let Some((least, most)) = value.split_once("<>").or(value.split_once("<=>")) {
-        return Some((number(least)?, Some(number(most)?)));
+    for (sign, has_ends) in [("<=>", true), ("<>", with_ends), ("-", false)] {
+        if let Some((least, most)) = value.split_once(sign) {
+            let end = u32::from(!has_ends);
+            return Some((number(least)? + end, Some(number(most)?.checked_sub(end)?)));
+        }
     }
     let (operator, operand) = value.split_at(value.find(|c: char| c.is_ascii_digit())?);
     let operand = number(operand)?;
@@ -273,29 +345,5 @@ pub fn size(value: &str) -> Option<(u32, Option<u32>)> {
         "<" => Some((0, Some(operand.checked_sub(1)?))),
         "<=" => Some((0, Some(operand))),
         _ => None,
-    }
-}
-
-/// Leaves out the terms of fewer than `least` bytes, and what counts from them; then weakens the
-/// rest to what a core can decide.
-pub fn settle(check: &mut Check, least: usize) {
-    let (mut adrift, before) = (false, check.conditions.terms.len());
-    check.conditions.terms.retain_mut(|term| {
-        let (short, lost) = (term.body.characters() < least, adrift && term.relative);
-        adrift = if term.negated { adrift } else { short };
-        if lost {
-            term.forget_place();
-        }
-        !(short || lost && term.negated)
-    });
-    if check.conditions.terms.len() < before {
-        check.lower(
-            Class::Candidate,
-            "a content that is shorter than --min-length",
-        );
-    }
-    crate::plan::weaken(check);
-    if check.conditions.terms.is_empty() {
-        check.lower(Class::NotCovered, NOTHING);
     }
 }

@@ -4,7 +4,7 @@
 //! when it is malformed. Read as a list it would give a core that quietly finds nothing.
 
 use super::source::Source;
-use super::{Format, clamav, snort};
+use super::{Format, clamav, foreign, snort};
 use crate::error::Result;
 
 pub fn format(source: &Source) -> Result<Format> {
@@ -13,17 +13,26 @@ pub fn format(source: &Source) -> Result<Format> {
         || (source.lines().map(|(_, line)| line.trim_ascii())).filter(|line| !line.is_empty());
     let live = || lines().filter(|line| line[0] != b'#');
     let commented_rule = |line| snort::resembles_rule(snort::uncomment(line));
-    Ok(if live().any(opens_yaml) {
-        Format::Yaml
-    } else if live().any(snort::resembles_rule) || snort::has_spread_rule(source) {
-        Format::Snort
-    } else if live().any(clamav::resembles_signature) {
-        Format::Clamav
-    } else if live().all(snort::is_setting) && lines().any(commented_rule) {
-        Format::Snort
-    } else {
-        Format::List
-    })
+    if matches!(source.extension(), "yaml" | "yml") || live().any(opens_yaml) {
+        return Ok(Format::Yaml);
+    }
+    foreign::refuse_by_name(source)?;
+    // A string of a YARA rule may look like a rule's start, but only Snort's end as they do.
+    let is_snort = live().any(|line| snort::resembles_rule(line) && line.ends_with(b";)"));
+    if !is_snort {
+        foreign::refuse_by_content(source)?;
+    }
+    Ok(
+        if is_snort || live().any(snort::resembles_rule) || snort::has_spread_rule(source) {
+            Format::Snort
+        } else if live().any(clamav::resembles_signature) {
+            Format::Clamav
+        } else if live().all(snort::is_setting) && lines().any(commented_rule) {
+            Format::Snort
+        } else {
+            Format::List
+        },
+    )
 }
 
 fn opens_yaml(line: &[u8]) -> bool {
@@ -35,10 +44,10 @@ fn opens_yaml(line: &[u8]) -> bool {
                 .trim_ascii_start()
                 .strip_prefix(b":")
         });
-    let entry = [&b"- text:"[..], b"- hex:", b"- regex:"];
+    let entry = [&b"- text:"[..], b"- hex:", b"- regex:", b"%YAML "];
     matches!(
         value.map(<[u8]>::trim_ascii),
-        Some([] | [b'[' | b'#' | b'&', ..])
+        Some([] | [b'[' | b'#' | b'&' | b'*' | b'!', ..])
     ) || entry.iter().any(|start| line.starts_with(start))
 }
 

@@ -2,8 +2,10 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, FileContext, Result};
 use crate::pattern::{Origin, text};
@@ -11,37 +13,12 @@ use crate::pattern::{Origin, text};
 /// The largest rule file, in bytes.
 pub const MAX_FILE_SIZE: u64 = 256 << 20;
 
-/// Whether a file in a folder or an archive is read.
-pub fn is_rule_file(path: &Path) -> bool {
-    // macOS leaves a binary `._name` beside each file on foreign disks and in archives.
-    let shadow = (path.file_name()).is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
-    !shadow && (path.extension()).is_some_and(|end| end == "rules" || end == "ndb")
-}
-
-/// Replaces each folder by its `*.rules` and `*.ndb` files, in byte order of their names.
-pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        let start = files.len();
-        for entry in path.read_dir().reading(path)? {
-            let file = entry.reading(path)?.path();
-            if is_rule_file(&file) && !file.is_dir() {
-                files.push(file);
-            }
-        }
-        files[start..].sort();
-    }
-    Ok(files)
-}
-
 /// The text of one rule file.
 pub struct Source {
     label: Arc<str>,
     base_name: String,
+    /// In lower case.
+    extension: String,
     text: Vec<u8>,
 }
 
@@ -67,7 +44,8 @@ impl Source {
         let source = Self {
             label: path.display().to_string().into(),
             base_name: text::name(base_name.as_encoded_bytes()),
-            text: normalize(bytes),
+            extension: (path.extension().unwrap_or_default().display().to_string()).to_lowercase(),
+            text: with_lf(decode(bytes).reading(path)?),
         };
         let with_nul = source.lines().find(|(_, line)| line.contains(&0));
         match with_nul {
@@ -78,6 +56,10 @@ impl Source {
 
     pub fn label(&self) -> &str {
         &self.label
+    }
+
+    pub fn extension(&self) -> &str {
+        &self.extension
     }
 
     pub fn text(&self) -> &[u8] {
@@ -133,22 +115,19 @@ impl Source {
     }
 }
 
-/// Undoes byte order marks, UTF-16, and CRLF or CR line ends.
-fn normalize(bytes: Vec<u8>) -> Vec<u8> {
-    let utf16 = |data: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = data.as_chunks().0.iter().copied().map(unit).collect();
-        (data.len().is_multiple_of(2))
-            .then(|| String::from_utf16(&units).ok())
-            .flatten()
-            .map(String::into_bytes)
-    };
-    // A list whose first pattern starts with these two bytes has no zero byte; UTF-16 text has.
-    let decoded = match &bytes[..] {
-        [0xff, 0xfe, data @ ..] if data.contains(&0) => utf16(data, u16::from_le_bytes),
-        [0xfe, 0xff, data @ ..] if data.contains(&0) => utf16(data, u16::from_be_bytes),
-        _ => None,
-    };
-    let bytes = decoded.unwrap_or(bytes);
+/// UTF-16 with a byte order mark becomes UTF-8, and all else stays as it is. Only UTF-16 has zeros:
+/// without one, the bytes of that mark start a pattern.
+fn decode(bytes: Vec<u8>) -> std::io::Result<Vec<u8>> {
+    let mut text = Vec::with_capacity(bytes.len());
+    DecodeReaderBytesBuilder::new()
+        .bom_sniffing(bytes.contains(&0))
+        .build(&bytes[..])
+        .read_to_end(&mut text)?;
+    Ok(text)
+}
+
+/// Ends each line with LF in place of CRLF or CR, and takes off the marks that editors leave.
+fn with_lf(bytes: Vec<u8>) -> Vec<u8> {
     let separator = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
     let mut text = Vec::with_capacity(bytes.len() + 1);
     for mut line in bytes.split(|&byte| byte == separator) {

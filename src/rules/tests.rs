@@ -4,12 +4,10 @@ use super::*;
 use crate::pattern::text::printable;
 
 fn read_with(text: &[u8], options: &ReadOptions) -> Result<Reading> {
-    let mut reading = Reading::default();
-    reading.add(
-        &Source::new(Path::new("dir/f"), text.to_vec())?,
-        &Reader::new(options)?,
-    )?;
-    Ok(reading)
+    let mut reader = Reader::new(options)?;
+    let rules = reader.read_file(&Source::new(Path::new("dir/f"), text.to_vec())?)?;
+    reader.reading.add(rules, options);
+    Ok(reader.reading)
 }
 
 /// Each pattern as `names=bytes`, with `/i` for `nocase`.
@@ -111,10 +109,14 @@ fn every_rule_is_accounted_for() {
     let names: Vec<_> = reading.set.rules.iter().map(|rule| &rule.name).collect();
     assert_eq!(names, ["1:1", "1:4"]);
     let remarks: Vec<_> = (reading.remarks.iter())
-        .map(|remark| (remark.origin.line, remark.omission.unwrap()))
+        .map(|remark| (remark.origin.line, remark.finding))
         .collect();
     use Omission::*;
-    assert_eq!(remarks, [(1, NoContent), (2, CommentedOut), (3, Invalid)]);
+    let expected = [(1, NoContent), (2, CommentedOut), (3, Invalid)];
+    assert_eq!(
+        remarks,
+        expected.map(|(line, why)| (line, Finding::LeftOut(why)))
+    );
 }
 
 #[test]
@@ -183,7 +185,7 @@ fn bad_input_gets_file_line_and_cause() {
         ("ok\n\x01\x02\x03\x04\x05".into(), "binary"),
         (format!("ok\n{}", "a".repeat(70_000)), "limit is 65535"),
         (second(r#"content:"";"#), "empty"),
-        (second(r#"content:"a;b";"#), "closing quote"),
+        (second(r#"content:"a;b;"#), "closing quote"),
         (second("content:a;"), "double quotes"),
         (second(r#"content:"a" nocase;"#), "; is missing"),
         (second(r#"msg:"m" content:"a";"#), "; is missing"),

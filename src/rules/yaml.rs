@@ -6,7 +6,7 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 
-use super::conditions::{Builder, size};
+use super::conditions::{Builder, Place, size};
 use super::source::Source;
 use super::{Entry, Outcome, ReadOptions};
 use crate::error::{Error, Result};
@@ -17,7 +17,12 @@ use crate::pattern::{Body, Check, Regex, parse_hex};
 const MAX_OPENING_RUN: usize = 5_000;
 
 const RULE_KEYS: [&str; 4] = ["name", "msg", "dsize", "contents"];
-const PLACE_KEYS: [&str; 4] = ["offset", "depth", "distance", "within"];
+const PLACES: [(&str, Place); 4] = [
+    ("offset", Place::Offset),
+    ("depth", Place::Depth),
+    ("distance", Place::Distance),
+    ("within", Place::Within),
+];
 const CONTENT_KEYS: [&str; 7] = [
     "text",
     "hex",
@@ -202,7 +207,7 @@ impl Fields<'_> {
 
     /// An entry is a rule with `contents`, or one content with the keys of a rule beside its own.
     fn rule(&self, options: &ReadOptions) -> Result<(Outcome, Check), String> {
-        let content_keys = [&CONTENT_KEYS[..], &PLACE_KEYS].concat();
+        let content_keys = [&CONTENT_KEYS[..], &PLACES.map(|place| place.0)].concat();
         let contents = if self.1.is_empty() {
             self.check_keys(&[&content_keys[..], &RULE_KEYS].concat())?;
             std::slice::from_ref(self)
@@ -219,10 +224,11 @@ impl Fields<'_> {
             .map(|content| content.content(&mut builder, options))
             .collect::<Result<_, _>>()?;
         if let Some(value) = self.get("dsize") {
-            size(value).ok_or("dsize must be a length, or as in >100, <100 or 10<>20")?;
-            builder.option("dsize", value);
+            let size = size(value, true);
+            builder
+                .limit_size(size.ok_or("dsize must be a length, or as in >100, <100 or 10<>20")?);
         }
-        Ok((Outcome::Used(bodies, None), builder.finish()))
+        Ok((Outcome::Used(bodies), builder.finish().check))
     }
 
     fn content(
@@ -237,22 +243,24 @@ impl Fields<'_> {
             (None, None, Some(regex)) => Regex::parse(regex, nocase).map(Body::Regex),
             _ => Err("a pattern needs exactly one of text, hex and regex".into()),
         }?;
-        builder.content(body.clone(), nocase, self.flag("negated")?);
-        let places = PLACE_KEYS
-            .into_iter()
-            .filter_map(|key| Some((key, self.get(key)?)));
-        for (key, value) in places.chain(self.flag("startswith")?.then_some(("startswith", "0"))) {
-            if !matches!(body, Body::Literal(_)) {
-                return Err(format!("{key} needs a text, or hex without wildcards"));
+        let content = builder.content(body.clone(), nocase, self.flag("negated")?);
+        let need_literal = |key: &str| match body {
+            Body::Literal(_) => Ok(()),
+            _ => Err(format!("{key} needs a text, or hex without wildcards")),
+        };
+        for (key, place) in PLACES {
+            if let Some(value) = self.get(key) {
+                need_literal(key)?;
+                let number = value.parse::<i32>();
+                let number = number.map_err(|_| format!("{key} must be a whole number"))?;
+                content.place(place, Some(number.into()));
             }
-            value
-                .parse::<i32>()
-                .map_err(|_| format!("{key} must be a whole number"))?;
-            builder.option(key, value);
         }
-        if self.flag("endswith")? {
-            builder.option("endswith", "");
+        content.starts_buffer = self.flag("startswith")?;
+        if content.starts_buffer {
+            need_literal("startswith")?;
         }
+        content.term.at_end = self.flag("endswith")?;
         Ok((body, nocase))
     }
 }

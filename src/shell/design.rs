@@ -276,7 +276,7 @@ impl Design {
 
     /// Refuses a core that is expected to be too large for its target.
     pub fn check_fit(&self) -> Result<()> {
-        let mut advice = vec!["fewer patterns: --select fast keeps one for each Snort rule"];
+        let mut advice = vec!["fewer patterns: --select wire keeps about one for each Snort rule"];
         if self.settings.channels > 1 {
             advice.push("fewer --channels");
         }

@@ -10,6 +10,7 @@ mod loading;
 mod ports;
 pub mod ranking;
 mod record;
+mod revision;
 mod settings;
 mod support;
 
@@ -17,4 +18,5 @@ pub use design::Design;
 pub use loading::Loading;
 pub use ports::{Port, ports};
 pub use record::Record;
+pub use revision::Revision;
 pub use settings::{Overflow, Settings, defaults};

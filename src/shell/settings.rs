@@ -3,12 +3,13 @@
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use serde::{Deserialize, Serialize};
 
+use super::Revision;
 use crate::engine::{ENGINES, EngineOptions};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::QUEUE_BITS;
 use crate::pattern::Report;
 use crate::target::{TARGETS, Target};
-use crate::traffic::Framing;
+use crate::traffic::{Cutting, Framing};
 
 const MAX_CHANNELS: usize = 64;
 const MAX_USER_BITS: usize = 1024;
@@ -138,6 +139,10 @@ pub struct Settings {
     /// List the patterns that the engine can't build and go on without them
     #[arg(long)]
     pub skip_unsupported: bool,
+    /// Which release's Verilog the core has.
+    #[arg(skip = Revision::LATEST)]
+    #[serde(default = "Revision::first")]
+    pub(crate) rtl_revision: Revision,
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) engine_options: EngineOptions,
@@ -184,6 +189,15 @@ impl Settings {
             device: (!TARGETS.contains(&device)).then_some(device),
             ..self.clone()
         })
+    }
+
+    /// How inputs become this core's packets.
+    pub(crate) fn cutting(&self) -> Cutting {
+        Cutting {
+            framing: self.framing,
+            flows: self.flows,
+            flags_tunnels: self.rtl_revision.flags_tunnels(),
+        }
     }
 
     /// Flows in each channel, or 0.

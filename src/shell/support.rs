@@ -63,16 +63,11 @@ pub fn sort_out(engine: &dyn Engine, set: &RuleSet, settings: &Settings) -> Resu
     let mut built = RuleSet::of(set.patterns.clone(), set.rules.clone(), set.groups.clone());
     let mut left_out = Vec::new();
     if settings.report == Report::Rules {
-        for rule in built
-            .rules
-            .iter_mut()
-            .filter(|rule| rule.check.class != Class::NotCovered)
-        {
-            let mut terms = rule.check.conditions.terms.iter();
-            if let Some(reason) =
-                terms.find_map(|term| refusal(&term.body, term.nocase, &rule.origin, &rule.name))
-            {
-                rule.check.lower(Class::NotCovered, reason);
+        for rule in built.rules.iter_mut().filter(|rule| rule.is_covered()) {
+            let reason = (rule.check().conditions.bodies())
+                .find_map(|(body, nocase)| refusal(body, nocase, &rule.origin, &rule.name));
+            if let Some(reason) = reason {
+                rule.check_mut().lower(Class::NotCovered, reason);
             }
         }
     } else {
@@ -89,7 +84,7 @@ pub fn sort_out(engine: &dyn Engine, set: &RuleSet, settings: &Settings) -> Resu
         None if is_empty => Err(Error::input(
             "no rule is covered, so --report rules has nothing to report",
         )
-        .with_help("`patgen check` gives each rule's reason")),
+        .with_help("`patgen check --list` gives each rule's reason")),
         _ => Ok(Supported {
             set: built,
             left_out,

@@ -14,17 +14,21 @@ pub struct Key {
     pub source: IpAddr,
     pub destination: IpAddr,
     pub identification: u32,
-    pub protocol: IpNumber,
+    /// Only IPv4 tells datagrams apart by it (RFC 791; RFC 8200, section 4.5).
+    pub protocol: Option<IpNumber>,
 }
 
 pub struct Fragment {
     pub key: Key,
+    /// What the datagram carries. Only the first fragment's counts.
+    pub carries: IpNumber,
     pub offset: IpFragOffset,
     pub more: bool,
 }
 
 struct Pending {
     key: Key,
+    carries: IpNumber,
     buffer: IpDefragBuf,
     frames: u64,
 }
@@ -34,11 +38,13 @@ pub struct Reassembler {
     /// Oldest first.
     pending: Vec<Pending>,
     given_up: u64,
+    /// The fragments of whole datagrams, less one for each.
+    pub joined: u64,
 }
 
 impl Reassembler {
-    /// The whole datagram, if this fragment completes it. Of two that overlap, the later wins.
-    pub fn add(&mut self, fragment: &Fragment, data: &[u8]) -> Option<Vec<u8>> {
+    /// What the datagram carries, and its bytes, if this fragment completes it. Of two that overlap, the later wins.
+    pub fn add(&mut self, fragment: &Fragment, data: &[u8]) -> Option<(IpNumber, Vec<u8>)> {
         let known = self
             .pending
             .iter()
@@ -49,7 +55,8 @@ impl Reassembler {
             }
             self.pending.push(Pending {
                 key: fragment.key,
-                buffer: IpDefragBuf::new(fragment.key.protocol, Vec::new(), Vec::new()),
+                carries: fragment.carries,
+                buffer: IpDefragBuf::new(fragment.carries, Vec::new(), Vec::new()),
                 frames: 0,
             });
             self.pending.len() - 1
@@ -59,7 +66,15 @@ impl Reassembler {
             Ok(()) => pending.frames += 1,
             Err(_) => self.given_up += 1,
         }
-        (pending.buffer.is_complete()).then(|| self.pending.remove(index).buffer.take_bufs().0)
+        if fragment.offset == IpFragOffset::ZERO {
+            pending.carries = fragment.carries;
+        }
+        if !pending.buffer.is_complete() {
+            return None;
+        }
+        let whole = self.pending.remove(index);
+        self.joined += whole.frames.saturating_sub(1);
+        Some((whole.carries, whole.buffer.take_bufs().0))
     }
 
     /// The frames that are part of no whole datagram.

@@ -5,6 +5,7 @@
 use std::net::IpAddr;
 use std::ops::Range;
 
+use super::tunnels;
 use crate::pattern::{Protocol, Transport};
 
 const MAX_TAGS: usize = 2;
@@ -18,6 +19,13 @@ pub struct Parsed {
     pub payload: Range<usize>,
     pub addresses: [IpAddr; 2],
     pub transport: Transport,
+}
+
+impl Parsed {
+    pub fn may_be_tunnel(&self) -> bool {
+        let Transport { protocol, ports } = self.transport;
+        protocol == Protocol::Udp && ports.iter().any(|port| tunnels::PORTS.contains(port))
+    }
 }
 
 /// Where a frame's TCP, UDP or ICMP payload lies; none if the frame is to be scanned whole.

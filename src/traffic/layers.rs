@@ -12,7 +12,7 @@ use etherparse::{
 use pcap_parser::Linktype;
 
 use super::fragments::{Fragment, Key, Reassembler};
-use super::{Connection, Skip};
+use super::{Connection, Skip, Summary, tunnels};
 use crate::pattern::{Protocol, Transport};
 
 /// The most headers in one frame.
@@ -100,8 +100,10 @@ impl Decoder {
         })
     }
 
-    pub fn abandoned(&self) -> u64 {
-        self.reassembler.abandoned()
+    /// Accounts for the fragments, once the capture has ended.
+    pub fn finish(self, summary: &mut Summary) {
+        summary.leave_out(Skip::Incomplete, self.reassembler.abandoned());
+        summary.joined += self.reassembler.joined;
     }
 
     fn peel<'a>(
@@ -114,7 +116,7 @@ impl Decoder {
             self.fragment = None;
             (layer, data) = match layer {
                 Layer::Payload if data.is_empty() => return Err(Skip::Empty),
-                Layer::Payload => return Ok(Some(data.into())),
+                Layer::Payload => return self.open_tunnel(data, left),
                 Layer::Ethernet => typed(data, 12, 14)?,
                 Layer::Typed(kind) => by_ether_type(kind, data)?,
                 Layer::Mpls => mpls(data)?,
@@ -123,14 +125,32 @@ impl Decoder {
                 Layer::Carried(protocol) => self.carried(protocol, data)?,
             };
             if let Some(fragment) = self.fragment.take() {
-                let Some(whole) = self.reassembler.add(&fragment, data) else {
+                let Some((carries, whole)) = self.reassembler.add(&fragment, data) else {
                     return Ok(None);
                 };
-                let payload = self.peel(layer, &whole, left)?;
+                let payload = self.peel(Layer::Carried(carries), &whole, left)?;
                 return Ok(payload.map(|payload| payload.into_owned().into()));
             }
         }
         Err(Skip::Malformed)
+    }
+
+    /// The payload within a tunnel, if `outer` is one and has any; and else `outer` itself.
+    fn open_tunnel<'a>(
+        &mut self,
+        outer: &'a [u8],
+        layers: usize,
+    ) -> Result<Option<Cow<'a, [u8]>>, Skip> {
+        let (addresses, transport) = (self.addresses, self.transport);
+        let udp = transport.filter(|transport| transport.protocol == Protocol::Udp);
+        if let Some((kind, inner)) = udp.and_then(|udp| tunnels::open(udp.ports, outer)) {
+            match self.peel(Layer::Typed(kind), inner, layers) {
+                Err(Skip::Malformed | Skip::OtherProtocol) => {}
+                opened => return opened,
+            }
+            (self.addresses, self.transport) = (addresses, transport);
+        }
+        Ok(Some(outer.into()))
     }
 
     fn ip<'a>(&mut self, data: &'a [u8]) -> Step<'a> {
@@ -142,8 +162,9 @@ impl Decoder {
                         source: header.source().into(),
                         destination: header.destination().into(),
                         identification: header.identification().into(),
-                        protocol: header.protocol(),
+                        protocol: Some(header.protocol()),
                     },
+                    carries: header.protocol(),
                     offset: header.fragments_offset(),
                     more: header.more_fragments(),
                 });
@@ -209,8 +230,9 @@ impl Decoder {
                         source: self.ipv6.0.into(),
                         destination: self.ipv6.1.into(),
                         identification: header.identification(),
-                        protocol: header.next_header(),
+                        protocol: None,
                     },
+                    carries: header.next_header(),
                     offset: header.fragment_offset(),
                     more: header.more_fragments(),
                 });
@@ -232,7 +254,7 @@ fn by_ether_type(kind: EtherType, data: &[u8]) -> Step<'_> {
         EtherType(0x8864) => skip(data, 6, Layer::Ppp),
         // What GRE carries: PPP, Ethernet, and ERSPAN of type II and III.
         EtherType(0x880b) => Ok((Layer::Ppp, data)),
-        EtherType(0x6558) => Ok((Layer::Ethernet, data)),
+        tunnels::ETHERNET => Ok((Layer::Ethernet, data)),
         EtherType(0x88be) => skip(data, 8, Layer::Ethernet),
         EtherType(0x22eb) => skip(data, 12 + 8 * (byte(data, 11)? & 1), Layer::Ethernet),
         // An 802.3 length, and then LLC and SNAP headers.

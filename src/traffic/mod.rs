@@ -4,7 +4,9 @@ mod capture;
 mod flows;
 mod fragments;
 pub mod frame;
+mod gzip;
 mod layers;
+pub mod tunnels;
 
 #[cfg(test)]
 mod tests;
@@ -103,6 +105,8 @@ impl Packet {
 pub struct Cutting {
     pub framing: Framing,
     pub flows: Option<usize>,
+    /// Whether a frame of a UDP tunnel is left unparsed.
+    pub flags_tunnels: bool,
 }
 
 /// Takes a piece of a packet, and whether it is the packet's last.
@@ -110,17 +114,27 @@ pub type Sink<'a> = dyn FnMut(&[u8], bool, &About) -> Result<()> + 'a;
 
 /// Hands packets on, with their framing and flow.
 struct Dispatch<'a, 'b> {
-    framing: Framing,
+    cutting: Cutting,
     flows: Option<Flows>,
     sink: &'a mut Sink<'b>,
     summary: Summary,
 }
 
-impl Dispatch<'_, '_> {
+impl<'a, 'b> Dispatch<'a, 'b> {
+    fn new(cutting: Cutting, sink: &'a mut Sink<'b>) -> Self {
+        Self {
+            cutting,
+            flows: cutting.flows.map(Flows::new),
+            sink,
+            summary: Summary::default(),
+        }
+    }
+
     /// Takes a packet's first piece, and completes what is known of it.
     fn begin(&mut self, piece: &[u8], last: bool, about: &mut About) -> Result<()> {
-        if self.framing == Framing::Ethernet
+        if self.cutting.framing == Framing::Ethernet
             && let Some(parsed) = frame::parse(piece)
+            && !(self.cutting.flags_tunnels && parsed.may_be_tunnel())
         {
             about.payload = Some(parsed.payload);
             about.connection = Some(Connection {
@@ -149,6 +163,7 @@ enum Skip {
     LinkType,
     Malformed,
     Incomplete,
+    NoFrame,
 }
 
 /// What was read.
@@ -157,6 +172,8 @@ pub struct Summary {
     pub packets: u64,
     pub bytes: u64,
     left_out: BTreeMap<Skip, u64>,
+    /// Fragments whose bytes are in the packet of another frame.
+    joined: u64,
     pub warnings: Vec<String>,
 }
 
@@ -182,6 +199,7 @@ impl fmt::Display for Summary {
             Skip::LinkType => format!("{count} of an unknown link type"),
             Skip::Malformed => format!("{count} with a bad or cut header"),
             Skip::Incomplete => format!("{count} in fragments that don't add up"),
+            Skip::NoFrame => format!("{count} in blocks of an unknown kind"),
         });
         let reasons: Vec<_> = reasons.collect();
         if !reasons.is_empty() {
@@ -192,6 +210,9 @@ impl fmt::Display for Summary {
                 counted(frames, "frame"),
                 reasons.join(", ")
             )?;
+        }
+        if self.joined > 0 {
+            write!(f, "; {} joined to others", counted(self.joined, "fragment"))?;
         }
         Ok(())
     }
@@ -209,12 +230,7 @@ pub fn read(paths: &[PathBuf], cutting: Cutting, sink: &mut Sink) -> Result<Summ
             .reading(path);
         }
     }
-    let mut dispatch = Dispatch {
-        framing: cutting.framing,
-        flows: cutting.flows.map(Flows::new),
-        sink,
-        summary: Summary::default(),
-    };
+    let mut dispatch = Dispatch::new(cutting, sink);
     for path in paths {
         let input: Box<dyn Read + Send> = match is_stdin(path) {
             true => Box::new(std::io::stdin()),
@@ -225,6 +241,12 @@ pub fn read(paths: &[PathBuf], cutting: Cutting, sink: &mut Sink) -> Result<Summ
     Ok(dispatch.summary)
 }
 
+/// Reads up to a piece's bytes, in place of those that `piece` has.
+fn refill(piece: &mut Vec<u8>, input: &mut impl Read, path: &Path) -> Result<()> {
+    piece.clear();
+    input.take(PIECE).read_to_end(piece).reading(path).map(drop)
+}
+
 fn read_one(
     path: &Path,
     mut input: impl Read + Send,
@@ -232,26 +254,44 @@ fn read_one(
     dispatch: &mut Dispatch,
 ) -> Result<()> {
     let mut piece = Vec::new();
-    (&mut input)
-        .take(PIECE)
-        .read_to_end(&mut piece)
-        .reading(path)?;
-    if capture::has_magic(&piece) {
-        if may_be_capture {
-            return capture::read(path, piece.as_slice().chain(input), dispatch);
-        }
+    refill(&mut piece, &mut input, path)?;
+    let is_packed = capture::has_magic(&gzip::peek(&piece, capture::HEADER as u64));
+    let is_capture = is_packed || capture::has_magic(&piece);
+    if is_capture && may_be_capture {
+        let whole = piece.as_slice().chain(input);
+        return match is_packed {
+            true => read_packed(path, whole, dispatch),
+            false => capture::read(path, whole, dispatch),
+        };
+    }
+    let warnings = &mut dispatch.summary.warnings;
+    if is_capture {
         let warning = "standard input is scanned as one packet, though it looks like a capture";
-        dispatch.summary.warnings.push(warning.into());
+        warnings.push(warning.into());
+    } else if (path.file_name()).is_some_and(|name| name.to_string_lossy().contains(".pcap")) {
+        warnings.push(format!(
+            "{}: this is no pcap or pcapng, plain or packed with gzip, so it is one packet",
+            path.display()
+        ));
     }
     let mut about = About::default();
     dispatch.begin(&piece, (piece.len() as u64) < PIECE, &mut about)?;
     while piece.len() as u64 == PIECE {
-        piece.clear();
-        (&mut input)
-            .take(PIECE)
-            .read_to_end(&mut piece)
-            .reading(path)?;
+        refill(&mut piece, &mut input, path)?;
         dispatch.go_on(&piece, (piece.len() as u64) < PIECE, &about)?;
+    }
+    Ok(())
+}
+
+fn read_packed(path: &Path, input: impl Read + Send, dispatch: &mut Dispatch) -> Result<()> {
+    let (mut input, mut start) = (gzip::Unpacker::new(input), Vec::new());
+    // The capture's header must come in one read.
+    refill(&mut start, &mut input, path)?;
+    let warnings = dispatch.summary.warnings.len();
+    capture::read(path, start.as_slice().chain(&mut input), dispatch)?;
+    if input.is_cut_off && dispatch.summary.warnings.len() == warnings {
+        let warning = format!("{}: the capture is cut off after a frame", path.display());
+        dispatch.summary.warnings.push(warning);
     }
     Ok(())
 }

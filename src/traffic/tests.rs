@@ -58,12 +58,7 @@ fn try_packets(file: &[u8]) -> Result<(Vec<String>, Summary)> {
         packets.push(String::from_utf8_lossy(piece).into_owned());
         Ok(())
     };
-    let mut dispatch = Dispatch {
-        framing: Framing::Payload,
-        flows: None,
-        sink: &mut sink,
-        summary: Summary::default(),
-    };
+    let mut dispatch = Dispatch::new(Cutting::default(), &mut sink);
     read_one(Path::new("f"), file, true, &mut dispatch)?;
     let summary = dispatch.summary;
     Ok((packets, summary))

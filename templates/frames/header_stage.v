@@ -64,6 +64,10 @@ module {= top =}_header_stage #(
         is_ip = f_kind == 16'h0800 || f_kind == 16'h86dd;
     endfunction
 
+    function is_tunnel(input [15:0] f_port);
+        is_tunnel = {% for port in crate::traffic::tunnels::PORTS %}{% if !loop.first %} || {% endif %}f_port == 16'd{= port =}{% endfor %};
+    endfunction
+
     // Each place that the type may have is tested before the tags say which it is.
     wire [1:0] tags = !is_tag(words[15:0]) ? 0 : !is_tag(words[31:16]) ? 1 : 2;
     wire [3:0] ip = {1'b0, is_ip(words[47:32]), is_ip(words[31:16]), is_ip(words[15:0])};
@@ -81,10 +85,13 @@ module {= top =}_header_stage #(
     // UDP's own limit is added up a cycle ahead, to be compared with IP's.
     reg [17:0] limit_reg, own_reg;
     reg [31:0] ports_reg;
+    // What a UDP tunnel carries has headers of its own, which aren't parsed.
+    reg        tunnel_reg;
 
     always @(posedge clk) begin
         {bad_reg, next_reg, at_reg, from_reg, limit_reg, ports_reg} <= {bad, next, at, at, limit, ports};
         {wrong_reg, bounded_reg, length_reg, own_reg} <= 0;
+        tunnel_reg <= KIND == 3 && next == 17 && (is_tunnel(words[15:0]) || is_tunnel(words[31:16]));
         case (KIND)
             0: begin
                 seen_reg <= passed[{1'b0, tags}];
@@ -124,7 +131,7 @@ module {= top =}_header_stage #(
 
     always @(posedge clk) begin
         out_facts <= {
-            seen_reg, bad_reg || seen_reg && (wrong_reg || after > {= crate::traffic::frame::MAX_HEADERS =}), next_reg, after[8:1], 1'b0,
+            seen_reg, bad_reg || seen_reg && (wrong_reg || tunnel_reg || after > {= crate::traffic::frame::MAX_HEADERS =}), next_reg, after[8:1], 1'b0,
             KIND == 1 ? bound : bounded_reg && own_reg < limit_reg ? own_reg : limit_reg, ports_reg
         };
     end

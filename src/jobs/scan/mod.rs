@@ -16,7 +16,7 @@ use crate::plan::Stepper;
 use crate::rules::ReadOptions;
 use crate::shell::{Design, Settings};
 use crate::tools::Progress;
-use crate::traffic::{self, Cutting};
+use crate::traffic;
 use batch::{Scanner, Spares, Work};
 
 const MAX_THREADS: usize = 1024;
@@ -30,7 +30,7 @@ const MAX_THREADS: usize = 1024;
 pub struct ScanOptions {
     /// Use this core's patterns, ids and settings, in place of rules
     #[arg(long, value_name = "DIR", conflicts_with_all = [
-        "format", "select", "nocase", "skip_invalid", "report", "target", "bytes_per_cycle",
+        "format", "dialect", "select", "nocase", "skip_invalid", "report", "target", "bytes_per_cycle",
         "group", "min_length", "disable", "disable_sid", "port_var", "port_vars", "framing", "flows",
     ])]
     pub core: Option<PathBuf>,
@@ -69,12 +69,14 @@ pub fn scan(
     options.settings.validate()?;
     let mut settings = options.settings.clone();
     let mut set = match &options.core {
-        None => super::read_rules(rules, &options.reading, settings.report, progress)?.set,
+        None => super::read_rules(rules, &options.reading, settings.report, progress)?,
         Some(folder) => {
             let manifest = Bundle::open(folder)?.manifest;
             let built = &manifest.settings;
-            (settings.report, settings.framing, settings.flows) =
-                (built.report, built.framing, built.flows);
+            settings.report = built.report;
+            settings.framing = built.framing;
+            settings.flows = built.flows;
+            settings.rtl_revision = built.rtl_revision;
             if settings.engine == built.engine && settings.engine_options.engines().is_empty() {
                 settings = built.clone();
             }
@@ -119,13 +121,9 @@ pub fn scan(
         spare_hits: Spares::new(),
         spare_lines: Spares::new(),
     };
-    let cutting = Cutting {
-        framing: settings.framing,
-        flows: settings.flows,
-    };
     let (read, matches) = pool.in_place_scope(|scope| {
         let mut scanner = Scanner::new(&work, scope, out);
-        let read = traffic::read(inputs, cutting, &mut |piece, last, about| {
+        let read = traffic::read(inputs, settings.cutting(), &mut |piece, last, about| {
             scanner.take(piece, last, about)
         });
         // What was read before a damaged part is still worth having.

@@ -1,8 +1,11 @@
 //! Cuts a Snort file into rules: continued lines, Snort 3's free layout, comments and settings.
 
+use std::borrow::Cow;
+
+use super::quotes::{Within, quotes};
 use crate::rules::source::Source;
 
-const ACTIONS: [&str; 15] = [
+const ACTIONS: [&str; 16] = [
     "alert",
     "log",
     "pass",
@@ -13,6 +16,7 @@ const ACTIONS: [&str; 15] = [
     "dynamic",
     "block",
     "react",
+    "reset",
     "rewrite",
     "rejectsrc",
     "rejectdst",
@@ -34,6 +38,18 @@ const SETTINGS: [&str; 11] = [
     "rate_filter",
     "dynamicpreprocessor",
 ];
+
+/// The text of the statement that stands for a comment which is never closed.
+pub const OPEN_COMMENT: &[u8] = b"/*";
+
+/// Where a file may have comments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// On lines that start with `#`.
+    Lines,
+    /// Between any two words, as in Snort 3.
+    Free,
+}
 
 /// One rule's text, on one line.
 pub struct Statement {
@@ -85,7 +101,8 @@ pub fn resembles_rule(text: &[u8]) -> bool {
 
 /// Whether the file has a rule that shows its marks only once its lines are joined.
 pub fn has_spread_rule(source: &Source) -> bool {
-    (statements(source).iter()).any(|rule| !rule.commented && resembles_rule(&rule.text))
+    let statements = statements(source, Layout::Lines);
+    (statements.iter()).any(|rule| !rule.commented && resembles_rule(&rule.text))
 }
 
 pub fn uncomment(text: &[u8]) -> &[u8] {
@@ -94,50 +111,83 @@ pub fn uncomment(text: &[u8]) -> &[u8] {
 }
 
 /// The rules of a file, and those that are commented out.
-pub fn statements(source: &Source) -> Vec<Statement> {
-    let mut statements: Vec<Statement> = Vec::new();
-    let mut open: Option<Statement> = None;
-    let mut continued = false;
-    let mut in_block_comment = false;
+pub fn statements(source: &Source, layout: Layout) -> Vec<Statement> {
+    let mut cutter = Cutter::default();
+    let mut within = Within::default();
+    // The last line that starts outside a comment.
+    let mut last_clear = 1;
     for (line, raw) in source.lines() {
-        let text = raw.trim_ascii();
-        let keyword = |keyword: &[u8]| text.eq_ignore_ascii_case(keyword);
-        if in_block_comment || keyword(b"#begin") || !continued && text.starts_with(b"/*") {
-            in_block_comment = !(keyword(b"#end") || text.ends_with(b"*/"));
-        } else if !text.starts_with(b"#") && !text.is_empty() {
-            // Snort 3 needs no backslash, so only the start of another rule ends an open one.
-            if !continued && (starts_with_action(text) || has_direction(header(text))) {
-                statements.extend(open.take_if(|open| is_past_header(open, text)));
-            }
-            let statement = open.get_or_insert(Statement {
-                line,
-                text: Vec::new(),
-                commented: false,
-            });
-            // Spaces before a backslash, and at the start of the next line, may be a content's.
-            let part = raw.trim_ascii_end();
-            continued = part.ends_with(b"\\");
-            statement
-                .text
-                .extend(&part[..part.len() - usize::from(continued)]);
-            if !continued {
-                statement.text.push(b' ');
-                if !goes_on(&statement.text, text) {
-                    statements.extend(open.take().filter(|done| !is_setting(&done.text)));
-                }
-            }
-            continue;
+        if within == Within::Code {
+            last_clear = line;
         }
-        if open.is_none() && resembles_rule(uncomment(text)) {
-            statements.push(Statement {
+        let code: Cow<[u8]> = match layout {
+            Layout::Free => within.code(raw).into(),
+            Layout::Lines if raw.trim_ascii_start().starts_with(b"#") => Cow::default(),
+            Layout::Lines => raw.into(),
+        };
+        match layout {
+            _ if code.trim_ascii().is_empty() => cutter.comment(line, raw.trim_ascii()),
+            Layout::Free => (code.split(|&byte| byte == b'\n')).for_each(|c| cutter.code(line, c)),
+            Layout::Lines => cutter.code(line, &code),
+        }
+    }
+    cutter.statements.extend(cutter.open);
+    // A comment that is never closed must not take the rest of the file unnoticed.
+    cutter
+        .statements
+        .extend((within == Within::Comment).then(|| Statement {
+            line: last_clear,
+            text: OPEN_COMMENT.into(),
+            commented: false,
+        }));
+    cutter.statements
+}
+
+#[derive(Default)]
+struct Cutter {
+    statements: Vec<Statement>,
+    open: Option<Statement>,
+    /// Whether the last line ended with a backslash.
+    continued: bool,
+}
+
+impl Cutter {
+    fn code(&mut self, line: usize, code: &[u8]) {
+        let text = code.trim_ascii();
+        // Snort 3 needs no backslash, so only the start of another rule ends an open one.
+        if !self.continued && (starts_with_action(text) || has_direction(header(text))) {
+            let unfinished = self.open.take_if(|open| is_past_header(open, text));
+            self.statements.extend(unfinished);
+        }
+        let statement = self.open.get_or_insert(Statement {
+            line,
+            text: Vec::new(),
+            commented: false,
+        });
+        // Spaces before a backslash, and at the start of the next line, may be a content's.
+        let part = code.trim_ascii_end();
+        self.continued = part.ends_with(b"\\");
+        statement
+            .text
+            .extend(part.strip_suffix(b"\\").unwrap_or(part));
+        if !self.continued {
+            statement.text.push(b' ');
+            if !goes_on(&statement.text, text) {
+                let done = self.open.take().filter(|done| !is_setting(&done.text));
+                self.statements.extend(done);
+            }
+        }
+    }
+
+    fn comment(&mut self, line: usize, text: &[u8]) {
+        if self.open.is_none() && resembles_rule(uncomment(text)) {
+            self.statements.push(Statement {
                 line,
                 text: uncomment(text).to_vec(),
                 commented: true,
             });
         }
     }
-    statements.extend(open);
-    statements
 }
 
 /// Whether `next`, which looks like the start of a rule, can't be more of `open`.
@@ -161,18 +211,4 @@ pub fn closing_parenthesis(text: &[u8]) -> Option<usize> {
     let mut candidates = memchr::memchr_iter(b')', text);
     let last = candidates.next_back();
     candidates.take(64).chain(last).find(closes)
-}
-
-/// The places of the bytes that no backslash escapes.
-pub fn unescaped(text: &[u8]) -> impl Iterator<Item = usize> {
-    let mut escaped = false;
-    (0..text.len()).filter(move |&at| {
-        let plain = !escaped;
-        escaped = plain && text[at] == b'\\';
-        plain
-    })
-}
-
-pub fn quotes(text: &[u8]) -> usize {
-    unescaped(text).filter(|&at| text[at] == b'"').count()
 }

@@ -1,122 +1,296 @@
-//! One Snort rule's options.
+//! What one Snort rule's options mean.
 
-use super::lines::{
-    closing_parenthesis, has_direction, header, quotes, starts_with_action, unescaped, words,
-};
+use super::dialect::Dialects;
+use super::keywords::{Modifier, Role, URI};
+use super::lines::words;
+use super::options::{Quoted, RuleOption};
 use crate::pattern::text::{self, excerpt};
-use crate::pattern::{Body, Check};
-use crate::rules::buffers::Buffer;
-use crate::rules::conditions::Builder;
-use crate::rules::content;
+use crate::pattern::{Action, Body, Class};
+use crate::rules::buffers::{Buffer, Message};
+use crate::rules::conditions::{self, Builder, Built};
+use crate::rules::content::{self, Notation};
+use crate::rules::forms::Form;
 
-/// A `content` or `uricontent`, with its modifiers.
-pub struct Content {
-    pub bytes: Vec<u8>,
-    pub negated: bool,
-    pub nocase: bool,
-    pub fast_pattern: bool,
-    /// Those that Snort 3 puts after it, each a keyword and a value.
-    modifiers: Vec<(String, String)>,
+/// What a keyword that patgen doesn't know is taken to select.
+const UNKNOWN_BUFFER: Buffer = Buffer {
+    form: Form::Plain,
+    message: Message::Any,
+};
+
+/// What tells a rule, and a version of it, from the others.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Identity {
+    pub gid: u64,
+    pub sid: Option<u64>,
+    pub revision: u64,
 }
 
-#[derive(Default)]
-pub struct SnortRule {
-    gid: Option<u64>,
-    sid: Option<u64>,
-    pub contents: Vec<Content>,
-    pub message: Option<String>,
-    /// Every keyword, in lower case, and the value of all but the contents.
-    options: Vec<(String, String)>,
-}
-
-impl SnortRule {
-    pub fn parse(text: &[u8]) -> Result<Self, String> {
-        let header = header(text);
-        check_header(header)?;
-        let mut rule = Self::default();
-        let Some(body) = text.get(header.len() + 1..) else {
-            // Snort 2 allows a rule that is all header.
-            if has_direction(header) && words(header).count() == 7 && !header.contains(&b';') {
-                return Ok(rule);
-            }
-            return Err("the rule has no ( before its options".into());
+impl Identity {
+    pub fn of(options: &[RuleOption]) -> Result<Self, String> {
+        let mut identity = Self {
+            gid: 1,
+            ..Self::default()
         };
-        let end = closing_parenthesis(body).ok_or("the rule has no ) at its end")?;
-        for option in options(&body[..end]) {
-            rule.apply(option)?;
+        for option in options {
+            let number = || {
+                option.text().parse().map_err(|_| {
+                    let value = excerpt(option.value, 30);
+                    format!("the {} `{value}` is not a number", option.name)
+                })
+            };
+            match &*option.name {
+                "gid" => identity.gid = number()?,
+                "sid" => identity.sid = Some(number()?),
+                "rev" => identity.revision = number().unwrap_or(0),
+                _ => {}
+            }
         }
-        Ok(rule)
+        Ok(identity)
     }
 
     pub fn name(&self) -> Option<String> {
-        Some(format!("{}:{}", self.gid.unwrap_or(1), self.sid?))
+        Some(format!("{}:{}", self.gid, self.sid?))
+    }
+}
+
+pub struct SnortRule<'a> {
+    pub message: Option<String>,
+    pub action: Action,
+    pub built: Built,
+    /// The services that it applies to on any port. An empty name is one that its buffers imply.
+    pub services: Vec<&'a str>,
+    pub warning: Option<String>,
+}
+
+struct Interpreter<'a> {
+    dialects: Dialects,
+    nocase: bool,
+    builder: Builder,
+    message: Option<String>,
+    alerts: Option<bool>,
+    services: Vec<&'a str>,
+    warning: Option<String>,
+    /// For the last content: the bytes in a character, and whether its lowest comes first.
+    width: usize,
+    little_endian: bool,
+}
+
+impl<'a> SnortRule<'a> {
+    pub fn new(
+        header: &[u8],
+        options: &[RuleOption<'a>],
+        dialects: Dialects,
+        nocase: bool,
+    ) -> Result<Self, String> {
+        let mut rule = Interpreter {
+            dialects,
+            nocase,
+            builder: Builder::default(),
+            message: None,
+            alerts: None,
+            services: Vec::new(),
+            warning: None,
+            width: 1,
+            little_endian: false,
+        };
+        rule.builder.two_way = rule.is_snort3() || words(header).any(|word| word == b"=>");
+        options.iter().try_for_each(|option| rule.apply(option))?;
+        let verb = text::name(words(header).next().unwrap_or_default()).to_ascii_lowercase();
+        Ok(Self {
+            message: rule.message,
+            action: Action::new(&verb, rule.alerts),
+            built: rule.builder.finish(),
+            services: rule.services,
+            warning: rule.warning,
+        })
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    fn is_snort3(&self) -> bool {
+        self.dialects == Dialects::SNORT3
     }
 
-    fn apply(&mut self, option: &[u8]) -> Result<(), String> {
-        let (keyword, value) = match option.iter().position(|&byte| byte == b':') {
-            Some(colon) => (
-                option[..colon].trim_ascii(),
-                option[colon + 1..].trim_ascii(),
-            ),
-            None => (option, &[][..]),
+    fn leave_to_host(&mut self, option: &RuleOption) {
+        let reason = format!("the host must check {}", option.name);
+        self.builder.check.lower(Class::Candidate, reason);
+    }
+
+    fn apply(&mut self, option: &RuleOption<'a>) -> Result<(), String> {
+        let Some(role) = option.role(self.dialects) else {
+            self.unknown_option(option);
+            return Ok(());
         };
-        let lower = keyword.to_ascii_lowercase();
-        self.options.push((
-            String::from_utf8_lossy(&lower).into(),
-            String::from_utf8_lossy(value).into(),
-        ));
-        match &lower[..] {
-            b"msg" => {
-                check_unknown(keyword, value)?;
-                self.message = Some(message(value));
+        if let Some(quoted) = &option.content {
+            self.content(quoted)?;
+        }
+        match role {
+            Role::Content => {}
+            Role::UriContent => self.builder.move_last(URI),
+            Role::Note => self.note(option),
+            Role::Test => {
+                self.leave_to_host(option);
+                if option.name == "flowbits" && option.text() == "noalert" {
+                    self.alerts = Some(false);
+                }
             }
-            b"content" | b"uricontent" => self.contents.push(parse_content(value)?),
-            b"nocase" => self.last_content("nocase")?.nocase = true,
-            b"fast_pattern" => self.last_content("fast_pattern")?.fast_pattern = true,
-            b"sid" => self.sid = Some(number("sid", value)?),
-            b"gid" => self.gid = Some(number("gid", value)?),
-            _ => check_unknown(keyword, value)?,
+            Role::Move => {
+                self.leave_to_host(option);
+                self.builder.move_cursor();
+            }
+            Role::Digest => {
+                self.leave_to_host(option);
+                // Its modifiers are taken for those of the content before.
+                (self.builder.contents.last_mut().into_iter())
+                    .for_each(|last| last.in_doubt = true);
+                self.builder.move_cursor();
+            }
+            Role::Modifier(Modifier::Width | Modifier::Endian) => self.doubt_last_content(option),
+            Role::Modifier(modifier) => self.modify(modifier, option)?,
+            Role::BufferModifier(buffer) if !self.builder.contents.is_empty() => {
+                self.builder.move_last(buffer)
+            }
+            Role::Sticky(buffer) | Role::BufferModifier(buffer) => self.select(buffer, option),
+            Role::Transform(transform) => self.builder.selection().transforms.push(transform),
+            Role::Absent => {
+                self.leave_to_host(option);
+                self.builder.selection().in_doubt = true;
+            }
+            Role::PacketSize => {
+                let with_ends = self.dialects.meets(Dialects::SNORT2);
+                match conditions::size(option.text(), with_ends) {
+                    Some(size) => self.builder.limit_size(size),
+                    None => self.leave_to_host(option),
+                }
+            }
+            Role::BufferSize => {
+                self.leave_to_host(option);
+                self.builder.selection().size = option.text().parse().ok();
+            }
         }
         Ok(())
     }
 
-    /// What a core can check of the payload.
-    pub fn check(&self, nocase: bool) -> Check {
-        let is_content = |keyword: &str| ["content", "uricontent"].contains(&keyword);
-        let keywords = || self.options.iter().map(|option| option.0.as_str());
-        let mut builder = Builder::default();
-        builder.all_sticky = keywords().any(|keyword| keyword == "service")
-            || keywords()
-                .take_while(|keyword| !is_content(keyword))
-                .any(|keyword| keyword.starts_with("http_"))
-            || self
-                .contents
-                .iter()
-                .any(|content| !content.modifiers.is_empty());
-        let mut contents = self.contents.iter();
-        for (keyword, value) in &self.options {
-            let Some(content) = is_content(keyword).then(|| contents.next()).flatten() else {
-                builder.option(keyword, value);
-                continue;
-            };
-            builder.content(
-                Body::Literal(content.bytes.clone()),
-                nocase,
-                content.negated,
-            );
-            content
-                .modifiers
-                .iter()
-                .for_each(|(keyword, value)| builder.option(keyword, value));
-            if keyword == "uricontent" {
-                builder.select(Buffer::Plain, true);
+    fn note(&mut self, option: &RuleOption<'a>) {
+        self.services.extend(option.services());
+        match &*option.name {
+            "msg" => self.message = Some(message(option.value)),
+            "noalert" => self.alerts = Some(false),
+            "alert" => self.alerts = Some(true),
+            "flow" => {
+                self.builder.side = option.items().find_map(|item| match item {
+                    "to_server" | "from_client" => Some(Message::Request),
+                    "to_client" | "from_server" => Some(Message::Response),
+                    _ => None,
+                })
             }
+            _ => {}
         }
-        builder.finish()
     }
 
-    fn last_content(&mut self, modifier: &str) -> Result<&mut Content, String> {
-        (self.contents.last_mut()).ok_or_else(|| format!("{modifier} has no content before it"))
+    fn select(&mut self, mut buffer: Buffer, option: &RuleOption) {
+        if self.is_snort3() && buffer != Buffer::PACKET {
+            self.services.push("");
+            if option.items().any(|item| item == "request") {
+                buffer.message = Message::Request;
+            }
+        }
+        self.builder.select(buffer);
+    }
+
+    fn content(&mut self, quoted: &Quoted) -> Result<(), String> {
+        let notation = self.dialects.notation();
+        let bytes = content::decode(quoted.text, notation)?;
+        if bytes.is_empty() {
+            return Err("a content is empty".into());
+        }
+        if notation != Notation::Snort3 && self.warning.is_none() {
+            self.warning = content::dropped_backslash(quoted.text);
+        }
+        (self.builder).content(Body::literal(bytes)?, self.nocase, quoted.negated);
+        (self.width, self.little_endian) = (1, false);
+        for modifier in quoted.modifiers() {
+            match modifier.role(self.dialects) {
+                Some(Role::Modifier(known)) => self.modify(known, &modifier)?,
+                Some(Role::BufferModifier(buffer) | Role::Sticky(buffer)) => {
+                    self.builder.move_last(buffer)
+                }
+                Some(Role::Note) => {}
+                _ => self.doubt_last_content(&modifier),
+            }
+        }
+        self.widen()
+    }
+
+    fn modify(&mut self, modifier: Modifier, option: &RuleOption) -> Result<(), String> {
+        let Some(content) = self.builder.contents.last_mut() else {
+            if matches!(modifier, Modifier::Nocase | Modifier::FastPattern) {
+                return Err(format!("{} has no content before it", option.name));
+            }
+            self.leave_to_host(option);
+            return Ok(());
+        };
+        match (modifier, option.text()) {
+            (Modifier::Place(place), number) => content.place(place, self.dialects.place(number)),
+            (Modifier::Nocase, _) => content.term.nocase = true,
+            (Modifier::FastPattern, _) => content.fast_pattern = true,
+            (Modifier::StartsWith, _) => content.starts_buffer = true,
+            (Modifier::EndsWith, _) => content.term.at_end = true,
+            (Modifier::Width, "8") => self.width = 1,
+            (Modifier::Width, "16") => self.width = 2,
+            (Modifier::Width, "32") => self.width = 4,
+            (Modifier::Width, _) => return Err("width must be 8, 16 or 32".into()),
+            (Modifier::Endian, "big") => self.little_endian = false,
+            (Modifier::Endian, "little") => self.little_endian = true,
+            (Modifier::Endian, _) => return Err("endian must be big or little".into()),
+        }
+        Ok(())
+    }
+
+    /// Gives each byte of the last content the width of a character.
+    fn widen(&mut self) -> Result<(), String> {
+        let last = self.builder.contents.last_mut().filter(|_| self.width > 1);
+        let Some(body) = last.map(|content| &mut content.term.body) else {
+            return Ok(());
+        };
+        if let Body::Literal(bytes) = body {
+            let mut wide = vec![0; bytes.len() * self.width];
+            let first = if self.little_endian {
+                0
+            } else {
+                self.width - 1
+            };
+            for (place, &byte) in wide[first..].iter_mut().step_by(self.width).zip(&*bytes) {
+                *place = byte;
+            }
+            *body = Body::literal(wide)?;
+        }
+        Ok(())
+    }
+
+    /// It may select a buffer or transform one. Outside Snort 3 it may also modify a content.
+    fn unknown_option(&mut self, option: &RuleOption) {
+        match self.is_snort3() {
+            true => self.warn_of_unknown(option),
+            false => self.doubt_last_content(option),
+        }
+        self.builder.select(UNKNOWN_BUFFER).in_doubt = true;
+    }
+
+    fn doubt_last_content(&mut self, option: &RuleOption) {
+        self.warn_of_unknown(option);
+        if let Some(content) = self.builder.contents.last_mut() {
+            content.in_doubt = true;
+        }
+    }
+
+    fn warn_of_unknown(&mut self, option: &RuleOption) {
+        let name = excerpt(option.name.as_bytes(), 40);
+        let reason = format!("patgen doesn't know {name}");
+        self.warning = Some(format!(
+            "{reason}, so it leaves out the contents that this may change, and reports the rule more widely"
+        ));
+        self.builder.check.lower(Class::Candidate, reason);
     }
 }
 
@@ -131,99 +305,4 @@ fn message(value: &[u8]) -> String {
         !escaped
     };
     text::name(&value.iter().copied().filter(kept).collect::<Vec<_>>())
-}
-
-fn check_header(header: &[u8]) -> Result<(), String> {
-    let first = words(header).next().unwrap_or_default();
-    if first == b"include" {
-        return Err("include is not followed: give that file on the command line".into());
-    }
-    // Snort 3's service and file rules have no addresses; `ruletype` declares other actions.
-    if has_direction(header) || starts_with_action(header) && words(header).count() <= 2 {
-        return Ok(());
-    }
-    Err(
-        "this is not a rule: expected `action protocol address port -> address port (options)`"
-            .into(),
-    )
-}
-
-/// Passes an option that plays no part here, unless it has swallowed one that does.
-fn check_unknown(keyword: &[u8], value: &[u8]) -> Result<(), String> {
-    let name = |byte: &u8| byte.is_ascii_alphanumeric() || b"_-.".contains(byte);
-    let shown = excerpt(keyword, 30);
-    if keyword.is_empty() || !keyword.iter().all(name) {
-        return Err(format!(
-            "`{shown}` is not an option: a ; is missing, or one inside quotes needs a backslash"
-        ));
-    }
-    let swallows = |at: usize| {
-        let inside_quotes = quotes(&value[..at]) % 2 == 1;
-        let rest = value[at + b"content:".len()..].trim_ascii_start();
-        !inside_quotes && matches!(rest, [b'"' | b'!', _, ..])
-    };
-    let first = (value.windows(8)).position(|window| window == b"content:");
-    if first.is_some_and(swallows) {
-        return Err(format!("a ; is missing after the option `{shown}`"));
-    }
-    Ok(())
-}
-
-/// Splits at every unescaped `;`, whatever the quotes, as Suricata does: real rules have a bare
-/// `"` in a `pcre`.
-fn options(body: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let ends = unescaped(body).filter(|&at| body[at] == b';');
-    let mut start = 0;
-    let option = move |end: usize| {
-        let option = body[start..end].trim_ascii();
-        start = end + 1;
-        option
-    };
-    (ends.chain([body.len()]).map(option)).filter(|option| !option.is_empty())
-}
-
-fn number(keyword: &str, value: &[u8]) -> Result<u64, String> {
-    let digits = String::from_utf8_lossy(value);
-    (digits.trim_matches('"').parse())
-        .map_err(|_| format!("the {keyword} `{}` is not a number", excerpt(value, 30)))
-}
-
-/// Reads `[!]"text"`, and the modifiers that Snort 3 puts after it, between commas.
-fn parse_content(value: &[u8]) -> Result<Content, String> {
-    let rest = value.strip_prefix(b"!");
-    let quoted = (rest.unwrap_or(value).trim_ascii_start().strip_prefix(b"\""))
-        .ok_or("a content must stand in double quotes")?;
-    let close = unescaped(quoted)
-        .find(|&at| quoted[at] == b'"')
-        .ok_or("a content has no closing quote (inside one, write ; as \\; or |3b|)")?;
-    let mut content = Content {
-        bytes: content::decode(&quoted[..close])?,
-        negated: rest.is_some(),
-        nocase: false,
-        fast_pattern: false,
-        modifiers: Vec::new(),
-    };
-    if content.bytes.is_empty() {
-        return Err("a content is empty".into());
-    }
-    let modifiers = quoted[close + 1..].trim_ascii();
-    if !matches!(modifiers, [] | [b',', ..]) || modifiers.contains(&b'"') {
-        return Err(format!(
-            "`{}` follows a content's closing quote: a ; is missing, or a \" needs a backslash",
-            excerpt(modifiers, 30)
-        ));
-    }
-    for modifier in modifiers
-        .split(|&byte| byte == b',')
-        .map(<[u8]>::trim_ascii)
-    {
-        let words = String::from_utf8_lossy(modifier).to_lowercase();
-        let (keyword, value) = words.split_once([' ', ':']).unwrap_or((&words, ""));
-        content
-            .modifiers
-            .extend((!keyword.is_empty()).then(|| (keyword.into(), value.into())));
-        content.nocase |= modifier.eq_ignore_ascii_case(b"nocase");
-        content.fast_pattern |= modifier.eq_ignore_ascii_case(b"fast_pattern");
-    }
-    Ok(content)
 }

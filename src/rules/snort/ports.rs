@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::ReadOptions;
-use super::source::Source;
+use super::Dialect;
+use super::variable_files::definitions;
 use crate::error::{Error, Result};
 use crate::pattern::{Header, Ports, Protocol};
+use crate::rules::ReadOptions;
+use crate::rules::source::Source;
 
 /// Those of Suricata's `suricata.yaml`.
-const DEFAULTS: [(&str, &str); 12] = [
+const SURICATA_DEFAULTS: &[(&str, &str)] = &[
     ("DNP3_PORTS", "20000"),
     ("FILE_DATA_PORTS", "[$HTTP_PORTS,110,143]"),
     ("FTP_PORTS", "21"),
@@ -23,90 +25,138 @@ const DEFAULTS: [(&str, &str); 12] = [
     ("VXLAN_PORTS", "4789"),
 ];
 
-const TCP_ONLY: &str = "tcp tcp-pkt tcp-stream http http1 http2 tls ssl ftp ftp-data smtp imap pop3 ssh smb telnet rdp rfb mqtt";
+/// Those of Snort 3's `snort_defaults.lua`, which has them from Snort 2's `snort.conf`.
+const SNORT_DEFAULTS: &[(&str, &str)] = &[
+    ("FILE_DATA_PORTS", "[$HTTP_PORTS,$MAIL_PORTS]"),
+    ("FTP_PORTS", "[21,2100,3535]"),
+    ("GTP_PORTS", "[2123,2152,3386]"),
+    (
+        "HTTP_PORTS",
+        "[80,81,311,383,591,593,901,1220,1414,1741,1830,2301,2381,2809,3037,3128,3702,4343,4848,\
+         5250,6988,7000,7001,7144,7145,7510,7777,7779,8000,8008,8014,8028,8080,8085,8088,8090,8118,\
+         8123,8180,8181,8243,8280,8300,8800,8888,8899,9000,9060,9080,9090,9091,9443,9999,11371,\
+         34443,34444,41080,50002,55555]",
+    ),
+    ("MAIL_PORTS", "[110,143]"),
+    ("ORACLE_PORTS", "1024:"),
+    ("SHELLCODE_PORTS", "!80"),
+    ("SIP_PORTS", "[5060,5061,5600]"),
+    ("SSH_PORTS", "22"),
+];
+
+/// The protocols and services that never use UDP.
+const TCP_ONLY: &str = "tcp tcp-pkt tcp-stream http http1 http2 tls ssl ftp ftp-data smtp imap pop3 \
+    ssh smb netbios-ssn telnet rdp rfb mqtt";
 
 /// How deep lists and variables may nest, and how many items one set of ports may come to.
 const MAX_DEPTH: usize = 16;
 const MAX_ITEMS: usize = 10_000;
 
+/// The variables that the user has set.
 pub struct Variables(BTreeMap<String, String>);
+
+/// Those, before one dialect's own.
+struct Scope<'a> {
+    given: &'a Variables,
+    dialect: Dialect,
+}
 
 impl Variables {
     pub fn read(options: &ReadOptions) -> Result<Self> {
-        let mut variables = Self(
-            DEFAULTS
-                .iter()
-                .map(|&(name, value)| (name.into(), value.into()))
-                .collect(),
-        );
-        let mut given = Vec::new();
+        // Where each was set, its name and its value.
+        let mut given: Vec<(String, String, String)> = Vec::new();
         for path in &options.port_vars {
             let source = Source::open(path)?;
             let found = definitions(&source);
             if found.is_empty() {
-                return Err(source.error(1, "no port variable is defined here: expected `port-groups:` or `portvar NAME PORTS`"));
+                let cause = "no port variable is defined here: expected `port-groups:`, \
+                             `portvar NAME PORTS` or `NAME_PORTS = 'PORTS'`";
+                return Err(source.error(1, cause));
             }
-            given.extend(
-                found
-                    .into_iter()
-                    .map(|(line, name, value)| (source.origin(line).to_string(), name, value)),
-            );
+            let place = |line| source.origin(line).to_string();
+            given.extend((found.into_iter()).map(|own| (place(own.line), own.name, own.value)));
         }
         for flag in &options.port_var {
             let (name, value) = flag
                 .split_once('=')
                 .ok_or_else(|| Error::input(format!("--port-var {flag:?} must be NAME=PORTS")))?;
-            given.push((
-                "--port-var".into(),
-                name.trim_start_matches('$').into(),
-                value.into(),
-            ));
+            let name = name.trim_start_matches('$');
+            given.push(("--port-var".into(), name.into(), value.into()));
         }
-        variables.0.extend(
-            given
-                .iter()
-                .map(|(_, name, value)| (name.clone(), value.clone())),
-        );
+        let pairs = (given.iter()).map(|(_, name, value)| (name.clone(), value.clone()));
+        let variables = Self(pairs.collect());
         for (place, name, value) in given {
-            variables
-                .ports(&value)
+            (variables.scope(Dialect::Snort3).ports(&value))
+                .or_else(|_| variables.scope(Dialect::Suricata).ports(&value))
                 .map_err(|cause| Error::input(format!("{place}: {name}: {cause}")))?;
         }
         Ok(variables)
     }
 
+    fn scope(&self, dialect: Dialect) -> Scope<'_> {
+        Scope {
+            given: self,
+            dialect,
+        }
+    }
+
     /// What a rule's header allows, if not everything; and why that is more than it says.
-    pub fn header(&self, header: &str) -> (Option<Header>, Option<String>) {
+    /// Snort holds a rule that has `services` against their connections, whatever the header says.
+    pub fn header(
+        &self,
+        header: &str,
+        services: &[&str],
+        dialect: Dialect,
+    ) -> (Option<Header>, Option<String>) {
         let words = items(header, char::is_whitespace);
-        let protocols = match words
-            .get(1)
-            .map(|word| word.to_ascii_lowercase())
-            .as_deref()
-        {
-            None | Some("ip" | "ipv4" | "ipv6" | "ip4" | "ip6" | "any" | "pkthdr" | "file") => {
-                vec![Protocol::Tcp, Protocol::Udp, Protocol::Icmp]
-            }
-            Some("icmp" | "icmpv4" | "icmpv6") => vec![Protocol::Icmp],
-            Some("udp") => vec![Protocol::Udp],
-            Some(name) if TCP_ONLY.split(' ').any(|known| known == name) => vec![Protocol::Tcp],
-            Some(_) => vec![Protocol::Tcp, Protocol::Udp],
-        };
+        let has_services = dialect != Dialect::Suricata && !services.is_empty();
+        let named = services
+            .iter()
+            .filter(|name| has_services && !name.is_empty());
+        let mut protocols: Vec<_> = ([words.get(1).unwrap_or(&"ip")].into_iter().chain(named))
+            .flat_map(|name| protocols(&name.to_ascii_lowercase()))
+            .copied()
+            .collect();
+        protocols.sort_by_key(|&protocol| protocol as u8);
+        protocols.dedup();
         let (all, mut caveat) = (vec![(0, u16::MAX)], None);
         let ports = [3, 6].map(|at| {
-            let ports = self.ports(words.get(at).filter(|_| words.len() == 7).unwrap_or(&"any"));
-            ports
+            let text = words.get(at).filter(|_| words.len() == 7 && !has_services);
+            (self.scope(dialect).ports(text.unwrap_or(&"any")))
                 .inspect_err(|cause| caveat = Some(format!("{cause}, so any port passes")))
                 .unwrap_or(all.clone())
         });
         let restricts = protocols.len() < 3 || ports.iter().any(|ports| *ports != all);
-        (
-            restricts.then(|| Header {
-                protocols,
-                ports,
-                both_ways: words.get(4).is_some_and(|&word| word != "->"),
-            }),
-            caveat,
-        )
+        let header = restricts.then(|| Header {
+            protocols,
+            ports,
+            both_ways: words.get(4).is_some_and(|&word| word != "->"),
+        });
+        (header, caveat)
+    }
+}
+
+/// What carries a protocol or a service.
+fn protocols(name: &str) -> &'static [Protocol] {
+    match name {
+        "ip" | "ipv4" | "ipv6" | "ip4" | "ip6" | "any" | "pkthdr" | "ether" | "file" => {
+            &[Protocol::Tcp, Protocol::Udp, Protocol::Icmp]
+        }
+        "icmp" | "icmpv4" | "icmpv6" => &[Protocol::Icmp],
+        "udp" => &[Protocol::Udp],
+        _ if TCP_ONLY.split_whitespace().any(|known| known == name) => &[Protocol::Tcp],
+        _ => &[Protocol::Tcp, Protocol::Udp],
+    }
+}
+
+impl Scope<'_> {
+    fn variable(&self, name: &str) -> Option<&str> {
+        let defaults = match self.dialect {
+            Dialect::Suricata => SURICATA_DEFAULTS,
+            Dialect::Snort2 | Dialect::Snort3 => SNORT_DEFAULTS,
+        };
+        let default = defaults.iter().find(|default| default.0 == name);
+        (self.given.0.get(name).map(String::as_str)).or(default.map(|default| default.1))
     }
 
     fn ports(&self, text: &str) -> Result<Ports, String> {
@@ -129,8 +179,7 @@ impl Variables {
             .filter(|name| !name.contains([',', ' ']))
         {
             let value = self
-                .0
-                .get(name)
+                .variable(name)
                 .ok_or_else(|| format!("${name} isn't defined"))?;
             return self.nested(value, depth + 1, count);
         }
@@ -201,42 +250,4 @@ fn items(text: &str, separates: impl Fn(char) -> bool) -> Vec<&str> {
     text.split(outside)
         .filter(|item| !item.is_empty())
         .collect()
-}
-
-/// Each port variable's line, name and value in a `suricata.yaml` or a `snort.conf`.
-fn definitions(source: &Source) -> Vec<(usize, String, String)> {
-    let (mut found, mut section): (Vec<(usize, String, String)>, _) = (Vec::new(), None);
-    let mut continued = false;
-    for (number, line) in source.lines() {
-        let line = String::from_utf8_lossy(line);
-        let line = line.split('#').next().unwrap_or_default().trim_end();
-        let (indent, text) = (
-            line.len() - line.trim_start().len(),
-            line.trim_start().trim_end_matches('\\'),
-        );
-        if let Some(last) = found.last_mut().filter(|_| continued) {
-            last.2.push_str(text);
-            continued = line.ends_with('\\');
-            continue;
-        }
-        section = section.filter(|&outer| text.is_empty() || indent > outer);
-        let definition = match text.split_once(char::is_whitespace) {
-            _ if section.is_some() => text.split_once(':'),
-            Some((verb @ ("portvar" | "var"), rest)) => rest
-                .trim()
-                .split_once(char::is_whitespace)
-                .filter(|(name, _)| verb == "portvar" || name.contains("PORT")),
-            _ => None,
-        };
-        continued = definition.is_some() && line.ends_with('\\');
-        found.extend(definition.map(|(name, value)| {
-            (
-                number,
-                name.trim().into(),
-                value.trim().trim_matches(['"', '\'']).into(),
-            )
-        }));
-        section = section.or((text == "port-groups:").then_some(indent));
-    }
-    found
 }

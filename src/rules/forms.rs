@@ -1,0 +1,256 @@
+//! How the bytes of each kind of buffer travel.
+
+use super::wire::{Run, Stretch};
+use crate::pattern::text::nibble;
+
+/// A content this short is sought with the name of its header.
+const SHORT: usize = 4;
+
+/// The longest label of a DNS name.
+const MAX_LABEL: usize = 63;
+
+/// The keys that a certificate's name is printed with.
+const NAME_KEYS: &str = "CN C L ST O OU DC SN GN UID Email emailAddress serialNumber surname \
+    givenName title street streetAddress postalCode businessCategory description name \
+    unknown OID(0123456789.)";
+
+/// How a buffer relates to the bytes on the wire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// It is the packet's payload.
+    Packet,
+    /// It is some of the payload.
+    Plain,
+    /// The same, in one case.
+    Folded,
+    /// Its `%` escapes are undone.
+    Uri,
+    /// Headers, each rebuilt as `name: value` and CRLF, without the cookies between them.
+    Headers,
+    /// The names of headers, between line ends.
+    HeaderNames,
+    /// The value of the header that has this name.
+    Field(&'static str),
+    /// A name whose dots are length bytes on the wire.
+    DnsName,
+    /// The same, where any label may point to the rest of the name.
+    CompressedName,
+    /// A certificate's name, printed as `C=US, O=Example`.
+    DistinguishedName,
+    /// Bytes, printed as `0A:1B`.
+    ColonHex,
+    /// A name that travels in ASCII or in UTF-16, perhaps in a URI.
+    WideName,
+    /// Any two of its bytes may travel apart.
+    Scattered,
+    /// It is worked out from the payload, as a hash is, or lies outside it.
+    Derived,
+}
+
+/// Whether some bytes are known to start their buffer, and to end it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Anchors {
+    pub start: bool,
+    pub end: bool,
+}
+
+impl Form {
+    /// The runs that a packet has if such a buffer in it has `bytes`, and nothing is encoded.
+    pub fn runs(self, bytes: &[u8], anchors: Anchors) -> Vec<Run> {
+        match self {
+            Self::Packet | Self::Plain | Self::Folded => vec![Run::of(bytes)],
+            Self::Uri => vec![uri(bytes)],
+            Self::Headers => header_lines(bytes),
+            Self::HeaderNames => header_names(bytes),
+            Self::Field(name) => field(name, bytes, anchors),
+            Self::DnsName => vec![dns_name(bytes, anchors)],
+            Self::CompressedName => bytes.split(|&byte| byte == b'.').map(Run::of).collect(),
+            Self::DistinguishedName => name_values(bytes),
+            Self::ColonHex => vec![colon_hex(bytes)],
+            Self::WideName => (bytes.split(|&byte| needs_escape(byte) || !byte.is_ascii()))
+                .map(wide_or_narrow)
+                .collect(),
+            Self::Scattered => bytes.chunks(1).map(Run::of).collect(),
+            Self::Derived => Vec::new(),
+        }
+    }
+}
+
+/// Whether a URI can't have this byte as it is, or not always.
+pub fn needs_escape(byte: u8) -> bool {
+    byte.is_ascii_control() || b" %+".contains(&byte)
+}
+
+fn uri(bytes: &[u8]) -> Run {
+    let mut run = Run::default();
+    for &byte in bytes {
+        if needs_escape(byte) {
+            let mut forms = vec![vec![byte], format!("%{byte:02x}").into()];
+            forms.extend((byte == b' ').then(|| b"+".to_vec()));
+            run.0.push(Stretch::one_of(&forms, &[]));
+        } else {
+            run.extend(&[byte]);
+        }
+    }
+    run
+}
+
+/// What follows a header's name. Blanks may stand before the colon.
+fn colon() -> Stretch {
+    Stretch::one_of(&[":"], &[b" ", b"\t"])
+}
+
+/// What stands between a header's name and its value.
+fn separator() -> Stretch {
+    Stretch::one_of(&[": ", ":"], &[b":  ", b": \t", b":\t", b" ", b"\t"])
+}
+
+/// The first byte after a header's value.
+fn value_end() -> Stretch {
+    Stretch::one_of(&["\r", "\n", " ", "\t"], &[])
+}
+
+/// The parts of some headers between line ends, each with whether it starts its line, and ends it.
+fn lines(bytes: &[u8]) -> impl Iterator<Item = (&[u8], Anchors)> {
+    let parts: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
+    let last = parts.len() - 1;
+    parts.into_iter().enumerate().map(move |(index, part)| {
+        let line = part.strip_suffix(b"\r");
+        let anchors = Anchors {
+            start: index > 0,
+            end: line.is_some() || index < last,
+        };
+        (line.unwrap_or(part), anchors)
+    })
+}
+
+fn header_name(name: &[u8], starts_line: bool) -> Stretch {
+    Stretch::Name {
+        bytes: [&b"\n"[..usize::from(starts_line)], name].concat(),
+        nocase: false,
+    }
+}
+
+fn header_lines(bytes: &[u8]) -> Vec<Run> {
+    let line = |(line, anchors): (&[u8], Anchors)| {
+        let mut run = Run::default();
+        let name_length = line.iter().position(|&byte| byte == b':');
+        match line.split_at(name_length.unwrap_or(0)) {
+            (name, [b':', rest @ ..]) if matches!(rest, [] | [b' ', ..]) => {
+                run.0
+                    .extend((!name.is_empty()).then(|| header_name(name, anchors.start)));
+                run.0.push(if rest.is_empty() {
+                    colon()
+                } else {
+                    separator()
+                });
+                run.extend(rest.get(1..).unwrap_or_default());
+            }
+            _ if anchors.start => run.extend(&[b"\n", line].concat()),
+            // A first space may be the one that the IDS put after a colon.
+            _ => run.extend(line.strip_prefix(b" ").unwrap_or(line)),
+        }
+        run.0.extend(anchors.end.then(value_end));
+        run
+    };
+    let mut runs: Vec<_> = lines(bytes)
+        .filter(|line| !line.0.is_empty())
+        .map(line)
+        .collect();
+    if runs.is_empty() {
+        runs.push(Run::of(b"\n"));
+    }
+    runs
+}
+
+fn header_names(bytes: &[u8]) -> Vec<Run> {
+    let name = |(name, anchors): (&[u8], Anchors)| {
+        let mut run = Run(vec![header_name(name, anchors.start)]);
+        run.0.extend(anchors.end.then(colon));
+        run
+    };
+    let mut runs: Vec<_> = lines(bytes)
+        .filter(|line| !line.0.is_empty())
+        .map(name)
+        .collect();
+    if runs.is_empty() {
+        runs.push(Run::of(b"\n"));
+    }
+    runs
+}
+
+fn field(name: &str, bytes: &[u8], anchors: Anchors) -> Vec<Run> {
+    if bytes.len() > SHORT {
+        return vec![Run::of(bytes)];
+    }
+    let mut runs = vec![Run(vec![Stretch::Name {
+        bytes: name.into(),
+        nocase: true,
+    }])];
+    match anchors.start {
+        true => runs[0].0.push(separator()),
+        false => runs.push(Run::default()),
+    }
+    let value = runs.last_mut().expect("there is a run");
+    value.extend(bytes);
+    value.0.extend(anchors.end.then(value_end));
+    runs
+}
+
+/// A label's length is on the wire in place of the dot before it.
+fn dns_name(name: &[u8], anchors: Anchors) -> Run {
+    let labels: Vec<&[u8]> = name.split(|&byte| byte == b'.').collect();
+    let mut run = Run::default();
+    for (index, label) in labels.iter().enumerate() {
+        let starts = index > 0 || anchors.start;
+        let ends = index + 1 < labels.len() || anchors.end;
+        if label.is_empty() {
+            continue;
+        } else if starts && ends {
+            run.extend(&[label.len() as u8]);
+        } else if index > 0 {
+            let lengths = label.len().min(MAX_LABEL)..=MAX_LABEL;
+            let lengths: Vec<_> = lengths.map(|length| [length as u8]).collect();
+            run.0.push(Stretch::one_of(&lengths, &[]));
+        }
+        run.extend(label);
+    }
+    run
+}
+
+/// Only the values travel, each by itself; the keys are numbers there.
+fn name_values(bytes: &[u8]) -> Vec<Run> {
+    let is_in_a_key = |field: &[u8]| {
+        let keys = NAME_KEYS.to_ascii_lowercase();
+        let is_number = |byte: &u8| b"OID(0123456789.)".contains(byte);
+        memchr::memmem::find(keys.as_bytes(), &field.to_ascii_lowercase()).is_some()
+            || field.iter().all(is_number)
+    };
+    let value = |field: &[u8]| match field.iter().rposition(|&byte| byte == b'=') {
+        Some(sign) => Run::of(field[sign + 1..].trim_ascii()),
+        None if is_in_a_key(field.trim_ascii()) => Run::default(),
+        None => Run::of(field.trim_ascii()),
+    };
+    let fields = bytes.split(|byte| b",/+".contains(byte));
+    fields.map(value).collect()
+}
+
+/// The whole pairs of digits.
+fn colon_hex(text: &[u8]) -> Run {
+    let byte = |pair: &[u8]| match pair {
+        &[high, low] => Some(nibble(high)? << 4 | nibble(low)?),
+        _ => None,
+    };
+    let pairs = text.split(|&byte| byte == b':').map(byte);
+    let bytes: Vec<u8> = (pairs.skip_while(Option::is_none).map_while(|byte| byte)).collect();
+    Run::of(&bytes)
+}
+
+fn wide_or_narrow(text: &[u8]) -> Run {
+    if text.len() < 2 {
+        return Run::of(text);
+    }
+    // Without its outer zero, UTF-16 is the same in both byte orders.
+    let wide = text.chunks(1).collect::<Vec<_>>().join(&0);
+    Run(vec![Stretch::one_of(&[text, &wide], &[])])
+}

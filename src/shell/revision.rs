@@ -1,0 +1,23 @@
+//! What a core's Verilog does differently by the release that wrote it.
+//!
+//! A stored core keeps its Verilog, and so do its updates. Its model must keep its behaviour too.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Revision(u32);
+
+impl Revision {
+    pub const LATEST: Self = Self(2);
+
+    /// That of a manifest which names none.
+    pub fn first() -> Self {
+        Self(1)
+    }
+
+    /// Whether the frame parser gives `unparsed` for the UDP tunnels.
+    pub fn flags_tunnels(self) -> bool {
+        self.0 >= 2
+    }
+}

@@ -82,10 +82,12 @@ fn check_accounts_for_every_rule() {
     insta::assert_snapshot!(
         "account",
         sandbox
-            .run("check rules --skip-invalid --select fast")
+            .run("check rules --skip-invalid --select fast --list")
             .ok()
             .stdout
     );
+    let summary = sandbox.run("check rules --skip-invalid").ok().stdout;
+    assert!(summary.starts_with("3 rules read") && !summary.contains("rules:"));
     insta::assert_snapshot!(
         "json",
         sandbox.run("check rules --skip-invalid --json").ok().stdout

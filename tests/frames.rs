@@ -16,6 +16,9 @@ fn random_frame(random: &mut fastrand::Rng) -> Vec<u8> {
         6 => header[12] = words << 4,
         _ => header[4..6].copy_from_slice(&(8 + rest.len() as u16).to_be_bytes()),
     }
+    if let Some(port) = [4789u16, 6081, 3544, 4788].get(random.usize(..16)) {
+        header[2 * random.usize(..2)..][..2].copy_from_slice(&port.to_be_bytes());
+    }
     rest.splice(..0, header);
     for _ in 0..random.usize(..9).saturating_sub(4) {
         let (kind, size) = ([0, 43, 60, 51, 60, 44][random.usize(..6)], random.u8(..14));

@@ -255,9 +255,9 @@ fn each_class_and_buffer_is_matched_as_it_travels() {
         ),
         (
             r#"http.user_agent; content:"x";"#,
-            b"x",
-            "not_covered",
-            false,
+            b"\r\nUser-Agent: x",
+            "raw_only",
+            true,
         ),
         ("itype:8;", b"x", "not_covered", false),
     ] {
@@ -412,4 +412,29 @@ fn an_archive_reads_like_a_folder_and_rules_can_be_left_out() {
     sandbox
         .run("check cut.tar.gz")
         .exits(2, "not a whole .tar.gz");
+}
+
+#[test]
+fn sim_holds_a_core_against_the_rules_as_written() {
+    let far = "content:\"a\"; content:\"b\"; distance:600; within:1;";
+    let sandbox = Sandbox::with_rules(&format!("alert ip any any -> any any ({far} sid:1;)"));
+    sandbox.run("verilog rules --report rules").ok();
+    let manifest = sandbox.json("rtl_out/patgen.json");
+    let rule = &manifest["rules"][0];
+    assert!(rule["written"]["terms"][1]["within"] == 1 && rule["class"] == "candidate");
+    assert!(rule["conditions"]["terms"][1]["within"].is_null());
+    sandbox.write("near", "ab");
+    sandbox.write("beyond", format!("a{:700}b", ""));
+    let simulate = || sandbox.run("sim --simulator icarus --input near beyond");
+    assert_eq!(simulate().ok().stdout, "1\t702\t0\t1:1\n");
+    // As if weakening had lost a match, and as if it had kept the class.
+    for (key, value, verdict) in [
+        ("/rules/0/written/terms/1/from", json!(0), "misses"),
+        ("/rules/0/class", json!("exact"), "wrongly reports"),
+    ] {
+        let mut edited = manifest.clone();
+        *edited.pointer_mut(key).unwrap() = value;
+        sandbox.write("rtl_out/patgen.json", edited.to_string());
+        simulate().exits(1, verdict);
+    }
 }

@@ -3,7 +3,7 @@
 use crate::Case;
 use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, literals, number};
 
-const FLAGS: &str = "--engine hybrid --select fast --report first";
+const FLAGS: &str = "--engine hybrid --select wire --report first";
 const WIDE: &str = "--bytes-per-cycle 64 --target xcvu9p";
 
 pub const CASES: &[Case] = &[

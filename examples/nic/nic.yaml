@@ -6,6 +6,6 @@ filter: 2048
 overflow: drop
 loadable: true
 spare: 10
-select: fast
+select: wire
 report: first
 records-per-cycle: 8

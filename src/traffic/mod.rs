@@ -134,16 +134,18 @@ impl<'a, 'b> Dispatch<'a, 'b> {
     fn begin(&mut self, piece: &[u8], last: bool, about: &mut About) -> Result<()> {
         if self.cutting.framing == Framing::Ethernet
             && let Some(parsed) = frame::parse(piece)
-            && !(self.cutting.flags_tunnels && parsed.may_be_tunnel())
         {
-            about.payload = Some(parsed.payload);
+            let is_flagged = self.cutting.flags_tunnels && parsed.may_be_tunnel();
+            about.payload = (!is_flagged).then_some(parsed.payload);
             about.connection = Some(Connection {
                 addresses: parsed.addresses,
                 transport: parsed.transport,
             });
         }
         if let Some(flows) = &mut self.flows {
-            (about.flow, about.starts_flow) = flows.assign(about.connection);
+            // A frame that is scanned whole continues no stream.
+            let is_payload = self.cutting.framing == Framing::Payload || about.payload.is_some();
+            (about.flow, about.starts_flow) = flows.assign(about.connection.filter(|_| is_payload));
         }
         self.summary.packets += 1;
         self.go_on(piece, last, about)

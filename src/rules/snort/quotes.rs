@@ -2,7 +2,7 @@
 
 use super::lines::starts_with_action;
 
-/// More than the longest action, with the blanks before it.
+/// More than the longest action.
 const ACTION_REACH: usize = 32;
 
 /// The places of the bytes that no backslash escapes.
@@ -114,15 +114,20 @@ impl Within {
                 if rest[0] == b'"' {
                     *self = string_closer(code).map_or(Self::Code, Self::String);
                 }
-                let ends_rule = rest[0] == b')'
-                    && code.trim_ascii_end().ends_with(b";")
-                    && starts_with_action(&rest[1..rest.len().min(ACTION_REACH)]);
+                let starts_rule = rest[0].is_ascii_alphabetic()
+                    && ends_rule(code)
+                    && starts_with_action(&rest[..rest.len().min(ACTION_REACH)]);
+                code.extend(starts_rule.then_some(b'\n'));
                 code.push(rest[0]);
-                code.extend(ends_rule.then_some(b'\n'));
                 1
             }
         }
     }
+}
+
+fn ends_rule(code: &[u8]) -> bool {
+    let options = code.trim_ascii_end().strip_suffix(b")");
+    options.is_some_and(|options| options.trim_ascii_end().ends_with(b";"))
 }
 
 /// The bytes up to the end of a comment, if that is on this line. Quotes hide a `*/` within a line.

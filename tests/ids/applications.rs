@@ -1,0 +1,57 @@
+//! Everyday traffic. Each alert is found on its connection, or has a cause that is shown to hold.
+
+use std::collections::BTreeMap;
+
+use crate::common::{Sandbox, data};
+use crate::oracle::{self, Ends};
+use crate::{RULES, WIRE, with_emerging_threats};
+
+/// Whether a rule is reported once the segments of each direction of a connection are one packet.
+fn is_cut_between_packets(sandbox: &Sandbox, sid: u64, ends: Ends) -> bool {
+    let mut streams = Vec::new();
+    for [from, to] in [ends, [ends[1], ends[0]]] {
+        let ip = if from.0.is_ipv4() { "ip" } else { "ipv6" };
+        let filter = format!(
+            "{ip}.src=={}&&tcp.srcport=={}&&{ip}.dst=={}&&tcp.dstport=={}",
+            from.0, from.1, to.0, to.1
+        );
+        let line = format!("tshark -r apps.pcap -Y {filter} -T fields -e tcp.payload");
+        let digits: String = sandbox
+            .tool("", &line)
+            .ok()
+            .stdout
+            .split_whitespace()
+            .collect();
+        let byte = |at: usize| u8::from_str_radix(&digits[at..at + 2], 16).unwrap();
+        streams.push((0..digits.len()).step_by(2).map(byte).collect::<Vec<_>>());
+    }
+    let inputs = sandbox.packets(&streams);
+    let lines = sandbox.run_with("scan rules --report rules --input", &inputs);
+    lines.ok().stdout.contains(&format!("\t1:{sid}\n"))
+}
+
+#[test]
+fn each_alert_on_everyday_traffic_is_found_or_has_its_cause() {
+    let Some(data) = data("everyday traffic") else {
+        return;
+    };
+    let sandbox = with_emerging_threats(&data);
+    std::fs::copy(data.join("apps/apps.pcap"), sandbox.path("apps.pcap")).unwrap();
+    let alerts = oracle::suricata(&sandbox, "apps.pcap");
+    assert!(alerts.len() > 250);
+    let not_covered = oracle::not_covered(&sandbox);
+    for flags in [WIRE, RULES] {
+        let found = oracle::patgen(&sandbox, flags, "apps.pcap");
+        let mut causes: BTreeMap<&str, usize> = BTreeMap::new();
+        for alert @ &(sid, ends) in &alerts {
+            let cause = match not_covered.get(&sid) {
+                _ if found.contains(alert) => "found",
+                Some(reason) => reason,
+                None if is_cut_between_packets(&sandbox, sid, ends) => "cut between packets",
+                None => panic!("{flags} misses {sid} on {ends:?}"),
+            };
+            *causes.entry(cause).or_default() += 1;
+        }
+        println!("{flags}, of {} alerts: {causes:?}", alerts.len());
+    }
+}

@@ -12,6 +12,8 @@ module {= top =}_sink #(
     parameter RECORDS = 1,
     parameter MAY_LOSE = 0,
     parameter FIRST_ONLY = 0,
+    // Whether the matches are rules, of which a lost packet may give any.
+    parameter RULES = 0,
     // At least the most matches of one packet.
     parameter MOST_EXPECTED = 0
 ) (
@@ -43,14 +45,15 @@ module {= top =}_sink #(
     reg [63:0]          wanted [0:MOST_EXPECTED];
     reg                 is_first [0:MOST_EXPECTED];
     reg                 arrived [0:MOST_EXPECTED];
-    reg [63:0]          closing, record, tdata;
+    reg [63:0]          closing, record, tdata, candidate;
     reg [USER_BITS-1:0] user;
-    reg                 first, lost, last;
+    reg                 first, lost, last, has_candidate;
     integer             packet, count, fields, low, high, slot;
 
     task read_packet;
         begin
             if ($fscanf(expected, "%h %h %h\n", count, closing, user) != 3) {count, closing} = 0;
+            has_candidate = 1'b0;
             for (low = 0; low < count; low = low + 1) begin
                 fields = $fscanf(expected, "%h %h\n", record, first);
                 {wanted[low], is_first[low], arrived[low]} = {record, first, 1'b0};
@@ -74,6 +77,7 @@ module {= top =}_sink #(
                 else high = (low + high) / 2;
             end
             if (low < count && wanted[low] == tdata && !arrived[low]) arrived[low] = 1'b1;
+            else if (RULES && tdata[63:32] <= closing[63:32]) {has_candidate, candidate} = {1'b1, tdata};
             else complain("unexpected", tdata);
         end
     endtask
@@ -82,6 +86,7 @@ module {= top =}_sink #(
         begin
             lost = MAY_LOSE && tdata[0];
             if (tdata != {closing[63:1], lost} || tuser != user) complain("wrong", tdata);
+            if (has_candidate && !lost) complain("unexpected", candidate);
             for (low = 0; low < count && !lost; low = low + 1) begin
                 if (arrived[low] != (is_first[low] || !FIRST_ONLY)) begin
                     complain(arrived[low] ? "repeated" : "missing", wanted[low]);

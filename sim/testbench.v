@@ -116,7 +116,8 @@ module {= top =}_testbench
 
             {= top =}_sink #(
                 .CHANNEL(channel), .USER_BITS(USER_BITS), .FLOW_BITS(FLOW_BITS), .RECORDS(RECORDS), .MAY_LOSE(MAY_LOSE),
-                .FIRST_ONLY({= u8::from(self.first_only()) =}), .MOST_EXPECTED({= most_expected =})
+                .FIRST_ONLY({= u8::from(self.first_only()) =}), .RULES({= u8::from(self.reports_rules()) =}),
+                .MOST_EXPECTED({= most_expected =})
             ) sink (
                 .clk(clk), .rst(rst), .stalls(stalls), .seed(seed), .fault(faults[0]),
                 .beat(m_axis_tdata[channel*RECORDS*64 +: RECORDS*64]), .tkeep(m_axis_tkeep[channel*RECORDS*8 +: RECORDS*8]),

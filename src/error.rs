@@ -5,6 +5,8 @@ use std::path::Path;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
+use crate::pattern::text::inert;
+
 /// The result of any job.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -40,7 +42,7 @@ impl Error {
     fn new(kind: ErrorKind, message: impl Display) -> Self {
         Self {
             kind,
-            message: message.to_string(),
+            message: inert(&message.to_string()),
             help: None,
             excerpt: None,
         }
@@ -59,7 +61,7 @@ impl Error {
     }
 
     pub(crate) fn with_help(mut self, help: impl Display) -> Self {
-        self.help = Some(help.to_string());
+        self.help = Some(inert(&help.to_string()));
         self
     }
 
@@ -68,7 +70,7 @@ impl Error {
         // miette numbers lines by counting them, so the lines before are kept, empty.
         let before = line.saturating_sub(1);
         self.excerpt = Some(Box::new(Excerpt {
-            source: NamedSource::new(file, "\n".repeat(before) + text),
+            source: NamedSource::new(inert(file), "\n".repeat(before) + text),
             label: LabeledSpan::underline(before..before + text.len()),
         }));
         self

@@ -37,6 +37,8 @@ mod target;
 mod tools;
 mod traffic;
 
+#[doc(hidden)]
+pub use bundle::leave_signals_to_this_thread;
 pub use error::{Error, ErrorKind, Result};
 #[doc(hidden)]
 pub use jobs::project_arguments;

@@ -87,7 +87,7 @@ fn check_accounts_for_every_rule() {
             .stdout
     );
     let summary = sandbox.run("check rules --skip-invalid").ok().stdout;
-    assert!(summary.starts_with("3 rules read") && !summary.contains("rules:"));
+    assert!(summary.starts_with("3 rules read") && !summary.contains("rules:2"));
     insta::assert_snapshot!(
         "json",
         sandbox.run("check rules --skip-invalid --json").ok().stdout

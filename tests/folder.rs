@@ -2,23 +2,8 @@
 
 mod common;
 
-use std::collections::BTreeMap;
-
 use common::{Sandbox, engines, files_in};
 use serde_json::json;
-
-fn contents(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, Vec<u8>> {
-    let entry = |path: String| {
-        (
-            path.rsplit('/').next().unwrap().to_owned(),
-            std::fs::read(&path).unwrap(),
-        )
-    };
-    files_in(&sandbox.path(folder), "")
-        .into_iter()
-        .map(entry)
-        .collect()
-}
 
 #[test]
 fn the_manifest_has_the_settings_patterns_and_rules() {
@@ -47,8 +32,8 @@ fn the_same_rules_give_the_same_bytes_and_images_are_bare_hex() {
                 .run(&format!("verilog rules --engine {engine} -o {folder}"))
                 .ok();
         }
-        let files = contents(&sandbox, "one");
-        assert!(files == contents(&sandbox, "two"), "{engine}");
+        let files = sandbox.contents("one");
+        assert!(files == sandbox.contents("two"), "{engine}");
         let images: Vec<_> = files
             .iter()
             .filter(|(name, _)| name.ends_with(".mem"))
@@ -74,9 +59,9 @@ fn a_new_core_replaces_the_old_one_and_nothing_else() {
     sandbox.write("rtl_out/next_extra.mem", "mine");
     sandbox.run("verilog rules --top next").ok();
     sandbox.run("verilog rules --top next -o fresh").ok();
-    let mut expected = contents(&sandbox, "fresh");
+    let mut expected = sandbox.contents("fresh");
     expected.extend(["old_notes.v", "next_extra.mem"].map(|name| (name.into(), b"mine".into())));
-    assert!(contents(&sandbox, "rtl_out") == expected);
+    assert!(sandbox.contents("rtl_out") == expected);
 }
 
 #[test]
@@ -91,7 +76,7 @@ fn a_failed_run_leaves_the_folder_whole() {
             .map(|n| format!("{:x}\n", n.wrapping_mul(0x9e37_79b9_7f4a_7c15)))
             .collect::<String>(),
     );
-    let before = contents(&sandbox, "rtl_out");
+    let before = sandbox.contents("rtl_out");
     sandbox.run("verilog bad").exits(2, "bad:1");
     sandbox
         .run("verilog rules --top mine")
@@ -99,8 +84,8 @@ fn a_failed_run_leaves_the_folder_whole() {
     let refusal = sandbox
         .run("verilog large --engine bitsplit --target ice40-hx8k")
         .exits(1, "block RAMs of its 32");
-    assert!(refusal.stderr.contains("--select fast"));
-    assert!(contents(&sandbox, "rtl_out") == before);
+    assert!(refusal.stderr.contains("--select wire"));
+    assert!(sandbox.contents("rtl_out") == before);
     sandbox
         .run("verilog large --engine bitsplit --target ice40-hx8k --allow-oversize")
         .ok();

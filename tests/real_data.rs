@@ -137,7 +137,7 @@ fn bitsplit_reports_first_matches_on_the_captures() {
 
 #[test]
 fn wide_shiftor_reports_first_matches_on_the_captures() {
-    whole_snort_set("--engine shiftor --bytes-per-cycle 2 --report first", 1.95);
+    whole_snort_set("--engine shiftor --bytes-per-cycle 4 --report first", 3.9);
 }
 
 #[test]
@@ -202,6 +202,27 @@ fn rules_are_decided_on_the_captures() {
         .ok()
         .stdout;
     assert!(lines.lines().count() > 500);
+}
+
+#[test]
+fn rules_under_overload_keep_to_the_contract() {
+    let Some(data) = data("rules under overload") else {
+        return;
+    };
+    let sandbox = Sandbox::new();
+    let files = ["exploit", "netbios", "web-misc"];
+    let files = files.map(|name| {
+        data.join(format!("snort-2.2.0/{name}.rules"))
+            .display()
+            .to_string()
+    });
+    let flags = "--engine hybrid --bytes-per-cycle 8 --report rules --overflow drop";
+    sandbox.run_with(&format!("verilog {flags}"), &files).ok();
+    let captures = files_in(&data.join("traffic"), ".pcap");
+    sandbox
+        .run_with("sim --simulator verilator --stats stats --input", &captures)
+        .ok();
+    assert!(sandbox.json("stats")["lost_packets"].as_u64() > Some(100));
 }
 
 #[test]

@@ -126,6 +126,26 @@ impl Bench {
         }
     }
 
+    /// The seconds that patgen takes to refuse its input, with a gigabyte of memory.
+    pub fn refused(&self, line: &str) -> f64 {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", "ulimit -v 1000000; exec \"$0\" \"$@\""])
+            .arg(program());
+        command
+            .args(line.split_whitespace())
+            .current_dir(&self.folder);
+        let start = Instant::now();
+        let output = command.output().unwrap();
+        assert_eq!(
+            output.status.code(),
+            Some(2),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        start.elapsed().as_secs_f64()
+    }
+
     /// What patgen prints, on standard output and on standard error.
     pub fn output(&self, line: &str, paths: &[PathBuf]) -> (String, String) {
         let output = Command::new(program())

@@ -10,6 +10,7 @@ mod hybrid;
 mod overview;
 mod parallel;
 mod plots;
+mod scale;
 mod shell;
 mod shiftor;
 mod tcam;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         parallel::CASES,
         shell::CASES,
         hybrid::CASES,
+        scale::CASES,
         overview::CASES,
         plots::CASES,
     ]

@@ -49,7 +49,7 @@ impl Folder<'_> {
     }
 
     fn period(&self) -> String {
-        format!("{:.3}", 1000.0 / f64::from(self.design.target.aim_mhz))
+        format!("{:.3}", 1000.0 / self.design.target.aim_mhz())
     }
 }
 

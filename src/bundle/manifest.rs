@@ -26,7 +26,7 @@ pub struct Manifest {
     pub settings: Settings,
     #[serde(flatten)]
     pub reading: ReadOptions,
-    characters: usize,
+    pub characters: usize,
     memory_bits: usize,
     /// In each channel; 0 without flows.
     #[serde(default)]
@@ -38,11 +38,20 @@ pub struct Manifest {
     figures: BTreeMap<String, usize>,
     /// The Verilog files, in the order of `files.f`.
     pub sources: Vec<String>,
+    /// The stamp on the last line of each.
+    #[serde(default)]
+    pub stamps: BTreeMap<String, String>,
     /// Each memory image, and the digest of its words.
     pub images: BTreeMap<String, String>,
     pub other_files: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loading: Option<Loading>,
+    /// Where the engine of a core that isn't loadable has put each pattern, if a sample had a say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layout: Option<serde_json::Value>,
+    /// The core's number, if it is one of the chips of a set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chip: Option<usize>,
     /// The patterns that the core finds.
     patterns: Vec<PatternEntry>,
     /// Those that the engine left out.
@@ -75,9 +84,12 @@ impl Manifest {
             estimate: design.estimate(),
             figures: figures.map(|(name, value)| (name.into(), value)).collect(),
             sources: Vec::new(),
+            stamps: BTreeMap::new(),
             images: BTreeMap::new(),
             other_files: Vec::new(),
             loading: design.loading().cloned(),
+            layout: (design.matcher().learned_layout()).filter(|_| !design.settings.loadable),
+            chip: None,
             patterns: design.set.patterns.iter().map(PatternEntry::of).collect(),
             unsupported: design.left_out.iter().map(PatternEntry::of).collect(),
             rules: design

@@ -1,26 +1,29 @@
 //! The output folder and its manifest.
 
+mod digests;
 mod entries;
+mod exclusive;
 mod flows;
 mod manifest;
 mod publish;
+mod write;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use sha2::{Digest, Sha256};
 
 use crate::error::{Error, FileContext, Result};
-use crate::pattern::text;
-use crate::rules::ReadOptions;
-use crate::shell::Design;
+use crate::shell::{Design, Settings, Stored};
+use digests::{image_digest, stamp_of};
+pub use exclusive::leave_signals_to_this_thread;
 pub use manifest::Manifest;
-pub use publish::write_file;
+use publish::Change;
+pub use publish::{folder_of, write_file};
+pub use write::{Core, MAX_CHIPS, write};
 
 pub const MANIFEST: &str = "patgen.json";
 pub const SOURCE_LIST: &str = "files.f";
-const MAKEFILE: &str = "Makefile";
 pub const LOAD_SCRIPT: &str = "load.bus";
 pub const UPDATE_SCRIPT: &str = "update.bus";
 
@@ -30,101 +33,6 @@ const TESTBENCH_LIST: &str = "testbench/patgen_files.json";
 
 /// Files by their paths within a folder.
 pub type Files = BTreeMap<String, Vec<u8>>;
-
-/// A core's files, and its manifest with them listed. `others` are files that go with it.
-fn files(
-    folder: &Path,
-    design: &Design,
-    reading: &ReadOptions,
-    sources: Vec<(String, Vec<u8>)>,
-    others: Vec<(String, Vec<u8>)>,
-) -> Files {
-    let (mut files, script) = rayon::join(
-        || described(folder, design, reading, sources, others),
-        || design.load_script(),
-    );
-    files.extend(script.map(|script| (LOAD_SCRIPT.into(), script)));
-    files
-}
-
-/// All of those but the script that loads it, which is only listed.
-fn described(
-    folder: &Path,
-    design: &Design,
-    reading: &ReadOptions,
-    sources: Vec<(String, Vec<u8>)>,
-    mut others: Vec<(String, Vec<u8>)>,
-) -> Files {
-    let top = &design.settings.top;
-    let mut manifest = Manifest::new(design, reading);
-    manifest.sources = sources.iter().map(|source| source.0.clone()).collect();
-    let mut files: Files = sources.into_iter().collect();
-    let hash = design.loading().map(|loading| loading.hash_image());
-    let memories: Vec<_> = design.memories().chain(&hash).collect();
-    let images = memories
-        .par_iter()
-        .flat_map_iter(|memory| memory.images(top, &design.target));
-    for (digest, (name, image)) in images
-        .map(|image| (image_digest(&image.1), image))
-        .collect::<Vec<_>>()
-    {
-        manifest.images.insert(name.clone(), digest);
-        files.insert(name, image);
-    }
-    let mut flows = flows::files(design, &manifest.sources, manifest.images.keys().collect());
-    // A Makefile of the user's own stays, and the core's gets another name.
-    let is_ours = |earlier: Manifest| earlier.other_files.iter().any(|name| name == MAKEFILE);
-    if folder.join(MAKEFILE).exists() && !Manifest::read(&folder.join(MANIFEST)).is_ok_and(is_ours)
-    {
-        flows
-            .iter_mut()
-            .filter(|file| file.0 == MAKEFILE)
-            .for_each(|file| file.0 = format!("{top}.mk"));
-    }
-    others.extend(
-        flows
-            .into_iter()
-            .chain(design.matcher().documents(top))
-            .map(|(name, text)| (name, text.into())),
-    );
-    manifest.other_files = others.iter().map(|other| other.0.clone()).collect();
-    manifest
-        .other_files
-        .extend(design.loading().map(|_| LOAD_SCRIPT.into()));
-    files.extend(others);
-    files.insert(MANIFEST.into(), manifest.to_json());
-    files
-}
-
-/// Writes a core into `folder`, in place of any earlier one.
-pub fn write(folder: &Path, design: &Design, reading: &ReadOptions) -> Result<()> {
-    let sources = design
-        .modules()
-        .into_iter()
-        .map(|module| (module.file_name(), module.text.into()));
-    write_with(folder, design, reading, sources.collect(), Vec::new())
-}
-
-/// The same, with its Verilog given, and with more files.
-pub fn write_with(
-    folder: &Path,
-    design: &Design,
-    reading: &ReadOptions,
-    sources: Vec<(String, Vec<u8>)>,
-    others: Vec<(String, Vec<u8>)>,
-) -> Result<()> {
-    let files = &files(folder, design, reading, sources, others);
-    // An exported testbench expects the earlier core's matches, so it goes with that core.
-    let mut earlier = testbench_files(folder);
-    if folder.join(MANIFEST).exists() {
-        let manifest = Manifest::read(&folder.join(MANIFEST)).map_err(|error| {
-            error.with_help("patgen replaces only what it wrote: choose another folder with -o")
-        })?;
-        earlier.extend(manifest.files().cloned());
-        earlier.push(MANIFEST.into());
-    }
-    publish::publish(folder, files, &earlier)
-}
 
 /// The files of a testbench that was exported into `folder`.
 fn testbench_files(folder: &Path) -> Vec<String> {
@@ -138,28 +46,31 @@ fn testbench_files(folder: &Path) -> Vec<String> {
     names
 }
 
-/// A digest of an image's words, whatever its line ends.
-fn image_digest(image: &[u8]) -> String {
-    let mut digest = Sha256::new();
-    if !image.starts_with(b"\n")
-        && image.ends_with(b"\n")
-        && image
-            .iter()
-            .zip(&image[1..])
-            .fold(true, |is_clean, (&byte, &next)| {
-                is_clean & ((byte > b' ') | (byte == b'\n') & (next > b' '))
-            })
-    {
-        return text::hex(&digest.chain_update(image).finalize()[..8]);
+/// Whether a path is that of a manifest, or of a file that one beside it or above it lists.
+pub fn is_part_of_a_core(path: &Path) -> bool {
+    path.ancestors().skip(1).take(2).any(|folder| {
+        let Ok(manifest) = Manifest::read(&folder.join(MANIFEST)) else {
+            return false;
+        };
+        let mut names = (manifest.files().cloned()).chain(testbench_files(folder));
+        path == folder.join(MANIFEST) || names.any(|name| path == folder.join(name))
+    })
+}
+
+/// Refuses to replace files of a folder if one of them is an input.
+fn spare_inputs(folder: &Path, names: &[String], inputs: &[PathBuf]) -> Result<()> {
+    let folder = folder.canonicalize().writing(folder)?;
+    for input in inputs {
+        let place = input.canonicalize().unwrap_or_default();
+        let name = place.strip_prefix(&folder).ok().and_then(Path::to_str);
+        if name.is_some_and(|name| names.iter().any(|own| own == name)) {
+            return Err(Error::input(format!(
+                "{} is an input, and would be replaced with the rest of its folder",
+                input.display()
+            )));
+        }
     }
-    for word in image
-        .split(u8::is_ascii_whitespace)
-        .filter(|word| !word.is_empty())
-    {
-        digest.update(word);
-        digest.update(b"\n");
-    }
-    text::hex(&digest.finalize()[..8])
+    Ok(())
 }
 
 /// An output folder, opened.
@@ -172,11 +83,14 @@ impl Bundle {
     pub fn open(folder: &Path) -> Result<Self> {
         let path = folder.join(MANIFEST);
         if !path.exists() {
-            return Err(Error::input(format!(
-                "{} holds no core: it has no {MANIFEST}",
-                folder.display()
-            ))
-            .with_help("`patgen verilog RULES -o DIR` writes one"));
+            let cause = match publish::is_unfinished(folder) {
+                true => "it is being written, or its writer was killed".into(),
+                false => format!("it has no {MANIFEST}"),
+            };
+            return Err(
+                Error::input(format!("{} holds no core: {cause}", folder.display()))
+                    .with_help("`patgen verilog RULES -o DIR` writes one"),
+            );
         }
         Ok(Self {
             folder: folder.to_owned(),
@@ -206,8 +120,47 @@ impl Bundle {
             .collect()
     }
 
+    /// The Verilog. The user may have edited it, but none may be another core's.
     pub fn sources(&self) -> Result<Files> {
-        self.read(&self.manifest.sources, "source file")
+        let sources = self.read(&self.manifest.sources, "source file")?;
+        for (name, source) in &sources {
+            if stamp_of(source).is_some_and(|own| self.manifest.stamps.get(name) != Some(&own)) {
+                return Err(self.not_whole(name, "was written for another core"));
+            }
+        }
+        Ok(sources)
+    }
+
+    fn not_whole(&self, name: &str, cause: &str) -> Error {
+        Error::input(format!("{} {cause}", self.folder.join(name).display()))
+            .with_help("`patgen verilog` writes the folder again")
+    }
+
+    /// The images, which must all be as patgen wrote them.
+    pub fn unaltered_images(&self) -> Result<Files> {
+        let images = self.images()?;
+        match self.altered(&images).first() {
+            Some(name) => Err(self.not_whole(name, "is not as patgen wrote it")),
+            None => Ok(images),
+        }
+    }
+
+    /// The core with the tables that this folder has, if they can be told from it.
+    pub fn design(&self, settings: &Settings) -> Result<Option<Design>> {
+        let (manifest, images) = (&self.manifest, self.unaltered_images()?);
+        let set = manifest.set()?;
+        let stored = match (&manifest.loading, &manifest.layout) {
+            (Some(loading), _) => Stored::Loadable(loading),
+            (None, Some(layout)) => Stored::Fixed(layout),
+            (None, None) => {
+                // Such tables follow from the set and the settings.
+                let design = Design::build(&set, settings)?;
+                let digest = |(name, image): (String, Vec<u8>)| (name, image_digest(&image));
+                let digests: BTreeMap<_, _> = design.images().into_iter().map(digest).collect();
+                return Ok((digests == manifest.images).then_some(design));
+            }
+        };
+        Design::reopen(&set, settings, stored, &images).map(Some)
     }
 
     pub fn images(&self) -> Result<Files> {
@@ -227,7 +180,7 @@ impl Bundle {
     }
 
     /// Writes files under `testbench/`, in place of an earlier export's.
-    pub fn export_testbench(&self, mut files: Files) -> Result<()> {
+    pub fn export_testbench(&self, mut files: Files, inputs: &[PathBuf]) -> Result<()> {
         let names: Vec<&str> = files
             .keys()
             .map(String::as_str)
@@ -235,7 +188,14 @@ impl Bundle {
             .collect();
         let listing = serde_json::json!(names).to_string();
         files.insert(TESTBENCH_LIST.into(), listing.into());
-        publish::publish(&self.folder, &files, &testbench_files(&self.folder))
+        publish::publish(&self.folder, |_| {
+            if Bundle::open(&self.folder)?.manifest.to_json() != self.manifest.to_json() {
+                return Err(self.not_whole(MANIFEST, "was replaced in the meantime"));
+            }
+            let earlier = testbench_files(&self.folder);
+            spare_inputs(&self.folder, &earlier, inputs)?;
+            Ok(Change { files, earlier })
+        })
     }
 }
 

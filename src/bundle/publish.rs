@@ -1,19 +1,59 @@
 //! Changes a folder all at once or not at all, and never touches a file of the user's.
+//!
+//! One writer has a folder at a time. It writes everything into a staging folder, takes all the
+//! earlier files out, and only then puts the new ones in, so the two sets are never there together.
+//! What makes a core of the files goes first and comes last. Signals wait until that is done; after
+//! a kill that can't be put off, the staging folder's journal tells the next writer what is ours.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Files, MANIFEST, unpack};
+use rustc_hash::FxHashSet;
+
+use super::exclusive::{Exclusive, HeldSignals};
+use super::manifest::is_plain_name;
+use super::{Files, MANIFEST, SOURCE_LIST, unpack};
 use crate::error::{Error, FileContext, Result};
 
-/// Puts `files` into `folder`, and removes the `earlier` ones, which patgen wrote.
-pub fn publish(folder: &Path, files: &Files, earlier: &[String]) -> Result<()> {
-    if folder.symlink_metadata().is_err() && create(folder, files).is_ok() {
-        return Ok(());
-    }
-    let ours: rustc_hash::FxHashSet<&String> = earlier.iter().collect();
-    for name in files.keys() {
+const STAGING: &str = ".patgen-staging";
+const JOURNAL: &str = "journal.json";
+
+/// What a folder is to become.
+#[derive(Default)]
+pub struct Change {
+    pub files: Files,
+    /// The files there now that patgen wrote, and that go.
+    pub earlier: Vec<String>,
+}
+
+/// Whether a folder is being written, or its writer was killed.
+pub fn is_unfinished(folder: &Path) -> bool {
+    folder.join(STAGING).exists()
+}
+
+/// Makes the change that `plan` gives, which is asked once no other writer has the folder. It is
+/// told of the files that a killed writer left.
+pub fn publish(folder: &Path, plan: impl FnOnce(&[String]) -> Result<Change>) -> Result<()> {
+    let _exclusive = Exclusive::take(folder)?;
+    let left_over = read_journal(folder);
+    let mut change = plan(&left_over)?;
+    change.earlier.extend(left_over);
+    check_free(folder, &change)?;
+    swap(folder, &change)
+}
+
+fn read_journal(folder: &Path) -> Vec<String> {
+    let journal = fs::read(folder.join(STAGING).join(JOURNAL)).unwrap_or_default();
+    let mut names: Vec<String> = serde_json::from_slice(&journal).unwrap_or_default();
+    names.retain(|name| name.split('/').all(is_plain_name));
+    names
+}
+
+fn check_free(folder: &Path, change: &Change) -> Result<()> {
+    let ours: FxHashSet<&String> = change.earlier.iter().collect();
+    for name in change.files.keys() {
         let path = folder.join(name);
         if (path.symlink_metadata()).is_ok_and(|there| there.is_dir() || !ours.contains(name)) {
             return Err(Error::input(format!(
@@ -23,64 +63,85 @@ pub fn publish(folder: &Path, files: &Files, earlier: &[String]) -> Result<()> {
             .with_help("move it, or choose another folder"));
         }
     }
-    let existed = folder.exists();
-    fs::create_dir_all(folder).writing(folder)?;
-    let outcome = swap(folder, files, earlier);
-    if outcome.is_err() && !existed {
-        // Only an empty folder goes.
-        let _ = fs::remove_dir(folder);
+    Ok(())
+}
+
+fn swap(folder: &Path, change: &Change) -> Result<()> {
+    let staging = folder.join(STAGING);
+    let had_journal = staging.join(JOURNAL).exists();
+    let outcome = stage(&staging, change).and_then(|()| rename_all(folder, &staging, change));
+    // A journal that was there is still needed if the folder is as it was.
+    let spent = match outcome.is_err() && had_journal {
+        true => staging.join("new"),
+        false => staging,
+    };
+    let _ = fs::remove_dir_all(spent);
+    let names = change.earlier.iter().chain(change.files.keys());
+    let subfolders: BTreeSet<_> = names
+        .filter_map(|name| name.rsplit_once('/'))
+        .map(|parts| parts.0)
+        .collect();
+    for subfolder in subfolders.into_iter().rev() {
+        // Only an empty one goes.
+        let _ = fs::remove_dir(folder.join(subfolder));
     }
     outcome
 }
 
-/// Makes a folder that isn't there yet, beside its place and then by one rename.
-fn create(folder: &Path, files: &Files) -> Result<()> {
-    let parent = folder
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty());
-    let staging = tempfile::Builder::new()
-        .prefix(".patgen")
-        .tempdir_in(parent.unwrap_or(Path::new(".")));
-    let staging = staging.writing(folder)?;
-    let new = staging.path().join("new");
-    unpack(files, &new)?;
-    fs::rename(new, folder).writing(folder)
+/// Writes everything beside its place, so that only renames are left to fail.
+fn stage(staging: &Path, change: &Change) -> Result<()> {
+    let _ = fs::remove_dir_all(staging.join("new"));
+    unpack(&change.files, &staging.join("new"))?;
+    let names: Vec<_> = change.earlier.iter().chain(change.files.keys()).collect();
+    let journal = serde_json::json!(names).to_string();
+    replace_file(&staging.join(JOURNAL), journal.as_bytes())
 }
 
-/// Writes everything beside its place first, so that only renames are left to fail.
-fn swap(folder: &Path, files: &Files, earlier: &[String]) -> Result<()> {
-    let staging = tempfile::Builder::new()
-        .prefix(".patgen")
-        .tempdir_in(folder);
-    let staging = staging.writing(folder)?;
-    let new = staging.path().join("new");
-    unpack(files, &new)?;
+fn rename_all(folder: &Path, staging: &Path, change: &Change) -> Result<()> {
+    let rank = |name: &&String| {
+        let file = name.rsplit('/').next().unwrap_or_default();
+        (
+            [MANIFEST, SOURCE_LIST]
+                .iter()
+                .position(|&key| key == file)
+                .unwrap_or(2),
+            (*name).clone(),
+        )
+    };
+    let is_there =
+        |name: &&String| (folder.join(name).symlink_metadata()).is_ok_and(|there| !there.is_dir());
+    let mut going: Vec<_> = change.earlier.iter().filter(is_there).collect();
+    going.sort_by_cached_key(rank);
+    going.dedup();
+    let mut coming: Vec<_> = change.files.keys().collect();
+    coming.sort_by_cached_key(rank);
 
-    let present = (earlier.iter().map(|name| folder.join(name)))
-        .filter(|path| path.symlink_metadata().is_ok_and(|there| !there.is_dir()));
-    let mut moves: Vec<(PathBuf, PathBuf)> = (present.enumerate())
-        .map(|(index, path)| (path, staging.path().join(index.to_string())))
-        .collect();
-    // The manifest lands first, so that it owns the rest even if the process is killed.
-    let mut names: Vec<&String> = files.keys().collect();
-    names.sort_by_key(|name| *name != MANIFEST);
-    moves.extend(names.iter().map(|name| (new.join(name), folder.join(name))));
-
+    let out = (going.iter().enumerate())
+        .map(|(index, name)| (folder.join(name), staging.join(index.to_string())));
+    let back =
+        (coming.iter().rev()).map(|name| (staging.join("new").join(name), folder.join(name)));
+    let moves: Vec<(PathBuf, PathBuf)> = out.chain(back).collect();
     for (done, (from, to)) in moves.iter().enumerate() {
-        let parent = to.parent().unwrap_or(folder);
-        if let Err(cause) = fs::create_dir_all(parent).and_then(|()| fs::rename(from, to)) {
+        let parent = to
+            .parent()
+            .filter(|&parent| parent != folder && parent != staging);
+        let made = parent.map_or(Ok(()), fs::create_dir_all);
+        if let Err(cause) = made.and_then(|()| fs::rename(from, to)) {
             for (from, to) in moves[..done].iter().rev() {
                 let _ = fs::rename(to, from);
             }
             return Err(cause).writing(folder);
         }
     }
-    for name in earlier {
-        if let Some((subfolder, _)) = name.split_once('/') {
-            let _ = fs::remove_dir(folder.join(subfolder));
-        }
-    }
     Ok(())
+}
+
+/// The folder that a file is in.
+pub fn folder_of(path: &Path) -> &Path {
+    let parent = path
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty());
+    parent.unwrap_or(Path::new("."))
 }
 
 /// Writes one file that the user named, whole or not at all.
@@ -89,18 +150,16 @@ pub fn write_file(path: &Path, content: &[u8]) -> Result<()> {
     if path.symlink_metadata().is_ok_and(|there| !there.is_file()) {
         return fs::write(path, content).writing(path);
     }
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
+    let _signals = HeldSignals::new();
+    replace_file(path, content)
+}
+
+fn replace_file(path: &Path, content: &[u8]) -> Result<()> {
     let mut file = tempfile::Builder::new()
         .prefix(".patgen")
-        .make_in(folder.unwrap_or(Path::new(".")), |path| {
-            fs::File::create_new(path)
-        })
+        .make_in(folder_of(path), |path| fs::File::create_new(path))
         .writing(path)?;
     file.write_all(content).writing(path)?;
-    file.persist(path)
-        .map(drop)
-        .map_err(|failed| failed.error)
-        .writing(path)
+    let persisted = file.persist(path).map_err(|failed| failed.error);
+    persisted.map(drop).writing(path)
 }

@@ -93,6 +93,7 @@ fn arguments() -> patgen::Result<Vec<OsString>> {
 }
 
 pub fn run() -> ExitCode {
+    patgen::leave_signals_to_this_thread();
     let outcome = arguments().and_then(|arguments| match Cli::parse_from(arguments).command {
         Command::Verilog(args) => args.run(),
         Command::Sim(args) => args.run(),

@@ -105,10 +105,11 @@ pub fn collector_cost(job: &Job, strands: usize, code_bits: usize) -> Resources 
 }
 
 /// The modules of a coded engine, and of its matcher from the template at a path. That sees the
-/// `tables`, of the given type, and the `engine`.
+/// `tables`, of the given type, and the `engine`. The caller writes the `derive`, as for
+/// `static_modules`.
 macro_rules! coded_modules {
-    ($path:literal, $tables:tt: $kind:ty, $engine:expr) => {{
-        #[derive(askama::Template)]
+    (#[$derive:meta] $path:literal, $tables:tt: $kind:ty, $engine:expr) => {{
+        #[$derive]
         #[template(path = $path)]
         struct MatcherModule<'a> {
             top: &'a $crate::hdl::Context,

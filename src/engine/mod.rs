@@ -182,6 +182,11 @@ pub trait Matcher: Searcher {
         1
     }
 
+    /// What its loader's `reopen` needs, if its tables don't follow from the job's atoms alone.
+    fn learned_layout(&self) -> Option<serde_json::Value> {
+        None
+    }
+
     /// Files for people to read, by name and text.
     fn documents(&self, _top: &str) -> Vec<(String, String)> {
         Vec::new()

@@ -5,8 +5,9 @@
 use aho_corasick::automaton::{Automaton, StateID};
 use aho_corasick::{Anchored, dfa, nfa};
 
+use super::flows::{Resumable, Shared};
 use crate::error::{Error, Result};
-use crate::pattern::{Body, Hit, Pattern, PatternId, Searcher, Walker};
+use crate::pattern::{Body, FlowWalker, Hit, Pattern, PatternId, Searcher, Walker};
 
 /// The most characters for which a full transition table, of up to 1 KB a state, is built.
 const MAX_DENSE_CHARACTERS: usize = 40_000;
@@ -88,13 +89,11 @@ impl<A: Automaton + Send + Sync + 'static> Search<A> {
 
 impl<A: Automaton + Send + Sync> Searcher for Search<A> {
     fn walker(&self) -> Box<dyn Walker + '_> {
-        Box::new(Walk {
-            search: self,
-            state: self.start,
-            recent: Vec::new(),
-            ends: Vec::new(),
-            position: 0,
-        })
+        Box::new(Walk::new(self))
+    }
+
+    fn flow_walker(&self) -> Box<dyn FlowWalker + '_> {
+        Shared::boxed(Walk::new(self))
     }
 }
 
@@ -108,7 +107,17 @@ struct Walk<'a, A> {
     ends: Vec<(u32, StateID)>,
 }
 
-impl<A: Automaton> Walk<'_, A> {
+impl<'a, A: Automaton> Walk<'a, A> {
+    fn new(search: &'a Search<A>) -> Self {
+        Self {
+            search,
+            state: search.start,
+            recent: Vec::new(),
+            ends: Vec::new(),
+            position: 0,
+        }
+    }
+
     /// Walks `N` equal parts, each no shorter than the longest literal unless it is the only one.
     fn block<const N: usize>(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         let Search {
@@ -179,5 +188,22 @@ impl<A: Automaton + Sync> Walker for Walk<'_, A> {
     fn finish(&mut self, _: &mut Vec<Hit>) {
         self.recent.clear();
         (self.state, self.position) = (self.search.start, 0);
+    }
+}
+
+impl<A: Automaton + Sync> Resumable for Walk<'_, A> {
+    type Saved = (StateID, Box<[u8]>);
+
+    fn suspend(&mut self) -> Option<Self::Saved> {
+        let spent = (self.recent.len()).saturating_sub(self.search.automaton.max_pattern_len());
+        (self.state != self.search.start).then(|| (self.state, self.recent[spent..].into()))
+    }
+
+    fn resume(&mut self, saved: Option<Self::Saved>, position: u64) {
+        let (state, recent) = saved.unwrap_or((self.search.start, Box::default()));
+        self.recent.clear();
+        self.recent.extend_from_slice(&recent);
+        self.state = state;
+        self.position = position;
     }
 }

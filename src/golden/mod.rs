@@ -1,5 +1,6 @@
 //! The reference matcher. It reads patterns as they are, and shares no code with any engine.
 
+mod flows;
 mod literals;
 mod regexes;
 mod rules;
@@ -9,7 +10,7 @@ mod signatures;
 pub mod naive;
 
 use crate::error::Result;
-use crate::pattern::{Body, Hit, Pattern, Report, RuleSet, Searcher, Walker};
+use crate::pattern::{Body, FlowWalker, Hit, Pattern, Report, RuleSet, Searcher, Walker};
 
 pub struct Golden {
     parts: Vec<Box<dyn Searcher>>,
@@ -31,14 +32,18 @@ pub fn as_written(set: &RuleSet) -> Result<Box<dyn Searcher>> {
 impl Golden {
     pub fn new(patterns: &[Pattern]) -> Result<Self> {
         let mut parts = vec![literals::searcher(patterns)?];
+        let mut regexes = Vec::new();
         for pattern in patterns {
             match &pattern.body {
                 Body::Literal(_) => {}
                 Body::Signature(signature) => {
                     parts.push(Box::new(signatures::Search::new(pattern.id, signature)));
                 }
-                Body::Regex(regex) => parts.push(Box::new(regexes::Search::new(pattern, regex)?)),
+                Body::Regex(regex) => regexes.push((pattern.id, regex)),
             }
+        }
+        if !regexes.is_empty() {
+            parts.push(Box::new(regexes::Search::new(&regexes)?));
         }
         Ok(Self { parts })
     }
@@ -48,11 +53,26 @@ impl Searcher for Golden {
     fn walker(&self) -> Box<dyn Walker + '_> {
         Box::new(All(self.parts.iter().map(|part| part.walker()).collect()))
     }
+
+    fn flow_walker(&self) -> Box<dyn FlowWalker + '_> {
+        Box::new(All(self
+            .parts
+            .iter()
+            .map(|part| part.flow_walker())
+            .collect()))
+    }
 }
 
-struct All<'a>(Vec<Box<dyn Walker + 'a>>);
+/// A walker for each part.
+struct All<W: ?Sized>(Vec<Box<W>>);
 
-impl Walker for All<'_> {
+impl FlowWalker for All<dyn FlowWalker + '_> {
+    fn feed(&mut self, flow: usize, position: u64, bytes: &[u8], hits: &mut Vec<Hit>) {
+        (self.0.iter_mut()).for_each(|part| part.feed(flow, position, bytes, hits));
+    }
+}
+
+impl Walker for All<dyn Walker + '_> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         self.0.iter_mut().for_each(|part| part.feed(bytes, hits));
     }

@@ -139,5 +139,20 @@ proptest! {
             hits.sort();
             prop_assert_eq!(hits, search(&set.patterns, packet.as_bytes()));
         }
+        // The same as flows whose pieces take turns, twice over.
+        let mut walker = golden.flow_walker();
+        for _ in 0..2 {
+            let mut hits = vec![Vec::new(); packets.len()];
+            for start in (0..24).step_by(piece) {
+                for (flow, packet) in packets.iter().enumerate().filter(|(_, p)| start < p.len()) {
+                    let bytes = &packet.as_bytes()[start..packet.len().min(start + piece)];
+                    walker.feed(flow, start as u64, bytes, &mut hits[flow]);
+                }
+            }
+            for (mut hits, packet) in hits.into_iter().zip(&packets) {
+                hits.sort();
+                prop_assert_eq!(hits, search(&set.patterns, packet.as_bytes()));
+            }
+        }
     }
 }

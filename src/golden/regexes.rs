@@ -1,125 +1,214 @@
-//! A regex, by the lazy DFA of the `regex-automata` crate, which can't blow up.
+//! All regexes at once, by the NFA of the `regex-automata` crate, made deterministic as it is walked.
+//!
+//! The crate's own lazy DFA has states that mean nothing outside one cache, so each flow would need
+//! a cache. Here a state is the set of the NFA's that are under way, which any cache can take up.
 
-use regex_automata::MatchKind;
-use regex_automata::hybrid::LazyStateID;
-use regex_automata::hybrid::dfa::{Cache, DFA};
-use regex_automata::nfa::thompson::{self, WhichCaptures};
-use regex_automata::util::start;
+use std::sync::{Arc, Mutex};
 
+use regex_automata::nfa::thompson::{self, NFA, State, WhichCaptures};
+use regex_automata::util::primitives::StateID;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::flows::{Resumable, Shared};
 use crate::error::{Error, Result};
-use crate::pattern::{Hit, Pattern, PatternId, Regex, Searcher, Walker};
+use crate::pattern::{FlowWalker, Hit, PatternId, Regex, Searcher, Walker};
 
-const NEVER_GIVES_UP: &str = "the lazy DFA has no limit on clearing its cache, and no quit bytes";
+/// A cache is emptied when it has this many bytes.
+const CACHE_BYTES: usize = 32 << 20;
+
+/// A transition that hasn't been worked out.
+const UNKNOWN: u32 = u32::MAX;
+
+/// States of the NFA that take a byte or match, ascending.
+type Threads = Arc<[StateID]>;
 
 pub struct Search {
-    id: PatternId,
-    dfa: DFA,
+    nfa: NFA,
+    ids: Vec<PatternId>,
+    /// Where the regexes start at a packet's start, `^` included.
+    first: Threads,
+    /// For each class of bytes, where it leads those that start with it anywhere.
+    fresh: Vec<Vec<StateID>>,
+    /// Those that no walker is using.
+    caches: Mutex<Vec<Cache>>,
+}
+
+/// The states of the DFA that have been met.
+#[derive(Default)]
+struct Cache {
+    threads: Vec<Threads>,
+    numbers: FxHashMap<Threads, u32>,
+    /// By state, the regexes that end there; and by state and then class of bytes, the next state.
+    matches: Vec<Box<[PatternId]>>,
+    next: Vec<u32>,
+    bytes: usize,
 }
 
 impl Search {
-    pub fn new(pattern: &Pattern, regex: &Regex) -> Result<Self> {
-        let fail = |cause: &dyn std::fmt::Display| {
-            Error::input(format!(
-                "{}: the regex can't be compiled: {cause}",
-                pattern.origin
-            ))
-        };
+    pub fn new(regexes: &[(PatternId, &Regex)]) -> Result<Self> {
+        let hirs: Vec<_> = regexes.iter().map(|(_, regex)| regex.hir()).collect();
+        let config = thompson::Config::new()
+            .utf8(false)
+            .which_captures(WhichCaptures::None);
         let nfa = thompson::Compiler::new()
-            .configure(
-                thompson::Config::new()
-                    .utf8(false)
-                    .which_captures(WhichCaptures::None),
-            )
-            .build_from_hir(regex.hir())
-            .map_err(|cause| fail(&cause))?;
-        let dfa = DFA::builder()
-            .configure(
-                DFA::config()
-                    .match_kind(MatchKind::All)
-                    .skip_cache_capacity_check(true),
-            )
-            .build_from_nfa(nfa)
-            .map_err(|cause| fail(&cause))?;
+            .configure(config)
+            .build_many_from_hir(&hirs);
+        let nfa =
+            nfa.map_err(|cause| Error::input(format!("the regexes can't be compiled: {cause}")))?;
+        let anywhere = closure(&nfa, vec![nfa.start_anchored()], false);
+        let classes = nfa.byte_classes().representatives(..=u8::MAX);
+        let bytes = classes.filter_map(|class| class.as_u8());
         Ok(Self {
-            id: pattern.id,
-            dfa,
+            ids: regexes.iter().map(|(id, _)| *id).collect(),
+            first: closure(&nfa, vec![nfa.start_anchored()], true).into(),
+            fresh: bytes.map(|byte| moved(&nfa, &anywhere, byte)).collect(),
+            caches: Mutex::default(),
+            nfa,
         })
     }
 
-    fn start(&self, cache: &mut Cache) -> LazyStateID {
-        (self.dfa.start_state(cache, &start::Config::new())).expect(NEVER_GIVES_UP)
+    fn walk(&self) -> Walk<'_> {
+        let cache = self.caches.lock().ok().and_then(|mut caches| caches.pop());
+        let mut walk = Walk {
+            search: self,
+            cache: cache.unwrap_or_default(),
+            state: 0,
+            position: 0,
+        };
+        walk.finish(&mut Vec::new());
+        walk
     }
+}
+
+/// Where a byte leads some threads, before the steps that take none.
+fn moved(nfa: &NFA, threads: &[StateID], byte: u8) -> Vec<StateID> {
+    let next = |&thread: &StateID| match nfa.state(thread) {
+        State::ByteRange { trans } => trans.matches_byte(byte).then_some(trans.next),
+        State::Sparse(sparse) => sparse.matches_byte(byte),
+        State::Dense(dense) => dense.matches_byte(byte),
+        _ => None,
+    };
+    threads.iter().filter_map(next).collect()
+}
+
+/// The threads that some states lead to without a byte. No regex has an assertion other than `^`.
+fn closure(nfa: &NFA, mut open: Vec<StateID>, at_start: bool) -> Vec<StateID> {
+    let (mut threads, mut forks) = (Vec::new(), FxHashSet::default());
+    while let Some(id) = open.pop() {
+        match nfa.state(id) {
+            state if !state.is_epsilon() => threads.push(id),
+            _ if !forks.insert(id) => {}
+            State::Union { alternates } => open.extend(alternates),
+            State::BinaryUnion { alt1, alt2 } => open.extend([alt1, alt2]),
+            State::Capture { next, .. } => open.push(*next),
+            State::Look { next, .. } if at_start => open.push(*next),
+            _ => {}
+        }
+    }
+    threads.sort_unstable();
+    threads.dedup();
+    threads
 }
 
 impl Searcher for Search {
     fn walker(&self) -> Box<dyn Walker + '_> {
-        let mut cache = self.dfa.create_cache();
-        Box::new(Walk {
-            search: self,
-            state: self.start(&mut cache),
-            cache,
-            position: 0,
-        })
+        Box::new(self.walk())
+    }
+
+    fn flow_walker(&self) -> Box<dyn FlowWalker + '_> {
+        Shared::boxed(self.walk())
     }
 }
 
 struct Walk<'a> {
     search: &'a Search,
     cache: Cache,
-    state: LazyStateID,
+    state: usize,
     position: u64,
 }
 
-impl Walker for Walk<'_> {
-    /// The DFA shows a match one step late. No regex looks past its match, so the step that would
-    /// end the input shows the same as the next byte's.
-    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
-        let Search { id, dfa } = self.search;
-        for (index, &byte) in bytes.iter().enumerate() {
-            self.state = dfa
-                .next_state(&mut self.cache, self.state, byte)
-                .expect(NEVER_GIVES_UP);
-            if index > 0 && self.state.is_match() {
-                hits.push(Hit {
-                    end: self.position,
-                    id: *id,
+impl Walk<'_> {
+    /// Goes to the state of some threads, which is added if it is new.
+    fn enter(&mut self, threads: Threads) {
+        let (
+            Search {
+                nfa, ids, fresh, ..
+            },
+            cache,
+        ) = (self.search, &mut self.cache);
+        let number = cache.numbers.entry(threads).or_insert_with_key(|threads| {
+            let ending = threads
+                .iter()
+                .filter_map(|&thread| match nfa.state(thread) {
+                    State::Match { pattern_id } => Some(ids[*pattern_id]),
+                    _ => None,
                 });
+            cache.matches.push(ending.collect());
+            cache.threads.push(threads.clone());
+            cache.next.resize(cache.next.len() + fresh.len(), UNKNOWN);
+            cache.bytes += 4 * (threads.len() + fresh.len()) + 100;
+            cache.threads.len() as u32 - 1
+        });
+        self.state = *number as usize;
+    }
+
+    /// Takes a byte whose transition isn't known yet.
+    fn explore(&mut self, byte: u8, class: usize) {
+        let Search { nfa, fresh, .. } = self.search;
+        let threads = self.cache.threads[self.state].clone();
+        let mut open = moved(nfa, &threads, byte);
+        open.extend(&fresh[class]);
+        if self.cache.bytes > CACHE_BYTES {
+            self.cache = Cache::default();
+            self.enter(threads);
+        }
+        let transition = self.state * fresh.len() + class;
+        self.enter(closure(nfa, open, false).into());
+        self.cache.next[transition] = self.state as u32;
+    }
+}
+
+impl Walker for Walk<'_> {
+    fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
+        let Search { nfa, fresh, .. } = self.search;
+        for &byte in bytes {
+            let class = usize::from(nfa.byte_classes().get(byte));
+            match self.cache.next[self.state * fresh.len() + class] {
+                UNKNOWN => self.explore(byte, class),
+                next => self.state = next as usize,
             }
             self.position += 1;
-        }
-        if !bytes.is_empty() {
-            // A step may clear the cache, and with it the state that the next piece goes on from.
-            let (clears, spare) = (
-                self.cache.clear_count(),
-                self.is_nearly_full().then(|| self.cache.clone()),
+            let end = self.position;
+            hits.extend(
+                self.cache.matches[self.state]
+                    .iter()
+                    .map(|&id| Hit { end, id }),
             );
-            if dfa
-                .next_eoi_state(&mut self.cache, self.state)
-                .expect(NEVER_GIVES_UP)
-                .is_match()
-            {
-                hits.push(Hit {
-                    end: self.position,
-                    id: *id,
-                });
-            }
-            if self.cache.clear_count() != clears {
-                self.cache = spare.expect("only a cache that is nearly full is cleared");
-            }
         }
     }
 
     fn finish(&mut self, _: &mut Vec<Hit>) {
-        self.state = self.search.start(&mut self.cache);
-        self.position = 0;
+        self.resume(Some(self.search.first.clone()), 0);
     }
 }
 
-impl Walk<'_> {
-    /// Whether one more state might not fit. A state takes up to five bytes for each of the NFA's.
-    fn is_nearly_full(&self) -> bool {
-        let dfa = &self.search.dfa;
-        self.cache.memory_usage() + 32 * dfa.get_nfa().states().len() + (1 << 16)
-            >= dfa.get_config().get_cache_capacity()
+impl Resumable for Walk<'_> {
+    type Saved = Threads;
+
+    fn suspend(&mut self) -> Option<Threads> {
+        Some(self.cache.threads[self.state].clone()).filter(|threads| !threads.is_empty())
+    }
+
+    fn resume(&mut self, saved: Option<Threads>, position: u64) {
+        self.enter(saved.unwrap_or_default());
+        self.position = position;
+    }
+}
+
+impl Drop for Walk<'_> {
+    fn drop(&mut self) {
+        if let Ok(mut caches) = self.search.caches.lock() {
+            caches.push(std::mem::take(&mut self.cache));
+        }
     }
 }

@@ -5,7 +5,8 @@
 
 use std::collections::VecDeque;
 
-use crate::pattern::{ByteSet, Gap, Hit, Item, PatternId, Searcher, Signature, Walker};
+use super::flows::{Resumable, Shared};
+use crate::pattern::{ByteSet, FlowWalker, Gap, Hit, Item, PatternId, Searcher, Signature, Walker};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Next {
@@ -72,15 +73,11 @@ impl Search {
 
 impl Searcher for Search {
     fn walker(&self) -> Box<dyn Walker + '_> {
-        let mut walk = Walk {
-            search: self,
-            active: Vec::new(),
-            reached: Vec::new(),
-            spans: vec![VecDeque::new(); self.parts.len()],
-            position: 0,
-        };
-        walk.finish(&mut Vec::new());
-        Box::new(walk)
+        Box::new(Walk::new(self))
+    }
+
+    fn flow_walker(&self) -> Box<dyn FlowWalker + '_> {
+        Shared::boxed(Walk::new(self))
     }
 }
 
@@ -93,7 +90,19 @@ struct Walk<'a> {
     position: u64,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    fn new(search: &'a Search) -> Self {
+        let mut walk = Self {
+            search,
+            active: Vec::new(),
+            reached: Vec::new(),
+            spans: vec![VecDeque::new(); search.parts.len()],
+            position: 0,
+        };
+        walk.finish(&mut Vec::new());
+        walk
+    }
+
     fn step(&mut self, byte: u8, hits: &mut Vec<Hit>) {
         for (spans, &first_node) in self.spans.iter_mut().zip(&self.search.parts) {
             while spans.front().is_some_and(|span| span.1 < self.position) {
@@ -148,5 +157,37 @@ impl Walker for Walk<'_> {
         self.spans.iter_mut().for_each(VecDeque::clear);
         self.spans[0].push_back(self.search.window);
         self.position = 0;
+    }
+}
+
+/// A signature's partial matches.
+struct Saved {
+    active: Box<[usize]>,
+    /// The spans of all parts but the first, each with its part.
+    spans: Box<[(usize, (u64, u64))]>,
+}
+
+impl Resumable for Walk<'_> {
+    type Saved = Saved;
+
+    fn suspend(&mut self) -> Option<Saved> {
+        let later = self.spans.iter().enumerate().skip(1);
+        let spans = later.flat_map(|(part, spans)| spans.iter().map(move |&span| (part, span)));
+        let saved = Saved {
+            active: self.active[..].into(),
+            spans: spans.collect(),
+        };
+        (!saved.active.is_empty() || !saved.spans.is_empty()).then_some(saved)
+    }
+
+    fn resume(&mut self, saved: Option<Saved>, position: u64) {
+        self.finish(&mut Vec::new());
+        self.position = position;
+        if let Some(Saved { active, spans }) = saved {
+            self.active.extend(active);
+            spans
+                .into_iter()
+                .for_each(|(part, span)| self.spans[part].push_back(span));
+        }
     }
 }

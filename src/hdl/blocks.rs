@@ -26,7 +26,7 @@ struct Rom<'a> {
 
 /// Every block, for a core whose queues have `2 ^ queue_bits` entries.
 pub fn library(top: &Context, target: &Target, queue_bits: usize) -> Vec<Module> {
-    let mut modules = static_modules![top;
+    let mut modules = static_modules![#[derive(Template)] top;
         "blocks/above_lowest.v",
         "blocks/case_folder.v",
         "blocks/code_filter.v",

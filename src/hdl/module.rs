@@ -58,10 +58,13 @@ impl Module {
 }
 
 /// The modules of templates that depend on nothing but the context.
+///
+/// The caller writes the `derive`. askama names the files that it reads relative to the source that
+/// has that word, and the compiler looks for them relative to the caller's.
 macro_rules! static_modules {
-    ($top:expr; $($path:literal),+ $(,)?) => {
+    (#[$derive:meta] $top:expr; $($path:literal),+ $(,)?) => {
         vec![$({
-            #[derive(askama::Template)]
+            #[$derive]
             #[template(path = $path)]
             struct Static<'a> {
                 top: &'a $crate::hdl::Context,

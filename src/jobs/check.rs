@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::pattern::text::{counted, printable};
+use crate::pattern::text::{counted, inert, printable};
 use crate::pattern::{Body, Class, Origin, Rule};
 use crate::rules::{FileSummary, Finding, Omission, ReadOptions, Remark};
 
@@ -115,7 +115,7 @@ pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
         widened: notes(Finding::Widened),
         off_wire: notes(Finding::OffWire),
         suspect: notes(Finding::Warning),
-        warnings,
+        warnings: warnings.iter().map(|warning| inert(warning)).collect(),
         too_short: reading.too_short.len(),
         classes: Class::ALL.map(|class| (class, count(class))).into(),
         inexact: rules.iter().filter_map(Note::of_class).collect(),
@@ -153,7 +153,7 @@ impl CheckReport {
         }
         let classed = |note: &Note| note.line(note.class.unwrap_or_default().name());
         text.extend(self.inexact.iter().map(classed));
-        text
+        inert(&text)
     }
 }
 

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::bundle::MAX_CHIPS;
 use crate::error::{Error, Result};
 use crate::pattern::{Body, Report, RuleSet};
+use crate::shell::ranking::Announce;
 use crate::shell::{Design, Settings};
-
-pub const MAX_CHIPS: usize = 64;
 
 /// Cuts items, each with its characters, into runs of about equal weight, none of them empty.
 fn cut<T>(items: Vec<(T, usize)>, runs: usize) -> Vec<Vec<T>> {
@@ -70,7 +70,12 @@ fn split(set: &RuleSet, report: Report, chips: usize) -> Vec<RuleSet> {
 }
 
 /// A core for each of so many chips; with 0, for as few as the set fits.
-pub fn compile(set: &RuleSet, settings: &Settings, chips: usize) -> Result<Vec<Design>> {
+pub fn compile(
+    set: &RuleSet,
+    settings: &Settings,
+    chips: usize,
+    announce: Announce,
+) -> Result<Vec<Design>> {
     if settings.loadable {
         return Err(Error::input(
             "--chips can't be combined with --loadable: each core's updates would give out the same ids",
@@ -86,7 +91,7 @@ pub fn compile(set: &RuleSet, settings: &Settings, chips: usize) -> Result<Vec<D
         }
         let designs: Vec<_> = parts
             .iter()
-            .map(|part| Design::compile(part, settings))
+            .map(|part| Design::compile(part, settings, announce))
             .collect::<Result<_>>()?;
         let fullest = designs.iter().map(Design::share).fold(0.0, f64::max);
         if chips > 0

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::pattern::RuleSet;
 use crate::rules::ReadOptions;
-use crate::shell::{Design, Settings, ranking};
+use crate::shell::ranking::{self, Candidate, Ranking};
+use crate::shell::{Estimate, Settings};
 use crate::tools::Progress;
 
 /// The arguments of [`compare`].
@@ -32,7 +32,7 @@ super::default_from_arguments!(CompareOptions);
 pub struct Comparison {
     target: String,
     /// The best first.
-    pub(super) engines: Vec<Row>,
+    engines: Vec<Row>,
     /// The engine that `auto` picks, and why.
     pick: Option<&'static str>,
     reason: Option<String>,
@@ -48,42 +48,6 @@ pub(super) struct Row {
     pub refusal: Option<String>,
 }
 
-#[derive(Debug, Serialize)]
-pub(super) struct Estimate {
-    pub width: usize,
-    /// In a channel, on traffic with few matches.
-    pub bytes_per_cycle: f64,
-    pub assumed_mhz: f64,
-    pub gbps: f64,
-    pub memory_bits: usize,
-    pub block_rams: usize,
-    pub luts: usize,
-    pub flip_flops: usize,
-    /// The largest share of any of the device's resources.
-    pub share: f64,
-    pub fits: bool,
-    pub left_out: usize,
-}
-
-impl Estimate {
-    fn of(design: &Design) -> Self {
-        let used = design.estimate();
-        Self {
-            width: design.settings.bytes_per_cycle,
-            bytes_per_cycle: design.rate(),
-            assumed_mhz: design.mhz(),
-            gbps: design.gbps(),
-            memory_bits: design.memory_bits(),
-            block_rams: used.block_rams,
-            luts: used.luts,
-            flip_flops: used.flip_flops,
-            share: design.share(),
-            fits: design.fits(),
-            left_out: design.omissions.len(),
-        }
-    }
-}
-
 /// Compiles the rules for every engine, and estimates each core.
 pub fn compare(
     rules: &[PathBuf],
@@ -91,27 +55,27 @@ pub fn compare(
     progress: Progress,
 ) -> Result<Comparison> {
     options.settings.validate()?;
-    Comparison::of(
-        &super::read_rules(rules, &options.reading, options.settings.report, progress)?,
-        &options.settings,
-    )
+    let settings = &options.settings;
+    let set = &super::read_rules(rules, &options.reading, settings.report, progress)?;
+    let announce = &super::announcer(set, progress);
+    let mut ranking = Ranking::of_all(set, settings, None, announce)?;
+    let best = ranking.best();
+    Ok(Comparison {
+        target: settings.device()?.name,
+        engines: Row::of_each(ranking),
+        pick: best.as_ref().map(|design| design.engine.name()),
+        reason: best.as_ref().map(ranking::reason),
+    })
 }
 
-impl Comparison {
-    pub(super) fn of(set: &RuleSet, settings: &Settings) -> Result<Self> {
-        let candidates = ranking::rank(set, settings, true)?;
-        let best = candidates[0].design.as_ref().ok();
-        let row = |candidate: &ranking::Candidate| Row {
+impl Row {
+    pub(super) fn of_each(ranking: Ranking) -> Vec<Self> {
+        let row = |candidate: Candidate| Self {
             engine: candidate.engine,
-            estimate: candidate.design.as_ref().ok().map(Estimate::of),
-            refusal: candidate.design.as_ref().err().map(ToString::to_string),
+            refusal: candidate.estimate.as_ref().err().map(ToString::to_string),
+            estimate: candidate.estimate.ok(),
         };
-        Ok(Self {
-            target: settings.device()?.name,
-            engines: candidates.iter().map(row).collect(),
-            pick: best.map(|design| design.engine.name()),
-            reason: best.map(ranking::reason),
-        })
+        ranking.candidates.into_iter().map(row).collect()
     }
 }
 
@@ -138,23 +102,19 @@ impl fmt::Display for Comparison {
                 flip_flops,
                 fits,
                 left_out,
+                sampled,
                 ..
             }) = estimate
             else {
                 writeln!(f, "{engine:9} {}", refusal.as_deref().unwrap_or_default())?;
                 continue;
             };
-            let (fits, note) = (
-                if *fits { "yes" } else { "no" },
-                if *left_out > 0 {
-                    format!(", without {left_out}")
-                } else {
-                    String::new()
-                },
-            );
+            let mut verdict = String::from(if *fits { "yes" } else { "no" });
+            verdict.extend((*left_out > 0).then(|| format!(", without {left_out}")));
+            verdict.extend(sampled.then_some(", from a sample"));
             writeln!(
                 f,
-                "{engine:9} {width:5} {bytes_per_cycle:12.2} {gbps:6.1} {memory_bits:12} {block_rams:11} {luts:9} {flip_flops:11}  {fits}{note}"
+                "{engine:9} {width:5} {bytes_per_cycle:12.2} {gbps:6.1} {memory_bits:12} {block_rams:11} {luts:9} {flip_flops:11}  {verdict}"
             )?;
         }
         writeln!(

@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::listing::Listing;
+use super::listing::{Listing, is_selected};
 use super::scan::in_order::InOrder;
 use crate::error::Result;
 use crate::golden;
-use crate::pattern::{Class, Hit, PatternId, Report, RuleSet, Searcher};
+use crate::pattern::{Class, Hit, PatternId, Report, Rule, RuleSet, Searcher};
 use crate::shell::Settings;
 use crate::traffic::Packet;
 
@@ -28,7 +28,8 @@ pub struct Expectation<'a> {
 struct Written {
     /// Those that hold, by packet.
     holding: Vec<Vec<Hit>>,
-    exact: FxHashSet<PatternId>,
+    /// Each covered rule's class and groups.
+    covered: FxHashMap<PatternId, (Class, u64)>,
 }
 
 impl<'a> Expectation<'a> {
@@ -37,7 +38,8 @@ impl<'a> Expectation<'a> {
             let listing = Listing::new(set, settings.report, false);
             let mut walkers = InOrder::new(&*searcher, settings.flows.is_some());
             let hits = |packet: &Packet| {
-                let mut hits = walkers.walk(packet.scanned(), 0, true, &packet.about);
+                let mut hits = Vec::new();
+                walkers.walk(packet.scanned(), 0, true, &packet.about, &mut hits);
                 listing.select(&mut hits, packet.about.unselected);
                 hits
             };
@@ -46,12 +48,10 @@ impl<'a> Expectation<'a> {
         let modelled = |set: &RuleSet| Ok(walk(set, golden::searcher(set, settings.report)?));
         let written = match sets {
             [set] if settings.report == Report::Rules => {
-                let exact = set
-                    .covered()
-                    .filter(|rule| rule.check().class == Class::Exact);
+                let entry = |rule: &Rule| (rule.id, (rule.check().class, rule.groups));
                 Some(Written {
                     holding: walk(set, golden::as_written(set)?),
-                    exact: exact.map(|rule| rule.id).collect(),
+                    covered: set.covered().map(entry).collect(),
                 })
             }
             _ => None,
@@ -82,12 +82,14 @@ impl<'a> Expectation<'a> {
         let mut may: Vec<Hit> = all.iter().flat_map(|hits| &hits[packet]).copied().collect();
         may.sort_unstable();
         may.dedup();
-        if let Some(Written { holding, exact }) = &self.written {
+        if let Some(Written { holding, covered }) = &self.written {
             let holding = &holding[packet];
             let mut must = [&may[..], holding].concat();
             must.sort_unstable();
             must.dedup();
-            may.retain(|hit| !exact.contains(&hit.id) || holding.binary_search(hit).is_ok());
+            may.retain(|hit| {
+                covered[&hit.id].0 != Class::Exact || holding.binary_search(hit).is_ok()
+            });
             return (must, may);
         }
         if self.hits.len() == 1 {
@@ -106,6 +108,15 @@ impl<'a> Expectation<'a> {
                 .collect(),
             may,
         )
+    }
+
+    /// Whether an id is that of a covered rule in a group that a packet selects.
+    pub fn is_candidate(&self, id: PatternId, packet: &Packet) -> bool {
+        let rule = self
+            .written
+            .as_ref()
+            .and_then(|written| written.covered.get(&id));
+        rule.is_some_and(|&(_, groups)| is_selected(groups, packet.about.unselected))
     }
 
     /// Whether a match began in an earlier packet, and a script has run since.

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::chips::{self, MAX_CHIPS};
-use crate::bundle;
+use super::chips;
+use crate::bundle::{self, Core, MAX_CHIPS};
 use crate::error::{Error, Result};
 use crate::pattern::text::counted;
 use crate::rules::ReadOptions;
@@ -38,9 +38,10 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
     options.settings.validate()?;
     let set = super::read_rules(rules, &options.reading, options.settings.report, progress)?;
     let settings = &options.settings;
+    let announce = &super::announcer(&set, progress);
     let designs = match options.chips.as_deref() {
-        None => vec![Design::compile(&set, settings)?],
-        Some("auto") => chips::compile(&set, settings, 0)?,
+        None => vec![Design::compile(&set, settings, announce)?],
+        Some("auto") => chips::compile(&set, settings, 0, announce)?,
         Some(count) => {
             let count = count
                 .parse()
@@ -52,6 +53,7 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
                 count.ok_or_else(|| {
                     Error::input(format!("--chips must be from 1 to {MAX_CHIPS}, or auto"))
                 })?,
+                announce,
             )?
         }
     };
@@ -61,24 +63,27 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
             design.check_fit()?;
         }
     }
-    let chip = |index: usize| options.output.join(format!("chip{index}"));
-    for (index, design) in designs.iter().enumerate() {
-        let folder = options
-            .chips
-            .as_ref()
-            .map_or(options.output.clone(), |_| chip(index));
-        bundle::write(&folder, design, &options.reading)?;
-        if settings.rate.is_some()
-            || settings.engine == "auto" && settings.engine_options.engines().is_empty()
-        {
+    announce("writing the folder");
+    let numbered = designs.iter().enumerate().map(|(chip, design)| Core {
+        chip: options.chips.as_ref().map(|_| chip),
+        ..Core::new(design, &options.reading)
+    });
+    let cores: Vec<_> = numbered.collect();
+    let folders: Vec<_> = cores
+        .iter()
+        .map(|core| core.folder(&options.output))
+        .collect();
+    let staying = bundle::write(&options.output, cores, &options.reading.files(rules))?;
+    for (design, folder) in designs.iter().zip(folders) {
+        if settings.leaves_a_choice() {
             progress.say(format_args!("picked {}", ranking::reason(design)));
         }
         describe(design, &folder, progress);
     }
-    if options.chips.is_some() && chip(designs.len()).exists() {
+    for folder in staying {
         progress.warn(&[format!(
             "{} is left from an earlier run, and is no part of this set",
-            chip(designs.len()).display()
+            folder.display()
         )]);
     }
     Ok(())

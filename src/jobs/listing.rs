@@ -121,7 +121,7 @@ impl Listing {
             hits.retain(|hit| {
                 self.groups
                     .get(hit.id as usize)
-                    .is_none_or(|&groups| groups == 0 || groups & !unselected != 0)
+                    .is_none_or(|&groups| is_selected(groups, unselected))
             });
         }
     }
@@ -172,6 +172,11 @@ impl Listing {
             }
         }
     }
+}
+
+/// Whether something in these groups counts for a packet that leaves those out.
+pub fn is_selected(groups: u64, unselected: u64) -> bool {
+    groups == 0 || groups & !unselected != 0
 }
 
 /// A JSON line up to the value of `end`.

@@ -6,6 +6,7 @@ mod compare;
 mod expectation;
 mod generate;
 mod listing;
+mod outputs;
 mod project;
 mod report;
 mod scan;
@@ -17,7 +18,7 @@ mod verify;
 #[cfg(test)]
 mod shell_tests;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub use check::{CheckReport, check};
 pub use compare::{CompareOptions, Comparison, compare};
@@ -30,12 +31,16 @@ pub use simulate::{SimulateOptions, Simulation, simulate};
 pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};
 pub use update::{UpdateOptions, update};
 
+use crate::bundle::Bundle;
 use crate::error::Result;
 use crate::pattern::{Report, RuleSet};
 use crate::plan;
 use crate::rules::{self, Finding, Omission, ReadOptions, Reading, Select};
-use crate::shell::Design;
+use crate::shell::{Design, Settings};
 use crate::tools::Progress;
+
+/// The characters from which compiling a set takes a second or so.
+const LARGE_SET: usize = 100_000;
 
 /// Reads rules, and works out what a core can check of each.
 fn read_and_weaken(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
@@ -69,31 +74,35 @@ fn read_rules(
     Ok(reading.set)
 }
 
+/// Tells the user of each step, if the set is large enough for that to take a while.
+fn announcer(set: &RuleSet, progress: Progress) -> impl Fn(&str) + Sync + use<> {
+    let is_large = set.characters() >= LARGE_SET;
+    move |step| {
+        if is_large {
+            progress.say(format_args!("{step}..."));
+        }
+    }
+}
+
+/// A folder's core with its own tables, or where those can't be told, with the like.
+fn stored_design(bundle: &Bundle, settings: &Settings, progress: Progress) -> Result<Design> {
+    if bundle.manifest.characters >= LARGE_SET {
+        progress.say("reading the tables...");
+    }
+    if let Some(design) = bundle.design(settings)? {
+        return Ok(design);
+    }
+    progress.warn(&[format!(
+        "the tables in {} came from a sample or from another compiler, so they are compiled again",
+        bundle.folder.display()
+    )]);
+    Design::build(&bundle.manifest.set()?, settings)
+}
+
 fn list_unsupported(design: &Design, progress: Progress) {
     for message in &design.omissions {
         progress.say(format_args!("left out {message}"));
     }
-}
-
-/// Writes the JSON of `--stats`, if it was asked for.
-fn write_stats(path: Option<&Path>, stats: &impl serde::Serialize) -> Result<()> {
-    let json = serde_json::to_string_pretty(stats).expect("figures are plain data") + "\n";
-    path.map_or(Ok(()), |path| {
-        crate::bundle::write_file(path, json.as_bytes())
-    })
-}
-
-/// Refuses a file that can't be written before the long work that would fill it.
-fn check_writable(path: Option<&Path>) -> Result<()> {
-    use crate::error::FileContext;
-    let Some(path) = path else { return Ok(()) };
-    if path.is_dir() {
-        return Err(std::io::Error::other("it is a folder")).writing(path);
-    }
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    folder.map_or(Ok(()), |folder| folder.metadata().map(drop).writing(path))
 }
 
 /// Gives a struct of command-line arguments the defaults of the command line.

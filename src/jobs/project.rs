@@ -1,14 +1,15 @@
 //! A project file: the flags of every command, in YAML.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 use serde_json::Value;
 
-use crate::error::Result;
-use crate::rules::yaml::Mapping;
+use super::outputs::is_read_as;
+use crate::error::{Error, Result};
+use crate::rules::yaml::{self, Mapping};
 
 /// The arguments that a project file adds to a command of `program`, beside those `given`. A key
 /// is a flag's name, or `rules`; one that only other commands have is passed over.
@@ -76,12 +77,13 @@ pub fn project_arguments(
             };
             let is_path = arg.get_value_parser().type_id()
                 == clap::value_parser!(std::path::PathBuf).type_id()
-                || text.ends_with(".yaml") && key == "target";
+                || key == "target" && yaml::has_extension(Path::new(&text));
             let (head, text) = match text.split_once('=').filter(|_| key == "group") {
                 Some((group, rules)) => (format!("{group}="), folder.join(rules).into()),
                 None if is_path && text != "-" => (String::new(), folder.join(text).into()),
                 None => (String::new(), OsString::from(text)),
             };
+            refuse_own_file(path, arg, &text)?;
             let mut word = OsString::from(
                 arg.get_long()
                     .map_or(String::new(), |long| format!("--{long}={head}")),
@@ -118,5 +120,25 @@ pub fn project_arguments(
             .push(word);
         }
     }
+    for arg in program
+        .find_subcommand(command)
+        .into_iter()
+        .flat_map(Command::get_arguments)
+    {
+        let mut values = given.get_raw(arg.get_id().as_str()).into_iter().flatten();
+        values.try_for_each(|value| refuse_own_file(path, arg, value))?;
+    }
     Ok([positional, flags].concat())
+}
+
+/// Refuses an argument that would have the project file written over.
+fn refuse_own_file(project: &Path, arg: &Arg, value: &OsStr) -> Result<()> {
+    let is_output = matches!(arg.get_long(), Some("output" | "stats" | "waves"));
+    match is_output && is_read_as(Path::new(value), project) {
+        true => Err(Error::input(format!(
+            "can't write {}: it is an input",
+            value.display()
+        ))),
+        false => Ok(()),
+    }
 }

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use askama::Template;
 
-use super::compare::Comparison;
+use super::compare::Row;
 use crate::bundle::{self, Bundle};
 use crate::bus::{REGISTERS, Register};
 use crate::error::Result;
 use crate::hdl::{Memory, Storage, render};
 use crate::pattern::text::{excerpt, printable};
 use crate::pattern::{Body, Pattern};
+use crate::shell::ranking::Ranking;
 use crate::shell::{Design, Port, Settings, ports};
 use crate::tools::Progress;
 
@@ -59,7 +60,7 @@ struct Page<'a> {
     tables: Vec<Table>,
     all_tables: usize,
     costly: Vec<Costly>,
-    comparison: &'a Comparison,
+    engines: &'a [Row],
     points: Vec<Point>,
     /// The ends of the plot's axes, in percent of the device and in Gb/s.
     axes: (f64, f64),
@@ -74,23 +75,22 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
         .clone()
         .unwrap_or_else(|| folder.join("report.html"));
     let bundle = Bundle::open(folder)?;
-    super::check_writable(Some(&output))?;
-    let (set, settings) = (
-        bundle.manifest.set()?,
-        Settings {
-            rate: None,
-            skip_unsupported: true,
-            ..bundle.manifest.settings.clone()
-        },
-    );
-    let design = &match &bundle.manifest.loading {
-        Some(loading) => Design::reopen(&set, &settings, loading, &bundle.images()?)?,
-        None => Design::compile(&set, &settings)?,
+    super::outputs::check(&[Some(&output)], &[])?;
+    let settings = Settings {
+        rate: None,
+        skip_unsupported: true,
+        ..bundle.manifest.settings.clone()
     };
-    let comparison = &Comparison::of(&set, &settings)?;
+    let design = &super::stored_design(&bundle, &settings, progress)?;
+    let announce = &super::announcer(&design.set, progress);
+    let engines = &Row::of_each(Ranking::of_all(
+        &design.set,
+        &settings,
+        Some(design),
+        announce,
+    )?);
     let estimates = || {
-        comparison
-            .engines
+        engines
             .iter()
             .filter_map(|row| Some((row.engine, row.estimate.as_ref()?)))
     };
@@ -119,7 +119,7 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
         all_tables: tables.len(),
         tables: tables.into_iter().take(LISTED).collect(),
         costly: costliest(&design.set.patterns),
-        comparison,
+        engines,
         points: points.collect(),
         axes,
         ports: ports(&design.settings),

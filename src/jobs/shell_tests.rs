@@ -1,7 +1,7 @@
 //! The shell round an engine that keeps to the seam, but to no timing.
 
 use super::simulate::{SimulateOptions, simulate_packets};
-use crate::bundle::{self, Bundle};
+use crate::bundle::{self, Bundle, Core};
 use crate::pattern::{Body, Origin, Report, RuleSet};
 use crate::shell::{Design, Settings};
 use crate::tools::{Progress, Simulator};
@@ -44,12 +44,14 @@ fn the_shell_serves_a_wide_bursty_engine_of_varying_latency() {
             ..Settings::default()
         };
         let folder = tempfile::tempdir().unwrap();
-        let design = Design::compile(&set, &settings).unwrap();
-        bundle::write(folder.path(), &design, &Default::default()).unwrap();
+        let design = Design::build(&set, &settings).unwrap();
+        let reading = Default::default();
+        bundle::write(folder.path(), vec![Core::new(&design, &reading)], &[]).unwrap();
         let bundle = Bundle::open(folder.path()).unwrap();
         let run = simulate_packets(
             &bundle,
             &packets,
+            &[],
             &options,
             &mut Vec::new(),
             Progress::QUIET,

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::expectation::Expectation;
 use super::listing::{Listing, PrintOptions, print};
+use super::outputs;
 use super::verify::{self, Checked, Expected};
 use crate::bundle::{self, Bundle, Files, TESTBENCH};
 use crate::error::{Error, FileContext, Result};
@@ -119,8 +120,9 @@ pub fn simulate(
     {
         return Err(Error::input("--link must be from 0.01 to 1000"));
     }
-    super::check_writable(options.stats.as_deref())?;
-    super::check_writable(options.waves.as_deref())?;
+    let scripts = options.script.iter().chain(&options.load);
+    let read: Vec<_> = inputs.iter().chain(scripts).cloned().collect();
+    outputs::check(&[options.stats.as_deref(), options.waves.as_deref()], &read)?;
     let bundle = Bundle::open(folder)?;
     let settings = &bundle.manifest.settings;
     let unselected = options.printing.unselected(&bundle.manifest.set()?)?;
@@ -130,14 +132,15 @@ pub fn simulate(
         .for_each(|packet| packet.about.unselected = unselected);
     progress.warn(&summary.warnings);
     progress.say(summary);
-    let simulation = simulate_packets(&bundle, &packets, options, out, progress)?;
-    super::write_stats(options.stats.as_deref(), &simulation)?;
+    let simulation = simulate_packets(&bundle, &packets, inputs, options, out, progress)?;
+    outputs::write_stats(options.stats.as_deref(), &simulation)?;
     Ok(simulation)
 }
 
 pub(super) fn simulate_packets(
     bundle: &Bundle,
     packets: &[Packet],
+    inputs: &[PathBuf],
     options: &SimulateOptions,
     out: &mut dyn Write,
     progress: Progress,
@@ -166,8 +169,9 @@ pub(super) fn simulate_packets(
         ));
     }
     if options.export {
+        bundle.sources()?;
         beats.extend(bench.self_checking(&expectation.hits[0]));
-        bundle.export_testbench(beats)?;
+        bundle.export_testbench(beats, inputs)?;
         progress.say(format_args!(
             "wrote {}; in {} run, for example:\n  \
              iverilog -o simulation -f files.f -f {TESTBENCH}/files.f && vvp simulation",
@@ -220,6 +224,7 @@ pub(super) fn simulate_packets(
                 generations: sets[number].clone(),
                 must: &must,
                 may: &may,
+                is_candidate: &|id| expectation.is_candidate(id, packet),
             };
             results[number] = verify::check(given.next().unwrap_or_default(), &expected, settings);
         }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use super::outputs;
 use crate::bundle::Bundle;
 use crate::error::{Error, FileContext, Result};
 use crate::tools::nextpnr::Router;
@@ -62,7 +63,7 @@ pub fn synthesize(
     options: &SynthesizeOptions,
     progress: Progress,
 ) -> Result<Synthesis> {
-    super::check_writable(options.stats.as_deref())?;
+    outputs::check(&[options.stats.as_deref()], &[])?;
     let bundle = Bundle::open(folder)?;
     let settings = &bundle.manifest.settings;
     let target = &settings.device()?;
@@ -101,7 +102,7 @@ pub fn synthesize(
             Some(mhz * (8 * settings.bytes_per_cycle * settings.channels) as f64 / 1000.0);
     }
     // The area is worth having even of a core that doesn't fit.
-    super::write_stats(options.stats.as_deref(), &synthesis)?;
+    outputs::write_stats(options.stats.as_deref(), &synthesis)?;
     routed.map(|_| synthesis)
 }
 

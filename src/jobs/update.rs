@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::bundle::{self, Bundle, UPDATE_SCRIPT};
+use crate::bundle::{self, Bundle, Core, MANIFEST, UPDATE_SCRIPT};
 use crate::error::{Error, Result};
 use crate::pattern::text::counted;
 use crate::rules::{ReadOptions, Select};
-use crate::shell::Design;
+use crate::shell::{Design, Stored};
 use crate::tools::Progress;
 
 /// The arguments of [`update`].
@@ -66,14 +66,13 @@ pub fn update(
     let mut settings = manifest.settings.clone();
     settings.skip_unsupported |= options.skip_unsupported;
     let reopen = || {
-        let images = bundle.images()?;
-        if let Some(image) = bundle.altered(&images).first() {
-            return Err(Error::input(format!(
-                "{} is not as patgen wrote it, so the running tables are unknown",
-                folder.join(image).display()
-            )));
-        }
-        Design::reopen(&manifest.set()?, &settings, loading, &images)
+        let images = bundle.unaltered_images()?;
+        Design::reopen(
+            &manifest.set()?,
+            &settings,
+            Stored::Loadable(loading),
+            &images,
+        )
     };
     let (read, running) = rayon::join(
         || super::read_rules(rules, &reading, settings.report, progress),
@@ -91,13 +90,16 @@ pub fn update(
         .iter()
         .filter_map(|name| sources.remove_entry(name))
         .collect();
-    bundle::write_with(
-        &options.output,
-        &design,
-        &reading,
+    let core = Core {
+        design: &design,
+        reading: &reading,
         sources,
-        vec![(UPDATE_SCRIPT.into(), script)],
-    )?;
+        others: vec![(UPDATE_SCRIPT.into(), script)],
+        chip: None,
+    };
+    // The running core may be one of the chips that the new folder has.
+    let inputs = [reading.files(rules), vec![folder.join(MANIFEST)]].concat();
+    bundle::write(&options.output, vec![core], &inputs)?;
     progress.say(format_args!(
         "{}; wrote {}, where {UPDATE_SCRIPT} has {}",
         counted(design.set.patterns.len(), "pattern"),

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::Listing;
 use crate::pattern::text::printable;
-use crate::pattern::{Hit, Report};
+use crate::pattern::{Hit, PatternId, Report};
 use crate::shell::{Overflow, Record, Settings};
 use crate::tools::testbench::Transfer;
 
@@ -40,6 +40,8 @@ pub struct Expected<'a> {
     /// The matches that must come, and those that may. They differ only during an update.
     pub must: &'a [Hit],
     pub may: &'a [Hit],
+    /// Whether an id is that of a rule which the packet may give once it is lost.
+    pub is_candidate: &'a dyn Fn(PatternId) -> bool,
 }
 
 /// `transfers` ends with the packet's `tlast`, if the core got that far.
@@ -55,9 +57,17 @@ pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -
         .collect();
     hits.sort_unstable();
 
-    // Under --report first, each id comes once. Only an exact packet's must be its first.
-    let first_only = settings.report == Report::First;
-    let key = |hit: &Hit| (hit.id, if first_only { 0 } else { hit.end });
+    // Unless every match is reported, each id comes once. Only an exact packet's must be its first.
+    let once_each = settings.report != Report::Every;
+    let key = |hit: &Hit| (hit.id, if once_each { 0 } else { hit.end });
+    let may_come = |hit: &Hit| {
+        if !lost || settings.report != Report::Rules {
+            return expected.may.binary_search(hit).is_ok();
+        }
+        let length = expected.length as u64;
+        let may_be_short = !settings.rtl_revision.gives_whole_lengths();
+        (expected.is_candidate)(hit.id) && (hit.end == length || may_be_short && hit.end < length)
+    };
     let mut due = if lost {
         Vec::new()
     } else {
@@ -67,7 +77,7 @@ pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -
     let latest: FxHashMap<_, _> = due.iter().map(|hit| (key(hit), hit.end)).collect();
     let mut given = FxHashSet::default();
     let mut is_right = |hit: &Hit| {
-        expected.may.binary_search(hit).is_ok()
+        may_come(hit)
             && latest.get(&key(hit)).is_none_or(|&end| hit.end <= end)
             && given.insert(key(hit))
     };
@@ -186,6 +196,7 @@ mod tests {
             generations: 0..=0,
             must: &GOLDEN,
             may: &GOLDEN,
+            is_candidate: &|id| id < 2,
         };
         let settings = Settings {
             report,
@@ -234,5 +245,16 @@ mod tests {
             check(&[a], Overflow::Stall)[..],
             [Difference::Closing(_)]
         ));
+    }
+
+    #[test]
+    fn a_lost_packet_may_give_any_candidate_once_with_its_whole_length() {
+        let (candidate, lost) = (Hit { end: 2, id: 1 }, Record::closing(2, true));
+        let check = |hits: &[Hit]| differences(hits, lost, Report::Rules, Overflow::Drop);
+        assert_eq!(check(&[candidate]), []);
+        assert_eq!(check(&[candidate; 2]), [Difference::Extra(candidate)]);
+        for wrong in [Hit { end: 1, id: 1 }, Hit { end: 2, id: 2 }] {
+            assert_eq!(check(&[wrong]), [Difference::Extra(wrong)]);
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod action;
 mod byte_set;
 mod conditions;
+mod flows;
 mod regex;
 mod set;
 mod signature;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 pub use action::Action;
 pub use byte_set::ByteSet;
 pub use conditions::{Check, Choice, Class, Conditions, Header, Ports, Protocol, Term, Transport};
+pub use flows::FlowWalker;
 pub use regex::{Regex, class_bytes};
 pub use set::{Rule, RuleSet, Subject};
 pub use signature::{Gap, Item, Signature, Window, parse_hex};
@@ -127,6 +129,10 @@ pub trait Walker: Send {
 /// A compiled pattern set, which any number of threads can walk.
 pub trait Searcher: Send + Sync {
     fn walker(&self) -> Box<dyn Walker + '_>;
+
+    fn flow_walker(&self) -> Box<dyn FlowWalker + '_> {
+        Box::new(flows::WalkerEach::new(self))
+    }
 
     /// Whether a walker spreads what it is fed over the threads by itself.
     fn shares_a_packet(&self) -> bool {

@@ -140,6 +140,14 @@ impl RuleSet {
         })
     }
 
+    /// The bytes or positions of all its patterns.
+    pub fn characters(&self) -> usize {
+        self.patterns
+            .iter()
+            .map(|pattern| pattern.body.characters())
+            .sum()
+    }
+
     /// The rules that `--report rules` reports.
     pub fn covered(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().filter(|rule| rule.is_covered())

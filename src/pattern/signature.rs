@@ -49,7 +49,7 @@ impl Signature {
         total.filter(|_| self.window.is_none())
     }
 
-    pub(super) fn positions(&self) -> usize {
+    pub fn positions(&self) -> usize {
         let positions = |item: &Item| match item {
             Item::Byte(_) => 1,
             Item::Choice(branches) => branches.iter().map(Vec::len).sum(),

@@ -15,6 +15,20 @@ pub fn printable(bytes: &[u8]) -> String {
     text
 }
 
+/// Text that can't steer a terminal: its control characters are spelled out, but for line ends.
+pub fn inert(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        // These turn the direction of what follows.
+        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        match character.is_control() && character != '\n' || reorders {
+            true => shown += &printable(character.encode_utf8(&mut [0; 4]).as_bytes()),
+            false => shown.push(character),
+        }
+    }
+    shown
+}
+
 /// The start of `bytes`, printable, for a message.
 pub fn excerpt(bytes: &[u8], limit: usize) -> String {
     match bytes.split_at_checked(limit) {

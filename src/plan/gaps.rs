@@ -4,10 +4,17 @@ use std::collections::BTreeMap;
 
 use super::Planner;
 use super::circuit::Wire;
-use crate::pattern::{Body, ByteSet, Item, Signature};
+use crate::pattern::{Body, ByteSet, Gap, Item, Signature};
 
 /// The longest bounded gap. A link takes a flip-flop for each byte of its gap's least length.
 pub const MAX_GAP: u32 = 16_384;
+
+/// The same for gaps with only `??` between them, which become one link.
+const MAX_SKIPPED: u32 = 1 << 16;
+
+/// The most that a signature's offset, bytes and gaps may come to. A core counts bytes in 32 bits,
+/// and Verilog works its parameters out in 31 and a sign.
+const MAX_FARTHEST: u64 = 1 << 30;
 
 /// The most characters that a part may have with its alternatives written out. Long parts are
 /// rare in traffic, and each hit of a part costs a cycle.
@@ -31,18 +38,37 @@ struct Frontier {
 
 /// Why the shell can't check a signature, if it can't: words that follow "can't build".
 pub fn accepts(signature: &Signature) -> Result<(), String> {
-    let bound = |item: &Item| {
-        if let Item::Gap(gap) = item {
-            gap.max
-        } else {
-            None
+    let window = signature
+        .window
+        .map(|window| u64::from(window.first) + u64::from(window.shift));
+    let mut farthest = window.unwrap_or(0) + signature.positions() as u64;
+    // The most bytes since the last one that is looked for, if there is a most.
+    let mut skipped = Some(0);
+    for item in &signature.items {
+        match *item {
+            Item::Gap(Gap { max: Some(max), .. }) if max > MAX_GAP => {
+                return Err(format!(
+                    "a gap of up to {max} bytes: the limit is {MAX_GAP}, or no bound at all"
+                ));
+            }
+            Item::Gap(gap) => {
+                farthest += u64::from(gap.max.unwrap_or(gap.min));
+                skipped = skipped.zip(gap.max).map(|(before, more)| before + more);
+            }
+            Item::Byte(ByteSet::ANY) => skipped = skipped.map(|before| before + 1),
+            _ => skipped = Some(0),
         }
-    };
-    match signature.items.iter().filter_map(bound).max() {
-        Some(max) if max > MAX_GAP => Err(format!(
-            "a gap of up to {max} bytes: the limit is {MAX_GAP}, or no bound at all"
+        if skipped > Some(MAX_SKIPPED) {
+            return Err(format!(
+                "gaps and ?? that together pass over more than {MAX_SKIPPED} bytes"
+            ));
+        }
+    }
+    match farthest {
+        ..=MAX_FARTHEST => Ok(()),
+        _ => Err(format!(
+            "an offset and gaps that come to {farthest} bytes: the limit is {MAX_FARTHEST}"
         )),
-        _ => Ok(()),
     }
 }
 

@@ -4,18 +4,19 @@
 //! when it is malformed. Read as a list it would give a core that quietly finds nothing.
 
 use super::source::Source;
-use super::{Format, clamav, foreign, snort};
+use super::{Format, clamav, foreign, snort, yaml};
 use crate::error::Result;
 
 pub fn format(source: &Source) -> Result<Format> {
-    refuse_binary(source)?;
     let lines =
         || (source.lines().map(|(_, line)| line.trim_ascii())).filter(|line| !line.is_empty());
     let live = || lines().filter(|line| line[0] != b'#');
     let commented_rule = |line| snort::resembles_rule(snort::uncomment(line));
-    if matches!(source.extension(), "yaml" | "yml") || live().any(opens_yaml) {
+    if yaml::has_extension(source.label().as_ref()) || live().any(opens_yaml) {
         return Ok(Format::Yaml);
     }
+    source.check_line_lengths()?;
+    refuse_binary(source)?;
     foreign::refuse_by_name(source)?;
     // A string of a YARA rule may look like a rule's start, but only Snort's end as they do.
     let is_snort = live().any(|line| snort::resembles_rule(line) && line.ends_with(b";)"));

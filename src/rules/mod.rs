@@ -130,6 +130,9 @@ impl<'a> Reader<'a> {
     fn read_file(&mut self, source: &Source) -> Result<Vec<Placed>> {
         let options = self.options;
         let format = options.format.map_or_else(|| detect::format(source), Ok)?;
+        if format != Format::Yaml {
+            source.check_line_lengths()?;
+        }
         let (entries, dialect) = match format {
             Format::List => (list::read_list(source, options), None),
             Format::Literal => (list::read_literals(source, options), None),

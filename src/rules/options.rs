@@ -88,6 +88,17 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Some rule files, and all that the options name.
+    pub(crate) fn files(&self, rules: &[PathBuf]) -> Vec<PathBuf> {
+        let grouped = self
+            .groups()
+            .into_iter()
+            .flatten()
+            .flat_map(|group| group.1);
+        let named = rules.iter().chain(&self.disable).chain(&self.port_vars);
+        named.cloned().chain(grouped).collect()
+    }
+
     /// Each group's name and files, in order of first appearance.
     pub(crate) fn groups(&self) -> Result<Vec<(&str, Vec<PathBuf>)>> {
         let mut groups: Vec<(&str, Vec<PathBuf>)> = Vec::new();

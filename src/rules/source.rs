@@ -13,6 +13,10 @@ use crate::pattern::{Origin, text};
 /// The largest rule file, in bytes.
 pub const MAX_FILE_SIZE: u64 = 256 << 20;
 
+/// The most lines in one, and the longest line that isn't YAML's.
+const MAX_LINES: usize = 1 << 22;
+const MAX_LINE_LENGTH: usize = 4 << 20;
+
 /// The text of one rule file.
 pub struct Source {
     label: Arc<str>,
@@ -40,6 +44,13 @@ impl Source {
     }
 
     pub fn new(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let ends = |end: u8| memchr::memchr_iter(end, &bytes).count();
+        if ends(b'\n').max(ends(b'\r')) > MAX_LINES {
+            let path = path.display();
+            return Err(Error::input(format!(
+                "{path}: a rule file may have at most {MAX_LINES} lines"
+            )));
+        }
         let base_name = path.file_name().unwrap_or(path.as_os_str());
         let source = Self {
             label: path.display().to_string().into(),
@@ -47,10 +58,24 @@ impl Source {
             extension: (path.extension().unwrap_or_default().display().to_string()).to_lowercase(),
             text: with_lf(decode(bytes).reading(path)?),
         };
-        let with_nul = source.lines().find(|(_, line)| line.contains(&0));
-        match with_nul {
-            Some((line, _)) => Err(source.binary(line, "a NUL byte")),
-            None => Ok(source),
+        if let Some(at) = memchr::memchr(0, &source.text) {
+            return Err(source.binary(source.line_at(at), "a NUL byte"));
+        }
+        Ok(source)
+    }
+
+    fn line_at(&self, at: usize) -> usize {
+        1 + memchr::memchr_iter(b'\n', &self.text[..at]).count()
+    }
+
+    /// Refuses a line that no pattern or rule within the limits needs.
+    pub fn check_line_lengths(&self) -> Result<()> {
+        match self.lines().find(|(_, line)| line.len() > MAX_LINE_LENGTH) {
+            Some((line, _)) => Err(self.error(
+                line,
+                &format!("a line may have at most {} MB", MAX_LINE_LENGTH >> 20),
+            )),
+            None => Ok(()),
         }
     }
 
@@ -68,10 +93,7 @@ impl Source {
 
     /// Each line and its number, from 1.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
-        let ends = memchr::memchr_iter(b'\n', &self.text).chain([self.text.len()]);
-        (1..).zip(ends.scan(0, |start, end| {
-            Some(&self.text[std::mem::replace(start, end + 1)..end])
-        }))
+        (1..).zip(split(&self.text, b'\n'))
     }
 
     /// The lines that are neither empty nor start with `#`.
@@ -115,6 +137,13 @@ impl Source {
     }
 }
 
+fn split(bytes: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
+    let ends = memchr::memchr_iter(separator, bytes).chain([bytes.len()]);
+    ends.scan(0, |start, end| {
+        Some(&bytes[std::mem::replace(start, end + 1)..end])
+    })
+}
+
 /// UTF-16 with a byte order mark becomes UTF-8, and all else stays as it is. Only UTF-16 has zeros:
 /// without one, the bytes of that mark start a pattern.
 fn decode(bytes: Vec<u8>) -> std::io::Result<Vec<u8>> {
@@ -128,9 +157,13 @@ fn decode(bytes: Vec<u8>) -> std::io::Result<Vec<u8>> {
 
 /// Ends each line with LF in place of CRLF or CR, and takes off the marks that editors leave.
 fn with_lf(bytes: Vec<u8>) -> Vec<u8> {
-    let separator = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+    let separator = if memchr::memchr(b'\n', &bytes).is_some() {
+        b'\n'
+    } else {
+        b'\r'
+    };
     let mut text = Vec::with_capacity(bytes.len() + 1);
-    for mut line in bytes.split(|&byte| byte == separator) {
+    for mut line in split(&bytes, separator) {
         // Files joined by `cat` carry their marks into the middle.
         line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
         while let [rest @ .., b'\r'] = line {

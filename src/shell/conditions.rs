@@ -35,7 +35,7 @@ fn place_bits(circuit: &Circuit) -> usize {
 
 impl Conditions<'_> {
     pub fn modules(&self) -> Vec<Module> {
-        let mut modules = static_modules![self.top;
+        let mut modules = static_modules![#[derive(Template)] self.top;
             "conditions/absence_link.v",
             "conditions/open_link.v",
             "conditions/pacer.v",

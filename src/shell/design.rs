@@ -1,7 +1,10 @@
 //! A whole core: an engine's tables inside the shell.
 
+use rayon::prelude::*;
+
 use super::channel::Shape;
 use super::loading::Loading;
+use super::ranking::{self, Announce};
 use super::support::{Supported, sort_out};
 use super::{Overflow, Settings, choice, conditions};
 use crate::engine::{Engine, Job, Loaded, Matcher, Room};
@@ -138,26 +141,34 @@ impl Outline {
     }
 }
 
+impl Tables {
+    /// `set` is what the outline was made of, with all that the engine leaves out.
+    pub(super) fn compile(outline: &Outline, set: &RuleSet) -> Result<Self> {
+        let loader = (outline.engine.loader()).filter(|_| outline.settings.loadable);
+        let Some(loader) = loader else {
+            return outline.engine.compile(&outline.job()).map(Self::Fixed);
+        };
+        outline.check_ids()?;
+        Ok(Self::Loaded(
+            loader.load(&outline.job())?,
+            Loading::first(set),
+        ))
+    }
+}
+
 impl Design {
-    pub fn compile(set: &RuleSet, settings: &Settings) -> Result<Self> {
-        if settings.engine == "auto" && settings.engine_options.engines().is_empty()
-            || settings.rate.is_some()
-        {
-            return super::ranking::best(set, settings);
+    pub fn compile(set: &RuleSet, settings: &Settings, announce: Announce) -> Result<Self> {
+        if settings.leaves_a_choice() {
+            return ranking::choose(set, settings, announce);
         }
+        announce("compiling");
         Self::build(set, settings)
     }
 
     /// The core of the engine and the width that the settings give.
-    pub(super) fn build(set: &RuleSet, settings: &Settings) -> Result<Self> {
+    pub fn build(set: &RuleSet, settings: &Settings) -> Result<Self> {
         let outline = Outline::new(set, settings)?;
-        let tables = match outline.engine.loader().filter(|_| settings.loadable) {
-            Some(loader) => {
-                outline.check_ids()?;
-                Tables::Loaded(loader.load(&outline.job())?, Loading::first(set))
-            }
-            None => Tables::Fixed(outline.engine.compile(&outline.job())?),
-        };
+        let tables = Tables::compile(&outline, set)?;
         Self::assemble(outline, tables)
     }
 
@@ -191,23 +202,40 @@ impl Design {
         }
     }
 
-    /// Every table, with the lanes that read it and the copies of it that aren't shared.
-    fn read_tables(&self) -> impl Iterator<Item = (&Memory, usize, usize)> {
-        let (lanes, channels) = (self.job().lanes, self.settings.channels);
-        let own = (self.matcher().memories().into_iter()).map(move |memory| (memory, lanes, 1));
-        let streams = [channels, channels * self.matcher().streams()];
-        let shell = [&self.outputs, &self.membership].into_iter().zip(streams);
-        own.chain(shell.filter_map(|(memory, copies)| Some((memory.as_ref()?, 1, copies))))
+    /// The shell's own tables, each with its copies.
+    fn shell_tables(&self) -> impl Iterator<Item = (&Memory, usize)> {
+        let channels = self.settings.channels;
+        let copies = [channels, channels * self.matcher().streams()];
+        let tables = [&self.outputs, &self.membership].into_iter().zip(copies);
+        tables.filter_map(|(memory, copies)| Some((memory.as_ref()?, copies)))
     }
 
     pub fn memories(&self) -> impl Iterator<Item = &Memory> {
-        self.read_tables().map(|table| table.0)
+        let shell = self.shell_tables().map(|(memory, _)| memory);
+        self.matcher().memories().into_iter().chain(shell)
+    }
+
+    /// The name and text of every memory image.
+    pub fn images(&self) -> Vec<(String, Vec<u8>)> {
+        let hash = self.loading().map(Loading::hash_image);
+        let memories: Vec<_> = self.memories().chain(&hash).collect();
+        let images = |memory: &&Memory| memory.images(&self.settings.top, &self.target);
+        memories.par_iter().flat_map_iter(images).collect()
     }
 
     /// All table bits: those built as logic, and all copies, included.
     pub fn memory_bits(&self) -> usize {
-        self.read_tables()
-            .map(|(memory, lanes, copies)| memory.bits(&self.target, lanes) * copies)
+        let shell =
+            (self.shell_tables()).map(|(memory, copies)| memory.bits(&self.target, 1) * copies);
+        self.engine_bits() + shell.sum::<usize>()
+    }
+
+    /// The engine's part of those.
+    pub(super) fn engine_bits(&self) -> usize {
+        let (lanes, memories) = (self.job().lanes, self.matcher().memories());
+        memories
+            .iter()
+            .map(|memory| memory.bits(&self.target, lanes))
             .sum()
     }
 
@@ -263,15 +291,22 @@ impl Design {
 
     /// What the core is expected to take of its target.
     pub fn estimate(&self) -> Resources {
-        let tables: Resources = self
-            .read_tables()
-            .map(|(memory, lanes, copies)| memory.cost(&self.target, lanes) * copies)
-            .sum();
+        let tables =
+            (self.shell_tables()).map(|(memory, copies)| memory.cost(&self.target, 1) * copies);
         let control = Resources::logic(500, 600) * usize::from(self.settings.loadable);
-        tables
-            + self.matcher().logic_cost(&self.job())
+        self.engine_estimate()
+            + tables.sum::<Resources>()
             + super::channel::cost(self) * self.settings.channels
             + control
+    }
+
+    /// The engine's part of that.
+    pub(super) fn engine_estimate(&self) -> Resources {
+        let (job, memories) = (self.job(), self.matcher().memories());
+        let tables = memories
+            .iter()
+            .map(|memory| memory.cost(&self.target, job.lanes));
+        tables.sum::<Resources>() + self.matcher().logic_cost(&job)
     }
 
     /// Refuses a core that is expected to be too large for its target.

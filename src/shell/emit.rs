@@ -36,10 +36,14 @@ impl Core<'_> {
         self.settings.report == Report::First
     }
 
+    fn reports_rules(&self) -> bool {
+        self.settings.report == Report::Rules
+    }
+
     /// Bits that the circuit is told of each packet.
     fn note_bits(&self) -> usize {
         match self.settings.flow_bits() {
-            0 if self.framed() && self.settings.report == Report::Rules => 34,
+            0 if self.framed() && self.reports_rules() => 34,
             bits => bits + 1,
         }
     }
@@ -108,7 +112,7 @@ impl Design {
             streams: self.matcher().streams(),
             chain: Chain::default(),
         };
-        let mut library = static_modules![top;
+        let mut library = static_modules![#[derive(Template)] top;
             "shell/admission.v",
             "shell/egress.v",
             "shell/first_filter.v",

@@ -31,6 +31,14 @@ pub struct Loading {
     pub(super) bases: BTreeMap<String, u32>,
 }
 
+/// What a manifest says of a core's tables.
+#[derive(Clone, Copy)]
+pub enum Stored<'a> {
+    /// The engine's layout.
+    Fixed(&'a serde_json::Value),
+    Loadable(&'a Loading),
+}
+
 impl Loading {
     pub(super) fn first(set: &RuleSet) -> Self {
         Self {
@@ -141,11 +149,11 @@ impl Design {
         Some(script.finish(loading.set_hash, false))
     }
 
-    /// A loadable core as its folder holds it.
+    /// A core as its folder holds it.
     pub fn reopen(
         set: &RuleSet,
         settings: &Settings,
-        loading: &Loading,
+        stored: Stored,
         images: &BTreeMap<String, Vec<u8>>,
     ) -> Result<Self> {
         let damaged = |cause: &dyn std::fmt::Display| {
@@ -158,18 +166,25 @@ impl Design {
             .engine
             .loader()
             .ok_or_else(|| damaged(&"its engine isn't loadable"))?;
+        let layout = match stored {
+            Stored::Fixed(layout) => layout,
+            Stored::Loadable(loading) => &loading.layout,
+        };
         let mut tables = loader
-            .reopen(&outline.job(), loading.layout.clone())
+            .reopen(&outline.job(), layout.clone())
             .map_err(|cause| damaged(&cause))?;
         let restore = |memory: &mut Memory| {
             (memory.restore(&settings.top, &outline.target, images))
                 .ok_or_else(|| damaged(&memory.name))
         };
-        tables
-            .memories_mut()
-            .into_par_iter()
-            .try_for_each(restore)?;
-        let mut design = Self::assemble(outline, Tables::Loaded(tables, loading.clone()))?;
+        // In order, so that the same error comes first every time.
+        let restored: Vec<_> = tables.memories_mut().into_par_iter().map(restore).collect();
+        restored.into_iter().collect::<Result<()>>()?;
+        let tables = match stored {
+            Stored::Fixed(_) => Tables::Fixed(tables),
+            Stored::Loadable(loading) => Tables::Loaded(tables, loading.clone()),
+        };
+        let mut design = Self::assemble(outline, tables)?;
         if let Some(memory) = &mut design.membership {
             (memory.restore(&settings.top, &design.outline.target, images))
                 .ok_or_else(|| damaged(&memory.name))?;

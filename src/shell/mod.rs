@@ -6,6 +6,7 @@ mod choice;
 mod conditions;
 mod design;
 mod emit;
+mod estimate;
 mod loading;
 mod ports;
 pub mod ranking;
@@ -15,7 +16,8 @@ mod settings;
 mod support;
 
 pub use design::Design;
-pub use loading::Loading;
+pub use estimate::Estimate;
+pub use loading::{Loading, Stored};
 pub use ports::{Port, ports};
 pub use record::Record;
 pub use revision::Revision;

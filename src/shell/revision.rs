@@ -20,4 +20,9 @@ impl Revision {
     pub fn flags_tunnels(self) -> bool {
         self.0 >= 2
     }
+
+    /// Whether a rule's record has the whole length of a packet that was cut short.
+    pub fn gives_whole_lengths(self) -> bool {
+        self.0 >= 2
+    }
 }

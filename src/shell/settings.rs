@@ -191,6 +191,16 @@ impl Settings {
         })
     }
 
+    /// Whether an engine is named, or some of its flags are given.
+    pub(crate) fn names_an_engine(&self) -> bool {
+        self.engine != "auto" || !self.engine_options.engines().is_empty()
+    }
+
+    /// Whether patgen is to pick the engine or the width.
+    pub(crate) fn leaves_a_choice(&self) -> bool {
+        !self.names_an_engine() || self.rate.is_some()
+    }
+
     /// How inputs become this core's packets.
     pub(crate) fn cutting(&self) -> Cutting {
         Cutting {

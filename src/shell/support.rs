@@ -35,8 +35,21 @@ fn builds(
         Body::Signature(_) | Body::Regex(_) if settings.loadable => {
             Err("wildcards or regexes in a --loadable core".into())
         }
-        _ => buildable(body, nocase, &|atom| engine.accepts(atom)),
+        _ => builds_in_any_core(engine, body, nocase, settings.report),
     }
+}
+
+/// The same, if it needn't be loadable. The signatures of rules are never the engine's to find whole.
+fn builds_in_any_core(
+    engine: &dyn Engine,
+    body: &Body,
+    nocase: bool,
+    report: Report,
+) -> Result<(), String> {
+    buildable(body, nocase, &|atom| match atom.body {
+        Body::Signature(_) if report == Report::Rules => Err(atom.kind().into()),
+        _ => engine.accepts(atom),
+    })
 }
 
 pub fn sort_out(engine: &dyn Engine, set: &RuleSet, settings: &Settings) -> Result<Supported> {
@@ -45,7 +58,7 @@ pub fn sort_out(engine: &dyn Engine, set: &RuleSet, settings: &Settings) -> Resu
         let what = builds(engine, body, nocase, settings).err()?;
         let instead = match ENGINES
             .iter()
-            .find(|other| buildable(body, nocase, &|atom| other.accepts(atom)).is_ok())
+            .find(|other| builds_in_any_core(**other, body, nocase, settings.report).is_ok())
         {
             Some(other) if settings.loadable => {
                 format!("--engine {} can without --loadable", other.name())

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::hdl::blocks::QUEUE_BITS;
+use crate::rules::yaml;
 pub use resources::Resources;
 
 /// The flow that builds for a device.
@@ -57,7 +58,7 @@ pub struct Target {
     /// Entries in each channel's queue, unless the user says otherwise.
     pub queue_depth: usize,
     /// The clock that the tools aim for, and a guess at how much faster than `ecp5-85k` logic runs.
-    pub aim_mhz: u32,
+    aim_mhz: serde_json::Number,
     pub relative_speed: f64,
     /// The arguments that name the device to nextpnr.
     #[serde(default)]
@@ -68,7 +69,7 @@ pub struct Target {
 }
 
 pub static TARGETS: LazyLock<Vec<Target>> =
-    LazyLock::new(|| crate::rules::yaml::built_in(include_str!("targets.yaml")));
+    LazyLock::new(|| yaml::built_in(include_str!("targets.yaml")));
 
 impl Target {
     /// A built-in target, or the one that a YAML file describes. That may start from a built-in one.
@@ -85,10 +86,10 @@ impl Target {
                     ))
                 })
         };
-        if !name.ends_with(".yaml") && !name.ends_with(".yml") {
+        if !yaml::has_extension(Path::new(name)) {
             return built_in(name).cloned();
         }
-        let document = crate::rules::yaml::Mapping::open(Path::new(name))?;
+        let document = yaml::Mapping::open(Path::new(name))?;
         let like = document
             .fields
             .get("like")
@@ -109,6 +110,10 @@ impl Target {
             .validate()
             .map_err(|(key, cause)| document.error(key, &cause))?;
         Ok(target)
+    }
+
+    pub fn aim_mhz(&self) -> f64 {
+        self.aim_mhz.as_f64().unwrap_or_default()
     }
 
     /// The first key whose value can't be, and why.
@@ -177,7 +182,7 @@ impl Target {
             ),
             (
                 "aim_mhz",
-                (1..=2000).contains(&self.aim_mhz),
+                (1.0..=2000.0).contains(&self.aim_mhz()),
                 "it must be from 1 to 2000",
             ),
             (

@@ -17,18 +17,18 @@ use crate::target::{Family, Target};
 #[derive(Template)]
 #[template(path = "harness.lpf")]
 struct Lpf {
-    mhz: u32,
+    mhz: f64,
 }
 
 #[derive(Template)]
 #[template(path = "harness.pcf")]
 struct Pcf {
-    mhz: u32,
+    mhz: f64,
 }
 
 /// The format and the text of the harness's constraints, for a device that nextpnr routes.
 pub fn constraints(target: &Target) -> Option<(&'static str, String)> {
-    let mhz = target.aim_mhz;
+    let mhz = target.aim_mhz();
     match target.family {
         Family::Ecp5 => Some(("lpf", render(&Lpf { mhz }))),
         Family::Ice40 => Some(("pcf", render(&Pcf { mhz }))),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use crate::bundle::{Bundle, Files, LOAD_SCRIPT, TESTBENCH};
+use crate::bundle::{Bundle, Files, LOAD_SCRIPT, TESTBENCH, folder_of};
 use crate::bus::{self, Step};
 use crate::error::{Error, Result};
 use crate::pattern::RuleSet;
@@ -42,14 +42,9 @@ impl Playlist {
                 ));
             }
             playlist.scripts.push((path.clone(), bus::parse(path)?));
-            let folder = path
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty());
-            playlist.sets.push(
-                Bundle::open(folder.unwrap_or(Path::new(".")))?
-                    .manifest
-                    .set()?,
-            );
+            playlist
+                .sets
+                .push(Bundle::open(folder_of(path))?.manifest.set()?);
         }
         Ok(playlist)
     }

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::pattern::text::inert;
+
 /// Where a job's progress, warnings and summary go.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
@@ -22,7 +24,7 @@ impl Progress {
 
     pub(crate) fn say(self, line: impl std::fmt::Display) {
         if self.shown {
-            let _ = writeln!(std::io::stderr(), "{line}");
+            let _ = writeln!(std::io::stderr(), "{}", inert(&line.to_string()));
         }
     }
 
@@ -49,7 +51,7 @@ impl Progress {
 impl Step {
     /// Shows the latest word from the program that is running.
     pub fn detail(&self, text: &str) {
-        self.0.set_message(text.trim().to_owned());
+        self.0.set_message(inert(text.trim()));
     }
 }
 

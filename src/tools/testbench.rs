@@ -33,6 +33,10 @@ impl Top<'_> {
         self.settings.overflow == Overflow::Drop
     }
 
+    fn reports_rules(&self) -> bool {
+        self.settings.report == Report::Rules
+    }
+
     fn first_only(&self) -> bool {
         self.settings.report == Report::First
     }
@@ -95,9 +99,9 @@ impl<'a> Testbench<'a> {
     /// The Verilog. With `most_expected` above 0 it checks the records by itself.
     pub fn sources(&self, most_expected: usize) -> Files {
         let top = &Context::new(&self.settings.top, 0, false);
-        let mut modules = static_modules![top; "chance.v", "source.v", "sink.v", "stream_checker.v", "engine_checker.v"];
+        let mut modules = static_modules![#[derive(Template)] top; "chance.v", "source.v", "sink.v", "stream_checker.v", "engine_checker.v"];
         if self.settings.loadable {
-            modules.extend(static_modules![top; "player.v"]);
+            modules.extend(static_modules![#[derive(Template)] top; "player.v"]);
         }
         modules.push(Module::render(&Top {
             top,

@@ -344,7 +344,7 @@ module {= top =}_channel #(
 
     {= core.chain.declare("settled", "RECORD_BITS") =}
 
-    {= top =}_settlement #(.ID_BITS(ID_BITS), .RECORDS(RECORDS)) settlement (
+    {= top =}_settlement #(.ID_BITS(ID_BITS), .RECORDS(RECORDS), .RULES({= u8::from(core.reports_rules()) =})) settlement (
         {= core.chain.ports() =},
         .note_valid(account_valid), .note_ready(account_ready), .note(account), .crowded(crowded)
     );

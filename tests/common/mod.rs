@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Output;
 
@@ -101,6 +102,24 @@ impl Sandbox {
 
     pub fn json(&self, name: &str) -> serde_json::Value {
         serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// Everything in a folder at any depth, by its path from there. An empty folder has no bytes.
+    pub fn contents(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut contents = BTreeMap::new();
+        for entry in self.path(folder).read_dir().unwrap().map(Result::unwrap) {
+            let name = entry.file_name().into_string().unwrap();
+            if entry.path().is_dir() {
+                let inner = self.contents(Path::new(folder).join(&name).to_str().unwrap());
+                contents.extend(
+                    inner
+                        .into_iter()
+                        .map(|(path, bytes)| (format!("{name}/{path}"), bytes)),
+                );
+            }
+            contents.insert(name, std::fs::read(entry.path()).unwrap_or_default());
+        }
+        contents
     }
 
     /// Writes a file for each packet, and gives their names.

@@ -5,6 +5,7 @@ mod cases;
 #[path = "../common/mod.rs"]
 mod common;
 mod flows;
+mod netlists;
 mod regions;
 mod wildcards;
 
@@ -229,10 +230,7 @@ fn every_engine_is_right_under_verilator() {
 
 #[test]
 fn random_sets_are_right_through_a_reset() {
-    let plain = engines()
-        .into_iter()
-        .map(|engine| format!("--engine {engine} --bytes-per-cycle 4"));
-    for (seed, flags) in (0..).zip(plain.chain(each_variant())) {
+    for (seed, flags) in (0..).zip([at_each_width(), each_variant()].concat()) {
         let case = cases::random(seed);
         let trial = Trial::new(
             &case,
@@ -352,31 +350,5 @@ fn no_cycle_is_idle_between_packets_and_repeats_cost_none() {
             stats["cycles"].as_u64() < Some(beats as u64 + 80),
             "{flags}: {stats}"
         );
-    }
-}
-
-#[test]
-fn netlists_after_synthesis_give_the_same_matches() {
-    let mut case = cases::traps().remove(5);
-    case.absorb(cases::traps().remove(7));
-    let targets = [
-        "ecp5-85k --channels 2",
-        "ice40-hx8k --allow-oversize",
-        "generic",
-    ];
-    for (index, engine) in engines().iter().enumerate() {
-        // The shell is the same for every engine, so one goes through every flow.
-        for target in &targets[..if index == 0 { 3 } else { 1 }] {
-            let target = if index < 3 {
-                target
-            } else {
-                "ecp5-85k --queue-depth 256"
-            };
-            let trial = Trial::new(
-                &case,
-                &format!("--engine {engine} --report first --target {target}"),
-            );
-            trial.simulate(&format!("--netlist --simulator icarus {RESTLESS}"));
-        }
     }
 }

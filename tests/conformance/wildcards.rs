@@ -148,7 +148,7 @@ fn random_wildcards_and_regexes_agree_with_the_golden_model() {
         .iter()
         .filter(|flags| !flags.ends_with("64"))
     {
-        for round in 0..3 {
+        for round in 0..5 {
             let sandbox = Sandbox::with_rules(&random_rules(&mut random));
             let packet = |_| {
                 (0..random.usize(..40))

@@ -9,7 +9,10 @@ const VALUED: [&str; 4] = ["content", "uricontent", "sid", "gid"];
 fn patgen_knows_every_keyword_and_no_sticky_buffer_keeps_a_place() {
     let sandbox = Sandbox::new();
     let listing = sandbox.tool("", "suricata --list-keywords=csv").ok().stdout;
-    let rows = (listing.lines().skip_while(|line| !line.starts_with("name;"))).skip(1);
+    let rows = (listing
+        .lines()
+        .skip_while(|line| !line.starts_with("name;")))
+    .skip(1);
     let (mut rules, mut sticky) = (String::new(), Vec::new());
     for (sid, row) in rows.enumerate() {
         let fields: Vec<_> = row.split(';').collect();

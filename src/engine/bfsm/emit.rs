@@ -1,5 +1,7 @@
 //! From tables to Verilog modules.
 
+use askama::Template;
+
 use super::Tables;
 use crate::engine::Job;
 use crate::engine::coded::{CodedEngine, coded_modules};
@@ -31,7 +33,7 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
 }
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
-    let mut modules = static_modules![top; "bfsm/machine.v"];
-    modules.extend(coded_modules!("bfsm/matcher.v", tables: Tables, engine(tables, job, top)));
+    let mut modules = static_modules![#[derive(Template)] top; "bfsm/machine.v"];
+    modules.extend(coded_modules!(#[derive(Template)] "bfsm/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }

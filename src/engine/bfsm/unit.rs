@@ -1,5 +1,6 @@
 //! A B-FSM of a fixed size, as a unit of a loadable core.
 
+use askama::Template;
 use serde::{Deserialize, Serialize};
 
 use super::emit::MACHINE_LATENCY;
@@ -122,7 +123,7 @@ impl pool::Kind for Kind {
     }
 
     fn modules(&self, top: &Context) -> Vec<Module> {
-        static_modules![top; "bfsm/machine.v"]
+        static_modules![#[derive(Template)] top; "bfsm/machine.v"]
     }
 
     fn cost(&self, job: &Job, key_bits: usize) -> Resources {

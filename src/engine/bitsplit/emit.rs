@@ -1,5 +1,7 @@
 //! From tables to Verilog modules.
 
+use askama::Template;
+
 use super::{RuleModule, Strand, Tables, Tile};
 use crate::engine::Job;
 use crate::engine::coded::{CodedEngine, coded_modules};
@@ -60,7 +62,7 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
 }
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
-    let mut modules = static_modules![top; "bitsplit/digit_decoder.v", "bitsplit/tile.v", "bitsplit/rule_module.v"];
-    modules.extend(coded_modules!("bitsplit/matcher.v", tables: Tables, engine(tables, job, top)));
+    let mut modules = static_modules![#[derive(Template)] top; "bitsplit/digit_decoder.v", "bitsplit/tile.v", "bitsplit/rule_module.v"];
+    modules.extend(coded_modules!(#[derive(Template)] "bitsplit/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }

@@ -1,6 +1,7 @@
 //! The CAMP engine, after Kwok and Kwok's cellular automata approach to parallel pattern matching.
 //! `docs/engines/camp.md` explains it.
 
+use askama::Template;
 use serde::{Deserialize, Serialize};
 
 use super::coded::{CodedEngine, coded_modules};
@@ -120,8 +121,8 @@ impl Matcher for Tables {
     }
 
     fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        let mut modules = static_modules![top; "camp/cell_row.v"];
-        modules.extend(coded_modules!("camp/matcher.v", self: Tables, self.engine(job, top)));
+        let mut modules = static_modules![#[derive(Template)] top; "camp/cell_row.v"];
+        modules.extend(coded_modules!(#[derive(Template)] "camp/matcher.v", self: Tables, self.engine(job, top)));
         modules
     }
 

@@ -108,8 +108,7 @@ pub fn cost(tables: &Tables, job: &Job) -> Resources {
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
     let prefix = prefix(tables, job);
-    let mut modules =
-        static_modules![top; "hybrid/hasher.v", "hybrid/replayer.v", "hybrid/verifier.v"];
+    let mut modules = static_modules![#[derive(Template)] top; "hybrid/hasher.v", "hybrid/replayer.v", "hybrid/verifier.v"];
     modules.extend(tables.logic.iter().flat_map(|logic| {
         logic
             .tables

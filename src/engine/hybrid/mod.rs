@@ -256,6 +256,10 @@ impl Matcher for Tables {
         emit::modules(self, job, top)
     }
 
+    fn learned_layout(&self) -> Option<serde_json::Value> {
+        Some(self.layout())
+    }
+
     fn streams(&self) -> usize {
         self.logic.len() + self.banks.len()
     }

@@ -9,6 +9,7 @@ mod moves;
 
 use std::marker::PhantomData;
 
+use askama::Template;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -305,9 +306,9 @@ impl<K: Kind> Matcher for Pool<K> {
             frame: &self.frame,
             instance: self.layout.unit.instance(top),
         };
-        let mut modules = static_modules![top; "pool/unit_switch.v"];
+        let mut modules = static_modules![#[derive(Template)] top; "pool/unit_switch.v"];
         modules.extend(self.layout.unit.modules(top));
-        modules.extend(coded_modules!("pool/matcher.v", view: View<'a>, self.engine(job, top)));
+        modules.extend(coded_modules!(#[derive(Template)] "pool/matcher.v", view: View<'a>, self.engine(job, top)));
         modules
     }
 

@@ -209,7 +209,7 @@ pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
             Some(bank)
         });
     let banks = banks.collect();
-    let mut modules = static_modules![top;
+    let mut modules = static_modules![#[derive(Template)] top;
         "shiftor/class_rom.v",
         "shiftor/fan_out.v",
         "shiftor/flow_history.v",
@@ -226,6 +226,6 @@ pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
         banks,
         kept,
     }));
-    modules.extend(coded_modules!("shiftor/matcher.v", tables: Tables, engine(tables, job, top)));
+    modules.extend(coded_modules!(#[derive(Template)] "shiftor/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use askama::Template;
+
 use super::entries::{FIELD_BITS, Key};
 use super::{Form, Tables, Unit, logic, ram};
 use crate::engine::Job;
@@ -19,13 +21,12 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
 }
 
 pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
-    let mut modules =
-        static_modules![top; "tcam/beat_ring.v", "tcam/window.v", "tcam/key_decoder.v"];
+    let mut modules = static_modules![#[derive(Template)] top; "tcam/beat_ring.v", "tcam/window.v", "tcam/key_decoder.v"];
     modules.extend(tables.units.iter().map(|unit| match tables.form {
         Form::Logic => logic::module(unit, top),
         Form::Ram => ram::module(unit, top),
     }));
-    modules.extend(coded_modules!("tcam/matcher.v", tables: Tables, engine(tables, job, top)));
+    modules.extend(coded_modules!(#[derive(Template)] "tcam/matcher.v", tables: Tables, engine(tables, job, top)));
     modules
 }
 

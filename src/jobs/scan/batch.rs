@@ -2,7 +2,7 @@
 //! MT-ROMP of Kwok and Kwok.
 //!
 //! A region starts with the bytes before it that a match could reach back to, and reports only
-//! what ends in its own.
+//! what ends in its own. Flows are dealt out to the threads instead, and each is walked in order.
 
 use std::io::Write;
 use std::ops::Range;
@@ -34,7 +34,8 @@ pub struct Work<'a> {
     /// The length of the longest match, if packets may be cut.
     pub reach: Option<usize>,
     pub report: Report,
-    pub flows: bool,
+    /// With flows, a walker for each thread, which has every so-manyth flow.
+    pub flow_walkers: Vec<Mutex<InOrder<'a>>>,
     pub unselected: u64,
     pub listing: &'a Listing,
     pub pool: &'a ThreadPool,
@@ -71,6 +72,8 @@ impl<T> Spares<T> {
 
 /// A packet, or a piece of one.
 struct Region {
+    /// Its place in its batch.
+    number: usize,
     packet: u64,
     about: About,
     /// Its bytes in the batch, with the overlap.
@@ -94,20 +97,20 @@ enum Found {
 }
 
 /// Prints in order.
-struct Printer<'a> {
-    work: &'a Work<'a>,
+struct Printer<'w, 'a> {
+    work: &'a Work<'w>,
     out: &'a mut dyn Write,
     /// The packet whose matches were last printed, and their ids.
     seen: (u64, FxHashSet<PatternId>),
     matches: u64,
 }
 
-pub struct Scanner<'a, 'b> {
-    work: &'a Work<'a>,
+pub struct Scanner<'w, 'a, 'b> {
+    work: &'a Work<'w>,
     scope: &'b Scope<'a>,
     overlap: Option<usize>,
-    printer: Printer<'b>,
-    in_order: InOrder<'a>,
+    printer: Printer<'w, 'b>,
+    in_order: InOrder<'w>,
     batch: Batch,
     /// The batch before. The threads work on it while the next is read.
     pending: Option<Receiver<(Batch, Vec<Found>)>>,
@@ -118,8 +121,8 @@ pub struct Scanner<'a, 'b> {
     tail: Vec<u8>,
 }
 
-impl<'a: 'b, 'b> Scanner<'a, 'b> {
-    pub fn new(work: &'a Work<'a>, scope: &'b Scope<'a>, out: &'b mut dyn Write) -> Self {
+impl<'w, 'a: 'b, 'b> Scanner<'w, 'a, 'b> {
+    pub fn new(work: &'a Work<'w>, scope: &'b Scope<'a>, out: &'b mut dyn Write) -> Self {
         Self {
             work,
             scope,
@@ -130,7 +133,7 @@ impl<'a: 'b, 'b> Scanner<'a, 'b> {
                 seen: Default::default(),
                 matches: 0,
             },
-            in_order: InOrder::new(work.searcher, work.flows),
+            in_order: InOrder::new(work.searcher, false),
             batch: Batch::default(),
             pending: None,
             packet: 0,
@@ -143,16 +146,13 @@ impl<'a: 'b, 'b> Scanner<'a, 'b> {
     /// Takes the next piece of a packet.
     pub fn take(&mut self, read: &[u8], last: bool, about: &About) -> Result<()> {
         let (piece, whole) = (about.scanned(read, self.read), last && self.read == 0);
-        if self.work.flows
-            || self.work.searcher.shares_a_packet()
-            || self.overlap.is_none() && !whole
-        {
+        let has_no_regions =
+            self.work.searcher.shares_a_packet() || self.overlap.is_none() && !whole;
+        if has_no_regions && !self.work.has_flows() {
             self.drain()?;
             let (in_order, before) = (&mut self.in_order, self.position);
-            let hits = self
-                .work
-                .pool
-                .install(|| in_order.walk(piece, before, last, about));
+            let mut hits = self.work.spare_hits.take();
+            (self.work.pool).install(|| in_order.walk(piece, before, last, about, &mut hits));
             self.printer
                 .print(Found::Hits(self.packet, about.clone(), hits))?;
         } else {
@@ -162,6 +162,7 @@ impl<'a: 'b, 'b> Scanner<'a, 'b> {
             data.extend_from_slice(piece);
             let (overlap, bytes) = (self.tail.len(), start..data.len());
             regions.push(Region {
+                number: regions.len(),
                 packet: self.packet,
                 about: about.clone(),
                 bytes,
@@ -206,21 +207,15 @@ impl<'a: 'b, 'b> Scanner<'a, 'b> {
     /// Hands the batch to the threads.
     fn flush(&mut self) -> Result<()> {
         let (work, batch) = (self.work, std::mem::take(&mut self.batch));
+        // The batch before must be through first, since flows go on from it.
+        let before = self.wait();
         let (sender, receiver) = mpsc::channel();
         self.scope.spawn(move |_| {
-            let tasks: Vec<_> = (batch.regions)
-                .chunk_by(|a, b| a.bytes.start / TASK_BYTES == b.bytes.start / TASK_BYTES)
-                .collect();
-            let search = |task: &&[Region]| work.search(task, &batch.data);
-            let found = tasks
-                .par_iter()
-                .with_max_len(1)
-                .flat_map_iter(search)
-                .collect();
+            let found = work.search(&batch);
             // Nobody listens after an error.
             let _ = sender.send((batch, found));
         });
-        self.collect()?;
+        self.print(before)?;
         self.pending = Some(receiver);
         // One thread is to take one core.
         match work.pool.current_num_threads() {
@@ -229,51 +224,122 @@ impl<'a: 'b, 'b> Scanner<'a, 'b> {
         }
     }
 
-    /// Prints what the pending batch gives, and fills its memory next. This batch must be empty.
     fn collect(&mut self) -> Result<()> {
+        let found = self.wait();
+        self.print(found)
+    }
+
+    /// What the pending batch gives. Its memory is filled next, so this batch must be empty.
+    fn wait(&mut self) -> Vec<Found> {
         // A thread that panicked sends nothing, and the scope passes that on.
         let Some(Ok((mut batch, found))) = self.pending.take().map(|pending| pending.recv()) else {
-            return Ok(());
+            return Vec::new();
         };
         batch.data.clear();
         batch.regions.clear();
         self.batch = batch;
+        found
+    }
+
+    fn print(&mut self, found: Vec<Found>) -> Result<()> {
         found
             .into_iter()
             .try_for_each(|found| self.printer.print(found))
     }
 }
 
+/// The hits that one thread found in its flows of a batch.
+struct FlowHits {
+    hits: Vec<Hit>,
+    /// Each region's number, and where its hits start.
+    starts: Vec<(usize, usize)>,
+}
+
+impl FlowHits {
+    fn of(&self, region: &Region) -> &[Hit] {
+        let index = self.starts.partition_point(|start| start.0 < region.number);
+        let end = self
+            .starts
+            .get(index + 1)
+            .map_or(self.hits.len(), |next| next.1);
+        &self.hits[self.starts[index].1..end]
+    }
+}
+
 impl Work<'_> {
-    fn search(&self, regions: &[Region], data: &[u8]) -> Vec<Found> {
-        let (mut walker, mut seen) = (self.searcher.walker(), FxHashSet::default());
-        let (mut found, mut lines, mut count) = (Vec::new(), self.spare_lines.take(), 0);
-        let mut hits = self.spare_hits.take();
-        for region in regions {
+    fn has_flows(&self) -> bool {
+        !self.flow_walkers.is_empty()
+    }
+
+    fn search(&self, batch: &Batch) -> Vec<Found> {
+        let by_thread = self.walk_flows(batch);
+        let tasks: Vec<_> = (batch.regions)
+            .chunk_by(|a, b| a.bytes.start / TASK_BYTES == b.bytes.start / TASK_BYTES)
+            .collect();
+        let search = |task: &&[Region]| match self.has_flows() {
+            true => self.list(task, |region, hits| {
+                hits.extend(by_thread[region.about.flow % by_thread.len()].of(region))
+            }),
+            false => self.search_regions(task, &batch.data),
+        };
+        let found = tasks
+            .par_iter()
+            .with_max_len(1)
+            .flat_map_iter(search)
+            .collect();
+        by_thread
+            .into_iter()
+            .for_each(|own| self.spare_hits.give(own.hits));
+        found
+    }
+
+    fn walk_flows(&self, batch: &Batch) -> Vec<FlowHits> {
+        let walk = |(thread, walker): (usize, &Mutex<InOrder>)| {
+            let mut walker = walker.lock().expect("no thread goes on after a panic");
+            let (mut hits, mut starts) = (self.spare_hits.take(), Vec::new());
+            let is_own = |region: &&Region| region.about.flow % self.flow_walkers.len() == thread;
+            for region in batch.regions.iter().filter(is_own) {
+                starts.push((region.number, hits.len()));
+                let piece = &batch.data[region.bytes.clone()];
+                walker.walk(piece, region.offset, region.whole, &region.about, &mut hits);
+            }
+            FlowHits { hits, starts }
+        };
+        self.flow_walkers.par_iter().enumerate().map(walk).collect()
+    }
+
+    fn search_regions(&self, regions: &[Region], data: &[u8]) -> Vec<Found> {
+        let mut walker = self.searcher.walker();
+        self.list(regions, |region, hits| {
             walker.transport(region.about.transport());
-            hits.clear();
-            walker.packet_into(&data[region.bytes.clone()], &mut hits);
+            walker.packet_into(&data[region.bytes.clone()], hits);
             if region.overlap > 0 {
                 hits.drain(..hits.partition_point(|hit| hit.end <= region.overlap as u64));
             }
             hits.iter_mut().for_each(|hit| hit.end += region.offset);
+        })
+    }
+
+    /// What is printed of some regions. `find` puts a region's sorted hits into an empty buffer.
+    fn list(&self, regions: &[Region], mut find: impl FnMut(&Region, &mut Vec<Hit>)) -> Vec<Found> {
+        let (mut found, mut lines, mut count) = (Vec::new(), self.spare_lines.take(), 0);
+        let (mut hits, mut seen) = (self.spare_hits.take(), FxHashSet::default());
+        for region in regions {
+            hits.clear();
+            find(region, &mut hits);
             seen.clear();
             self.report.filter(&mut hits, &mut seen);
             if region.whole || self.report != Report::First {
                 self.listing.select(&mut hits, self.unselected);
-                self.listing
-                    .append(region.packet, &region.about, &hits, &mut lines);
+                (self.listing).append(region.packet, &region.about, &hits, &mut lines);
                 count += hits.len();
             } else {
                 found.push(Found::Lines(
                     std::mem::take(&mut lines),
                     std::mem::take(&mut count),
                 ));
-                found.push(Found::Hits(
-                    region.packet,
-                    region.about.clone(),
-                    hits.clone(),
-                ));
+                let hits = std::mem::replace(&mut hits, self.spare_hits.take());
+                found.push(Found::Hits(region.packet, region.about.clone(), hits));
             }
         }
         self.spare_hits.give(hits);
@@ -282,7 +348,7 @@ impl Work<'_> {
     }
 }
 
-impl Printer<'_> {
+impl Printer<'_, '_> {
     fn print(&mut self, found: Found) -> Result<()> {
         let (lines, count) = match found {
             Found::Lines(lines, count) => (lines, count),
@@ -294,7 +360,9 @@ impl Printer<'_> {
                 self.work.listing.select(&mut hits, self.work.unselected);
                 let mut lines = self.work.spare_lines.take();
                 self.work.listing.append(packet, &about, &hits, &mut lines);
-                (lines, hits.len())
+                let count = hits.len();
+                self.work.spare_hits.give(hits);
+                (lines, count)
             }
         };
         self.matches += count as u64;

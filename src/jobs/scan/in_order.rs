@@ -3,45 +3,54 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::pattern::{Hit, Searcher, Walker};
+use crate::pattern::{FlowWalker, Hit, Searcher, Walker};
 use crate::traffic::About;
 
-pub struct InOrder<'a> {
-    searcher: &'a dyn Searcher,
-    flows: bool,
-    /// Each flow's walker, and the bytes that it has taken.
-    walkers: FxHashMap<usize, (Box<dyn Walker + 'a>, u64)>,
+pub enum InOrder<'a> {
+    Packets(Box<dyn Walker + 'a>),
+    /// With the bytes that each flow has had.
+    Flows(Box<dyn FlowWalker + 'a>, FxHashMap<usize, u64>),
 }
 
 impl<'a> InOrder<'a> {
     pub fn new(searcher: &'a dyn Searcher, flows: bool) -> Self {
-        Self {
-            searcher,
-            flows,
-            walkers: FxHashMap::default(),
+        match flows {
+            true => Self::Flows(searcher.flow_walker(), FxHashMap::default()),
+            false => Self::Packets(searcher.walker()),
         }
     }
 
-    /// The sorted hits of a piece that follows `before` scanned bytes of its packet.
-    pub fn walk(&mut self, piece: &[u8], before: u64, last: bool, about: &About) -> Vec<Hit> {
-        let (walker, taken) = self
-            .walkers
-            .entry(about.flow)
-            .or_insert_with(|| (self.searcher.walker(), 0));
-        if about.starts_flow && before == 0 {
-            walker.finish(&mut Vec::new());
-            *taken = 0;
+    /// Appends the sorted hits of a piece that follows `before` scanned bytes of its packet.
+    pub fn walk(
+        &mut self,
+        piece: &[u8],
+        before: u64,
+        last: bool,
+        about: &About,
+        hits: &mut Vec<Hit>,
+    ) {
+        let start = hits.len();
+        match self {
+            Self::Packets(walker) => {
+                walker.transport(about.transport());
+                walker.feed(piece, hits);
+                if last {
+                    walker.finish(hits);
+                }
+            }
+            Self::Flows(walker, positions) => {
+                let position = positions.entry(about.flow).or_default();
+                if about.starts_flow && before == 0 {
+                    *position = 0;
+                }
+                walker.feed(about.flow, *position, piece, hits);
+                let earlier_packets = *position - before;
+                hits[start..]
+                    .iter_mut()
+                    .for_each(|hit| hit.end -= earlier_packets);
+                *position += piece.len() as u64;
+            }
         }
-        let (mut hits, earlier) = (Vec::new(), *taken - before);
-        walker.transport(about.transport());
-        walker.feed(piece, &mut hits);
-        *taken += piece.len() as u64;
-        if last && !self.flows {
-            walker.finish(&mut hits);
-            *taken = 0;
-        }
-        hits.iter_mut().for_each(|hit| hit.end -= earlier);
-        hits.sort_unstable();
-        hits
+        hits[start..].sort_unstable();
     }
 }

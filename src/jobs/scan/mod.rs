@@ -11,13 +11,14 @@ use crate::bundle::Bundle;
 use crate::error::{Error, Result};
 use crate::golden;
 use crate::pattern::text::counted;
-use crate::pattern::{Report, Searcher};
+use crate::pattern::{Report, RuleSet, Searcher};
 use crate::plan::Stepper;
 use crate::rules::ReadOptions;
 use crate::shell::{Design, Settings};
 use crate::tools::Progress;
 use crate::traffic;
 use batch::{Scanner, Spares, Work};
+use in_order::InOrder;
 
 const MAX_THREADS: usize = 1024;
 
@@ -67,30 +68,11 @@ pub fn scan(
         )));
     }
     options.settings.validate()?;
-    let mut settings = options.settings.clone();
-    let mut set = match &options.core {
-        None => super::read_rules(rules, &options.reading, settings.report, progress)?,
-        Some(folder) => {
-            let manifest = Bundle::open(folder)?.manifest;
-            let built = &manifest.settings;
-            settings.report = built.report;
-            settings.framing = built.framing;
-            settings.flows = built.flows;
-            settings.rtl_revision = built.rtl_revision;
-            if settings.engine == built.engine && settings.engine_options.engines().is_empty() {
-                settings = built.clone();
-            }
-            manifest.set()?
-        }
-    };
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(options.threads.unwrap_or(0))
         .build();
     let pool = pool.map_err(|cause| Error::input(format!("can't start the threads: {cause}")))?;
-    let walks_tables = settings.engine != "auto" || !settings.engine_options.engines().is_empty();
-    let design = walks_tables
-        .then(|| pool.install(|| Design::compile(&set, &settings)))
-        .transpose()?;
+    let (mut set, settings, design) = pool.install(|| prepare(rules, options, progress))?;
     let (model, stepper);
     let searcher: &dyn Searcher = match &design {
         None => {
@@ -110,11 +92,20 @@ pub fn scan(
     };
     let reach =
         (set.patterns.iter()).try_fold(1, |reach, pattern| Some(pattern.body.reach()?.max(reach)));
+    let has_flows = settings.flows.is_some();
+    let may_cut = settings.report != Report::Rules && !has_flows && !searcher.shares_a_packet();
+    let flow_threads = if has_flows {
+        pool.current_num_threads()
+    } else {
+        0
+    };
     let work = Work {
         searcher,
-        reach: reach.filter(|_| settings.report != Report::Rules && !searcher.shares_a_packet()),
+        reach: reach.filter(|_| may_cut),
         report: settings.report,
-        flows: settings.flows.is_some(),
+        flow_walkers: (0..flow_threads)
+            .map(|_| InOrder::new(searcher, true).into())
+            .collect(),
         unselected: options.printing.unselected(&set)?,
         listing: &Listing::new(&set, settings.report, options.printing.json),
         pool: &pool,
@@ -134,4 +125,32 @@ pub fn scan(
     progress.warn(&summary.warnings);
     progress.say(format_args!("{} in {summary}", counted(matches, "match")));
     Ok(matches)
+}
+
+/// The set and the settings to scan with, and the core whose tables are walked, if there is one.
+fn prepare(
+    rules: &[PathBuf],
+    options: &ScanOptions,
+    progress: Progress,
+) -> Result<(RuleSet, Settings, Option<Design>)> {
+    let mut settings = options.settings.clone();
+    let set = match &options.core {
+        None => super::read_rules(rules, &options.reading, settings.report, progress)?,
+        Some(folder) => {
+            let bundle = Bundle::open(folder)?;
+            let built = &bundle.manifest.settings;
+            if settings.engine == built.engine && settings.engine_options.engines().is_empty() {
+                let design = super::stored_design(&bundle, built, progress)?;
+                return Ok((design.set.clone(), built.clone(), Some(design)));
+            }
+            settings.report = built.report;
+            settings.framing = built.framing;
+            settings.flows = built.flows;
+            settings.rtl_revision = built.rtl_revision;
+            bundle.manifest.set()?
+        }
+    };
+    let compile = || Design::compile(&set, &settings, &super::announcer(&set, progress));
+    let design = settings.names_an_engine().then(compile).transpose()?;
+    Ok((set, settings, design))
 }

@@ -1,0 +1,160 @@
+//! One draw: a core's settings, its rules, and how it is driven.
+
+use fastrand::Rng;
+
+use crate::common::{Sandbox, engines};
+use crate::inputs::{self, Kind};
+
+/// The flags that some simulated core must have had, besides each engine.
+const FEATURES: [&str; 15] = [
+    "--bytes-per-cycle",
+    "--channels",
+    "--report every",
+    "--report first",
+    "--report rules",
+    "--overflow drop",
+    "--flows",
+    "--group",
+    "--framing ethernet",
+    "--filter",
+    "--loadable",
+    "--pipeline",
+    "--records-per-cycle",
+    "--user-bits",
+    "--select wire",
+];
+
+pub struct Draw {
+    seed: u64,
+    pub engine: String,
+    width: usize,
+    channels: usize,
+    pub may_drop: bool,
+    pub loadable: bool,
+    kind: Kind,
+    groups: usize,
+    /// The rest of the flags of `verilog`.
+    flags: Vec<String>,
+    gaps: u8,
+    pub back_pressure: u8,
+}
+
+pub fn features() -> impl Iterator<Item = String> {
+    let engines = engines().into_iter().map(|name| format!("--engine {name}"));
+    engines.chain(FEATURES.map(String::from))
+}
+
+fn pick<T: Clone>(random: &mut Rng, choices: &[T]) -> T {
+    choices[random.usize(..choices.len())].clone()
+}
+
+impl Draw {
+    pub fn new(seed: u64) -> Self {
+        let random = &mut Rng::with_seed(seed);
+        let engine = pick(random, &engines());
+        // The widest cores take Icarus longest, so they are the rarest.
+        let width = match random.u8(..25) {
+            0 => pick(random, &[32, 64]),
+            _ => pick(random, &[1, 1, 2, 2, 4, 4, 8, 16]),
+        };
+        let channels = pick(random, &[1, 1, 1, 1, 2, 3]);
+        let kind = pick(
+            random,
+            &[
+                Kind::List,
+                Kind::List,
+                Kind::Snort,
+                Kind::Snort,
+                Kind::Wildcards,
+            ],
+        );
+        let mut flags = vec![format!(
+            "--report {}",
+            pick(random, &["every", "every", "first", "rules"])
+        )];
+        let is_framed = random.u8(..3) == 0;
+        for (one_in, flag) in [
+            (1, is_framed.then(|| "--framing ethernet".into())),
+            (2, is_framed.then(|| "--filter 256".into())),
+            (3, Some(format!("--flows {}", pick(random, &[1, 2, 8])))),
+            (4, Some(format!("--pipeline {}", random.u8(1..4)))),
+            (3, Some(format!("--records-per-cycle {}", random.u8(2..5)))),
+            (4, Some(format!("--user-bits {}", random.u8(1..70)))),
+            (4, Some("--region-bytes 192".into())),
+            (2, (kind == Kind::Snort).then(|| "--select wire".into())),
+        ] {
+            flags.extend(flag.filter(|_| random.u8(..one_in) == 0));
+        }
+        Self {
+            seed,
+            engine,
+            width,
+            channels,
+            may_drop: random.bool(),
+            loadable: random.u8(..4) == 0,
+            kind,
+            groups: pick(random, &[0, 0, 0, 1, 3]),
+            flags,
+            gaps: pick(random, &[0, 0, 20]),
+            back_pressure: pick(random, &[0, 0, 30]),
+        }
+    }
+
+    pub fn write_inputs(&self, sandbox: &Sandbox) {
+        let random = &mut Rng::with_seed(!self.seed);
+        let mut sids = 1..;
+        let mut rules = |count: usize| inputs::rules(random, self.kind, sids.by_ref().take(count));
+        let (kept, gone, added) = (rules(4), rules(2), rules(2));
+        sandbox.write("rules", self.kind.file(&[&kept, &gone]));
+        sandbox.write("later", self.kind.file(&[&added, &kept]));
+        for group in 0..self.groups {
+            sandbox.write(&format!("group{group}"), self.kind.file(&[&rules(2)]));
+        }
+        sandbox.write(
+            "traffic",
+            inputs::traffic(random, self.width, self.channels, self.may_drop),
+        );
+    }
+
+    /// Those that an update needs too.
+    pub fn reading_flags(&self) -> String {
+        (0..self.groups)
+            .map(|group| format!("--group g{group}=group{group} "))
+            .collect()
+    }
+
+    pub fn core_flags(&self) -> String {
+        let mut flags = vec![format!("--engine {} --queue-depth 256", self.engine)];
+        flags.extend((self.width > 1).then(|| format!("--bytes-per-cycle {}", self.width)));
+        flags.extend((self.channels > 1).then(|| format!("--channels {}", self.channels)));
+        flags.extend(self.may_drop.then(|| "--overflow drop".into()));
+        flags.extend(
+            self.loadable
+                .then(|| "--loadable --max-length 15 --max-ids 127".into()),
+        );
+        [flags, self.flags.clone(), vec![self.reading_flags()]]
+            .concat()
+            .join(" ")
+    }
+
+    pub fn traffic_flags(&self) -> String {
+        let (gaps, back_pressure) = (self.gaps, self.back_pressure);
+        format!(
+            "--gaps {gaps} --back-pressure {back_pressure} --seed {}",
+            self.seed as u32
+        )
+    }
+
+    pub fn printing_flags(&self) -> &'static str {
+        if self.groups > 1 {
+            "--use-groups g0,g2"
+        } else {
+            ""
+        }
+    }
+
+    pub fn features(&self) -> impl Iterator<Item = String> {
+        let flags = self.core_flags();
+        features().filter(move |feature| flags.contains(feature))
+    }
+}

@@ -104,6 +104,16 @@ fn after_a_kill_the_folder_is_one_core_or_none_and_the_next_run_mends_it() {
         "core/.patgen-staging/journal.json",
         serde_json::json!(names).to_string(),
     );
+    let journal = sandbox.read("core/.patgen-staging/journal.json");
+    // While the manifest is there the core is whole, and an export leaves it so.
+    sandbox.run("sim core --export --input input").ok();
+    assert!(
+        names
+            .iter()
+            .all(|name| sandbox.path("core").join(name).exists())
+    );
+    std::fs::remove_dir_all(sandbox.path("core/testbench")).unwrap();
+    sandbox.write("core/.patgen-staging/journal.json", journal);
     std::fs::remove_file(sandbox.path("core/patgen.json")).unwrap();
     sandbox.run("synth core").exits(2, "its writer was killed");
     sandbox.run(&format!("verilog two -o core {LARGE}")).ok();

@@ -188,11 +188,12 @@ impl Bundle {
             .collect();
         let listing = serde_json::json!(names).to_string();
         files.insert(TESTBENCH_LIST.into(), listing.into());
-        publish::publish(&self.folder, |_| {
+        publish::publish(&self.folder, |mut earlier| {
             if Bundle::open(&self.folder)?.manifest.to_json() != self.manifest.to_json() {
                 return Err(self.not_whole(MANIFEST, "was replaced in the meantime"));
             }
-            let earlier = testbench_files(&self.folder);
+            earlier.retain(|name| Path::new(name).starts_with(TESTBENCH));
+            earlier.extend(testbench_files(&self.folder));
             spare_inputs(&self.folder, &earlier, inputs)?;
             Ok(Change { files, earlier })
         })

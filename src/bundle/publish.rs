@@ -21,7 +21,6 @@ const STAGING: &str = ".patgen-staging";
 const JOURNAL: &str = "journal.json";
 
 /// What a folder is to become.
-#[derive(Default)]
 pub struct Change {
     pub files: Files,
     /// The files there now that patgen wrote, and that go.
@@ -34,12 +33,10 @@ pub fn is_unfinished(folder: &Path) -> bool {
 }
 
 /// Makes the change that `plan` gives, which is asked once no other writer has the folder. It is
-/// told of the files that a killed writer left.
-pub fn publish(folder: &Path, plan: impl FnOnce(&[String]) -> Result<Change>) -> Result<()> {
+/// told of the files that a killed writer may have left.
+pub fn publish(folder: &Path, plan: impl FnOnce(Vec<String>) -> Result<Change>) -> Result<()> {
     let _exclusive = Exclusive::take(folder)?;
-    let left_over = read_journal(folder);
-    let mut change = plan(&left_over)?;
-    change.earlier.extend(left_over);
+    let change = plan(read_journal(folder))?;
     check_free(folder, &change)?;
     swap(folder, &change)
 }
@@ -98,15 +95,10 @@ fn stage(staging: &Path, change: &Change) -> Result<()> {
 }
 
 fn rename_all(folder: &Path, staging: &Path, change: &Change) -> Result<()> {
-    let rank = |name: &&String| {
-        let file = name.rsplit('/').next().unwrap_or_default();
-        (
-            [MANIFEST, SOURCE_LIST]
-                .iter()
-                .position(|&key| key == file)
-                .unwrap_or(2),
-            (*name).clone(),
-        )
+    let rank = |&name: &&String| match name.rsplit('/').next() {
+        Some(MANIFEST) => (0, name.clone()),
+        Some(SOURCE_LIST) => (1, name.clone()),
+        _ => (2, name.clone()),
     };
     let is_there =
         |name: &&String| (folder.join(name).symlink_metadata()).is_ok_and(|there| !there.is_dir());

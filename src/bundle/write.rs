@@ -104,7 +104,10 @@ fn within(chip: Option<usize>, name: &str) -> String {
 pub fn write(output: &Path, cores: Vec<Core>, inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut staying = Vec::new();
     publish(output, |left_over| {
-        let mut change = Change::default();
+        let mut change = Change {
+            files: Files::new(),
+            earlier: left_over,
+        };
         for chip in [None].into_iter().chain((0..MAX_CHIPS).map(Some)) {
             let folder = output.join(within(chip, ""));
             let is_wanted = chip.is_none() || cores.iter().any(|core| core.chip == chip);
@@ -125,7 +128,7 @@ pub fn write(output: &Path, cores: Vec<Core>, inputs: &[PathBuf]) -> Result<Vec<
         super::spare_inputs(output, &change.earlier, inputs)?;
         for core in cores {
             let (chip, makefile) = (core.chip, within(core.chip, MAKEFILE));
-            let is_ours = change.earlier.contains(&makefile) || left_over.contains(&makefile);
+            let is_ours = change.earlier.contains(&makefile);
             let files = core
                 .files(!is_ours && output.join(&makefile).exists())
                 .into_iter();

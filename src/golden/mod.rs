@@ -42,8 +42,8 @@ impl Golden {
                 Body::Regex(regex) => regexes.push((pattern.id, regex)),
             }
         }
-        if !regexes.is_empty() {
-            parts.push(Box::new(regexes::Search::new(&regexes)?));
+        for group in regexes.chunks(regexes::GROUP) {
+            parts.push(Box::new(regexes::Search::new(group)?));
         }
         Ok(Self { parts })
     }

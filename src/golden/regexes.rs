@@ -1,4 +1,4 @@
-//! All regexes at once, by the NFA of the `regex-automata` crate, made deterministic as it is walked.
+//! Several regexes at once, by the NFA of the `regex-automata` crate, made deterministic as it is walked.
 //!
 //! The crate's own lazy DFA has states that mean nothing outside one cache, so each flow would need
 //! a cache. Here a state is the set of the NFA's that are under way, which any cache can take up.
@@ -13,8 +13,11 @@ use super::flows::{Resumable, Shared};
 use crate::error::{Error, Result};
 use crate::pattern::{FlowWalker, Hit, PatternId, Regex, Searcher, Walker};
 
+/// The regexes of one automaton. With more, its states are too many to be met twice.
+pub const GROUP: usize = 8;
+
 /// A cache is emptied when it has this many bytes.
-const CACHE_BYTES: usize = 32 << 20;
+const CACHE_BYTES: usize = 2 << 20;
 
 /// A transition that hasn't been worked out.
 const UNKNOWN: u32 = u32::MAX;
@@ -61,7 +64,7 @@ impl Search {
         Ok(Self {
             ids: regexes.iter().map(|(id, _)| *id).collect(),
             first: closure(&nfa, vec![nfa.start_anchored()], true).into(),
-            fresh: bytes.map(|byte| moved(&nfa, &anywhere, byte)).collect(),
+            fresh: (bytes.map(|byte| closure(&nfa, moved(&nfa, &anywhere, byte), false))).collect(),
             caches: Mutex::default(),
             nfa,
         })
@@ -105,7 +108,8 @@ fn closure(nfa: &NFA, mut open: Vec<StateID>, at_start: bool) -> Vec<StateID> {
             _ => {}
         }
     }
-    threads.sort_unstable();
+    threads.reverse();
+    threads.sort();
     threads.dedup();
     threads
 }
@@ -156,14 +160,17 @@ impl Walk<'_> {
     fn explore(&mut self, byte: u8, class: usize) {
         let Search { nfa, fresh, .. } = self.search;
         let threads = self.cache.threads[self.state].clone();
-        let mut open = moved(nfa, &threads, byte);
-        open.extend(&fresh[class]);
+        let mut next = closure(nfa, moved(nfa, &threads, byte), false);
+        next.extend(&fresh[class]);
+        // This sort merges runs that are in order already.
+        next.sort();
+        next.dedup();
         if self.cache.bytes > CACHE_BYTES {
             self.cache = Cache::default();
             self.enter(threads);
         }
         let transition = self.state * fresh.len() + class;
-        self.enter(closure(nfa, open, false).into());
+        self.enter(next.into());
         self.cache.next[transition] = self.state as u32;
     }
 }

@@ -88,7 +88,8 @@ impl Selection {
             (anchors.start, anchors.end) = (true, true);
         }
         let mut form = self.buffer.form;
-        let mut nocase = form == Form::Folded || nocase && form != Form::ColonHex;
+        let mut nocase =
+            matches!(form, Form::Folded | Form::Host) || nocase && form != Form::ColonHex;
         // The parts of the content that each transform was given in one piece, the last one first.
         let mut parts = vec![bytes];
         for transform in self.transforms.iter().rev() {
@@ -102,7 +103,7 @@ impl Selection {
                 Transform::DotPrefix => (parts.iter_mut())
                     .for_each(|part| *part = part.strip_prefix(b".").unwrap_or(part)),
                 Transform::UrlDecode if matches!(form, Form::Packet | Form::Plain) => {
-                    form = Form::Uri
+                    form = Form::Unescaped
                 }
                 Transform::UrlDecode => {
                     parts = cut(parts, |part| part.split(|&byte| needs_escape(byte)))

@@ -180,14 +180,12 @@ impl Builder {
             return None;
         };
         let in_doubt = self.is_in_doubt(index);
-        let travel = match in_doubt {
-            true => self
-                .selection_of(index)
-                .travel(bytes, true, Anchors::default()),
-            false => self
-                .selection_of(index)
-                .travel(bytes, *nocase, content.anchors()),
+        let anchors = match in_doubt {
+            true => Anchors::default(),
+            false => content.anchors(),
         };
+        let selection = self.selection_of(index);
+        let travel = selection.travel(bytes, *nocase || in_doubt, anchors);
         let runs = || travel.runs.iter();
         let keeps_case = *nocase || !travel.nocase || !bytes.iter().any(u8::is_ascii_alphabetic);
         Some(Sought {
@@ -255,6 +253,28 @@ impl Builder {
         terms
     }
 
+    /// Why `terms`, none of them from a buffer, are not the whole rule. `seeks` says whether
+    /// anything must be there.
+    fn shortfall(&self, terms: &[Term], seeks: bool) -> Option<(Class, &'static str)> {
+        let all = || 0..self.contents.len();
+        let wanted = || all().filter(|&index| !self.contents[index].term.negated);
+        let in_buffer = |index: usize| !self.selection_of(index).is_packet();
+        if all().any(|index| self.is_in_doubt(index)) {
+            Some((Class::Candidate, "a content that the core can't follow"))
+        } else if !seeks && wanted().any(|index| self.selection_of(index).is_derived()) {
+            Some((Class::NotCovered, "only content that never travels as such"))
+        } else if terms.is_empty() || !seeks && wanted().next().is_some() {
+            Some((Class::NotCovered, Check::NOTHING_TO_SEEK))
+        } else if wanted().any(in_buffer) {
+            let reason = "a content that doesn't travel as it is written";
+            Some((Class::Candidate, reason))
+        } else if all().any(in_buffer) {
+            Some((Class::Candidate, "a negation within a buffer"))
+        } else {
+            None
+        }
+    }
+
     pub fn finish(mut self) -> Built {
         for content in self.contents.iter_mut().filter(|c| c.starts_buffer) {
             content.place(Place::Depth, Some(content.term.body.characters() as i64));
@@ -272,7 +292,7 @@ impl Builder {
         let best = self.strongest(&sought, joins_lead);
         let wire = best.and_then(|best| Some(sought[best].as_ref()?.spelling.clone()));
         let mut choice = None;
-        for index in indices.clone() {
+        for index in indices {
             if in_buffer(index)
                 && is_sure(index)
                 && joins_lead(index)
@@ -285,28 +305,13 @@ impl Builder {
             }
         }
 
-        let wanted = || (indices.clone()).filter(|&index| !self.contents[index].term.negated);
-        let seeks = choice.is_some() || terms.iter().any(|term| !term.negated);
-        let verdict = if lead.is_some() {
-            Some((Class::RawOnly, "its contents apply to a buffer"))
-        } else if !indices.clone().all(is_sure) {
-            Some((Class::Candidate, "a content that the core can't follow"))
-        } else if !seeks && wanted().any(|index| self.selection_of(index).is_derived()) {
-            Some((Class::NotCovered, "only content that never travels as such"))
-        } else if terms.is_empty() || !seeks && wanted().next().is_some() {
-            Some((Class::NotCovered, Check::NOTHING_TO_SEEK))
-        } else if wanted().any(in_buffer) {
-            Some((
-                Class::Candidate,
-                "a content that doesn't travel as it is written",
-            ))
-        } else if indices.clone().any(in_buffer) {
-            Some((Class::Candidate, "a negation within a buffer"))
-        } else {
-            None
-        };
         let wire_in_doubt = best.is_some_and(|best| !is_sure(best));
-        if let Some((class, reason)) = verdict {
+        let seeks = choice.is_some() || terms.iter().any(|term| !term.negated);
+        let shortfall = match lead {
+            Some(_) => Some((Class::RawOnly, "its contents apply to a buffer")),
+            None => self.shortfall(&terms, seeks),
+        };
+        if let Some((class, reason)) = shortfall {
             self.check.lower(class, reason);
         }
         self.check.conditions.terms = terms;

@@ -24,7 +24,11 @@ pub enum Form {
     /// The same, in one case.
     Folded,
     /// Its `%` escapes are undone.
+    Unescaped,
+    /// The same, on a request's first line.
     Uri,
+    /// A request's host, in one case.
+    Host,
     /// Headers, each rebuilt as `name: value` and CRLF, without the cookies between them.
     Headers,
     /// The names of headers, between line ends.
@@ -59,9 +63,11 @@ impl Form {
     pub fn runs(self, bytes: &[u8], anchors: Anchors) -> Vec<Run> {
         match self {
             Self::Packet | Self::Plain | Self::Folded => vec![Run::of(bytes)],
-            Self::Uri => vec![uri(bytes)],
-            Self::Headers => header_lines(bytes),
-            Self::HeaderNames => header_names(bytes),
+            Self::Unescaped => vec![escaped(bytes, b"")],
+            Self::Uri => vec![escaped(bytes, b"\n")],
+            Self::Host => vec![host(bytes, anchors)],
+            Self::Headers => by_lines(bytes, header_line),
+            Self::HeaderNames => by_lines(bytes, name_line),
             Self::Field(name) => field(name, bytes, anchors),
             Self::DnsName => vec![dns_name(bytes, anchors)],
             Self::CompressedName => bytes.split(|&byte| byte == b'.').map(Run::of).collect(),
@@ -81,11 +87,15 @@ pub fn needs_escape(byte: u8) -> bool {
     byte.is_ascii_control() || b" %+".contains(&byte)
 }
 
-fn uri(bytes: &[u8]) -> Run {
+/// The bytes of `never_bare` can travel only as escapes.
+fn escaped(bytes: &[u8], never_bare: &[u8]) -> Run {
     let mut run = Run::default();
     for &byte in bytes {
         if needs_escape(byte) {
-            let mut forms = vec![vec![byte], format!("%{byte:02x}").into()];
+            let mut forms = vec![format!("%{byte:02x}").into_bytes()];
+            if !never_bare.contains(&byte) {
+                forms.insert(0, vec![byte]);
+            }
             forms.extend((byte == b' ').then(|| b"+".to_vec()));
             run.0.push(Stretch::one_of(&forms, &[]));
         } else {
@@ -95,14 +105,34 @@ fn uri(bytes: &[u8]) -> Run {
     run
 }
 
-/// What follows a header's name. Blanks may stand before the colon.
+/// How blanks before a header's colon start, and those after it but for the usual one.
+const BEFORE_COLON: [&str; 4] = [" :", "  ", " \t", "\t"];
+const AFTER_COLON: [&str; 3] = [":  ", ": \t", ":\t"];
+
+/// What follows a header's name.
 fn colon() -> Stretch {
-    Stretch::one_of(&[":"], &[b" ", b"\t"])
+    Stretch::one_of(&[":"], &BEFORE_COLON)
 }
 
 /// What stands between a header's name and its value.
 fn separator() -> Stretch {
-    Stretch::one_of(&[": ", ":"], &[b":  ", b": \t", b":\t", b" ", b"\t"])
+    Stretch::one_of(&[": ", ":"], &[&BEFORE_COLON[..], &AFTER_COLON].concat())
+}
+
+/// A host's name follows that of its header, a URI's scheme, or `CONNECT`.
+fn host(bytes: &[u8], anchors: Anchors) -> Run {
+    let mut run = Run::default();
+    if anchors.start && bytes.len() <= SHORT {
+        let odd = BEFORE_COLON.iter().chain(&AFTER_COLON);
+        let odd: Vec<_> = odd.map(|blanks| format!("\nhost{blanks}")).collect();
+        let odd: Vec<_> = odd.iter().map(String::as_str).collect();
+        run.0.push(Stretch::one_of(
+            &["\nhost: ", "\nhost:", "://", "connect "],
+            &odd,
+        ));
+    }
+    run.extend(bytes);
+    run
 }
 
 /// The first byte after a header's value.
@@ -110,18 +140,22 @@ fn value_end() -> Stretch {
     Stretch::one_of(&["\r", "\n", " ", "\t"], &[])
 }
 
-/// The parts of some headers between line ends, each with whether it starts its line, and ends it.
-fn lines(bytes: &[u8]) -> impl Iterator<Item = (&[u8], Anchors)> {
+/// A run for each part of some headers between line ends, by whether it starts its line and ends it.
+fn by_lines(bytes: &[u8], run_of: fn(&[u8], Anchors) -> Run) -> Vec<Run> {
     let parts: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
-    let last = parts.len() - 1;
-    parts.into_iter().enumerate().map(move |(index, part)| {
-        let line = part.strip_suffix(b"\r");
+    let mut runs = Vec::new();
+    for (index, part) in parts.iter().enumerate() {
+        let line = part.strip_suffix(b"\r").unwrap_or(part);
         let anchors = Anchors {
             start: index > 0,
-            end: line.is_some() || index < last,
+            end: line.len() < part.len() || index + 1 < parts.len(),
         };
-        (line.unwrap_or(part), anchors)
-    })
+        runs.extend((!line.is_empty()).then(|| run_of(line, anchors)));
+    }
+    if runs.is_empty() {
+        runs.push(Run::of(b"\n"));
+    }
+    runs
 }
 
 fn header_name(name: &[u8], starts_line: bool) -> Stretch {
@@ -131,52 +165,32 @@ fn header_name(name: &[u8], starts_line: bool) -> Stretch {
     }
 }
 
-fn header_lines(bytes: &[u8]) -> Vec<Run> {
-    let line = |(line, anchors): (&[u8], Anchors)| {
-        let mut run = Run::default();
-        let name_length = line.iter().position(|&byte| byte == b':');
-        match line.split_at(name_length.unwrap_or(0)) {
-            (name, [b':', rest @ ..]) if matches!(rest, [] | [b' ', ..]) => {
-                run.0
-                    .extend((!name.is_empty()).then(|| header_name(name, anchors.start)));
-                run.0.push(if rest.is_empty() {
-                    colon()
-                } else {
-                    separator()
-                });
-                run.extend(rest.get(1..).unwrap_or_default());
-            }
-            _ if anchors.start => run.extend(&[b"\n", line].concat()),
-            // A first space may be the one that the IDS put after a colon.
-            _ => run.extend(line.strip_prefix(b" ").unwrap_or(line)),
+fn header_line(line: &[u8], anchors: Anchors) -> Run {
+    let mut run = Run::default();
+    let name_length = line.iter().position(|&byte| byte == b':');
+    match line.split_at(name_length.unwrap_or(0)) {
+        (name, [b':', rest @ ..]) if matches!(rest, [] | [b' ', ..]) => {
+            run.0
+                .extend((!name.is_empty()).then(|| header_name(name, anchors.start)));
+            run.0.push(if rest.is_empty() {
+                colon()
+            } else {
+                separator()
+            });
+            run.extend(rest.get(1..).unwrap_or_default());
         }
-        run.0.extend(anchors.end.then(value_end));
-        run
-    };
-    let mut runs: Vec<_> = lines(bytes)
-        .filter(|line| !line.0.is_empty())
-        .map(line)
-        .collect();
-    if runs.is_empty() {
-        runs.push(Run::of(b"\n"));
+        _ if anchors.start => run.extend(&[b"\n", line].concat()),
+        // A first space may be the one that the IDS put after a colon.
+        _ => run.extend(line.strip_prefix(b" ").unwrap_or(line)),
     }
-    runs
+    run.0.extend(anchors.end.then(value_end));
+    run
 }
 
-fn header_names(bytes: &[u8]) -> Vec<Run> {
-    let name = |(name, anchors): (&[u8], Anchors)| {
-        let mut run = Run(vec![header_name(name, anchors.start)]);
-        run.0.extend(anchors.end.then(colon));
-        run
-    };
-    let mut runs: Vec<_> = lines(bytes)
-        .filter(|line| !line.0.is_empty())
-        .map(name)
-        .collect();
-    if runs.is_empty() {
-        runs.push(Run::of(b"\n"));
-    }
-    runs
+fn name_line(name: &[u8], anchors: Anchors) -> Run {
+    let mut run = Run(vec![header_name(name, anchors.start)]);
+    run.0.extend(anchors.end.then(colon));
+    run
 }
 
 fn field(name: &str, bytes: &[u8], anchors: Anchors) -> Vec<Run> {

@@ -204,6 +204,7 @@ fn bad_input_gets_file_line_and_cause() {
             "no (",
         ),
         ("\nalert tcp any any (content:\"a\";)".into(), "not a rule"),
+        (second("sid:1;").replace(' ', "\u{a0}"), "no-break spaces"),
         (rule("sid:1;") + "stray words", "not a rule"),
         (rule("sid:1;") + "include other.rules", "include"),
         ("patterns:\n  - txet: a".into(), "unknown key"),

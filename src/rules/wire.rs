@@ -29,7 +29,7 @@ pub enum Stretch {
     /// One of the `forms`, in either case; or else any bytes that start with one of the `odd` ones.
     Varying {
         forms: Vec<Vec<u8>>,
-        odd: &'static [&'static [u8]],
+        odd: Vec<Vec<u8>>,
     },
 }
 
@@ -48,9 +48,11 @@ pub struct Spelling {
 }
 
 impl Stretch {
-    pub fn one_of<T: AsRef<[u8]>>(forms: &[T], odd: &'static [&'static [u8]]) -> Self {
-        let forms = forms.iter().map(|form| form.as_ref().to_vec()).collect();
-        Self::Varying { forms, odd }
+    pub fn one_of(forms: &[impl AsRef<[u8]>], odd: &[&str]) -> Self {
+        Self::Varying {
+            forms: forms.iter().map(|form| form.as_ref().into()).collect(),
+            odd: odd.iter().map(|&start| start.into()).collect(),
+        }
     }
 
     /// Its bytes and whether their case is free, if it has only one form.
@@ -111,8 +113,8 @@ impl Run {
 
     /// Whether the run has these bytes in one piece.
     pub fn holds(&self, bytes: &[u8]) -> bool {
-        let holds = |own: &[u8]| memchr::memmem::find(own, bytes).is_some();
-        (self.0.iter().filter_map(Stretch::literal)).any(|(own, _)| own == bytes || holds(own))
+        let holds = |own: &[u8]| own == bytes || memchr::memmem::find(own, bytes).is_some();
+        (self.0.iter().filter_map(Stretch::literal)).any(|(own, _)| holds(own))
     }
 
     /// The spelling of every part of the run that has few enough.
@@ -148,7 +150,7 @@ impl Spelling {
             };
         }
         if let Some(length @ ..RARE_LENGTH) = ended.iter().map(Vec::len).min() {
-            strength = strength.min(length - 1);
+            strength = strength.min(length);
         }
         let has_terms = stretches.iter().any(|stretch| stretch.literal().is_some());
         let adds_to_terms = !ended.is_empty() || !has_terms;
@@ -183,10 +185,10 @@ impl Spelling {
 }
 
 /// Each of the `starts`, followed by each of the `endings`.
-fn product(starts: &[Vec<u8>], endings: &[impl AsRef<[u8]>]) -> Vec<Vec<u8>> {
+fn product(starts: &[Vec<u8>], endings: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let mut all = Vec::new();
     for start in starts {
-        all.extend((endings.iter()).map(|ending| [start, ending.as_ref()].concat()));
+        all.extend((endings.iter()).map(|ending| [&start[..], ending].concat()));
     }
     all
 }

@@ -53,11 +53,15 @@ impl Draw {
         let random = &mut Rng::with_seed(seed);
         let engine = pick(random, &engines());
         // The widest cores take Icarus longest, so they are the rarest.
-        let width = match random.u8(..25) {
+        let width = match random.u8(..40) {
             0 => pick(random, &[32, 64]),
-            _ => pick(random, &[1, 1, 2, 2, 4, 4, 8, 16]),
+            _ => pick(random, &[1, 1, 1, 2, 2, 2, 4, 4, 4, 8, 16]),
         };
-        let channels = pick(random, &[1, 1, 1, 1, 2, 3]);
+        let loadable = random.u8(..4) == 0;
+        // A TCAM in RAM has every bit of its key in every slot, and a large one takes minutes.
+        let is_tcam_in_ram = loadable && engine == "tcam";
+        let width = if is_tcam_in_ram { width.min(4) } else { width };
+        let channels = pick(random, &[1, 1, 1, 1, 1, 1, 2, 2, 3]);
         let kind = pick(
             random,
             &[
@@ -72,6 +76,11 @@ impl Draw {
             "--report {}",
             pick(random, &["every", "every", "first", "rules"])
         )];
+        let target = match is_tcam_in_ram {
+            true => "ecp5-85k -m 1",
+            false => pick(random, &["generic", "ecp5-85k", "ice40-hx8k", "xc7a200t"]),
+        };
+        flags.push(format!("--allow-oversize --target {target}"));
         let is_framed = random.u8(..3) == 0;
         for (one_in, flag) in [
             (1, is_framed.then(|| "--framing ethernet".into())),
@@ -91,7 +100,7 @@ impl Draw {
             width,
             channels,
             may_drop: random.bool(),
-            loadable: random.u8(..4) == 0,
+            loadable,
             kind,
             groups: pick(random, &[0, 0, 0, 1, 3]),
             flags,

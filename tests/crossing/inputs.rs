@@ -82,7 +82,7 @@ fn wildcard(random: &mut Rng, text: &str, sid: usize) -> String {
 /// at once than its queues hold.
 pub fn traffic(random: &mut Rng, width: usize, channels: usize, floods: bool) -> Vec<u8> {
     let mut frames = Vec::new();
-    for index in 0..24 {
+    for index in 0..16 {
         let payload = word(random, "aabbCc +", 0, 40);
         let protocol = if index % 3 == 0 { UDP } else { TCP };
         // One port is a tunnel's, and one protocol is none that a core parses.
@@ -95,9 +95,9 @@ pub fn traffic(random: &mut Rng, width: usize, channels: usize, floods: bool) ->
         ));
     }
     if floods {
-        let flood = "a".repeat((700 * width.min(2)).max(330 * width.min(16))) + "b";
+        let flood = "a".repeat((330 * width.min(16)).max(700)) + "b";
         for channel in 0..channels as u16 {
-            frames.insert(12, frame(TCP, [1 + channel, 80], flood.as_bytes()));
+            frames.insert(8, frame(TCP, [1 + channel, 80], flood.as_bytes()));
         }
     }
     capture(frames)

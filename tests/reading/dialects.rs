@@ -26,6 +26,24 @@ fn a_file_s_dialect_is_told_from_its_rules() {
 }
 
 #[test]
+fn a_rule_of_another_dialect_than_its_file_s_is_read_in_its_own() {
+    let rules = [
+        r#"http.uri; content:"x";"#,
+        r#"dns.query; content:"y";"#,
+        r#"content:"a\x42";"#,
+    ];
+    let numbered = (1..)
+        .zip(rules)
+        .map(|(sid, options)| rule(options).replace("sid:1", &format!("sid:{sid}")));
+    let sandbox = Sandbox::with_rules(&numbered.collect::<String>());
+    sandbox.write("input", "aB");
+    assert_eq!(names(&sandbox, ""), ["1:3"]);
+    sandbox
+        .run("check rules")
+        .exits(0, "rules:3: this is read as a rule for Snort 3");
+}
+
+#[test]
 fn the_same_words_mean_what_each_dialect_says() {
     // Whether Snort 2, Snort 3 and Suricata match, and whether a file that fits them all does.
     for (options, input, expected) in [
@@ -137,12 +155,17 @@ fn ports_follow_the_dialect_its_services_and_its_configuration() {
         "braces.yaml",
         "vars:\n  port-groups: {A_PORTS: \"1:2\",\n    HTTP_PORTS: \"[9,8080]\"}\n",
     );
+    sandbox.write(
+        "bare.yaml",
+        "vars:\n  port-groups: {A_PORTS: [1,2], HTTP_PORTS: [9,8080]}\n",
+    );
     for (options, flags, packets) in [
         (r#"content:"a";"#, "", "0"),
         (r#"content:"a";"#, "--dialect snort2", "01"),
         (r#"content:"a",nocase;"#, "", "01"),
         (r#"content:"a",nocase;"#, "--port-vars defaults.lua", "02"),
         (r#"content:"a";"#, "--port-vars braces.yaml", "12"),
+        (r#"content:"a";"#, "--port-vars bare.yaml", "12"),
         (r#"content:"a"; service:http;"#, "", "012"),
         (r#"http_uri; content:"a";"#, "", "012"),
         (

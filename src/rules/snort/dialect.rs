@@ -19,6 +19,16 @@ pub enum Dialect {
     Suricata,
 }
 
+impl Dialect {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Snort2 => "Snort 2",
+            Self::Snort3 => "Snort 3",
+            Self::Suricata => "Suricata",
+        }
+    }
+}
+
 /// Of several that fit, the first settles what can't be read in all their ways at once.
 const PREFERRED: [Dialect; 3] = [Dialect::Suricata, Dialect::Snort2, Dialect::Snort3];
 

@@ -162,26 +162,26 @@ const TABLE: &[(Dialects, Role, &str)] = {
     (SNORT2, after_content(Plain, Http), "http_raw_cookie"),
     (SURICATA, after_content(Plain, Request), "http_raw_host"),
     (SURICATA, after_content(Plain, Response), "http_server_body"),
-    (SURICATA, after_content(Folded, Request), "http_host"),
+    (SURICATA, after_content(Host, Request), "http_host"),
     (SURICATA, after_content(Field("\nuser-agent"), Request), "http_user_agent"),
 
     // HTTP in Snort 3, which also undoes the escapes of a form's body.
-    (SNORT3, Role::Sticky(URI), "http_param http_uri"),
-    (SNORT3, sticky(Uri, Request), "http_client_body"),
+    (SNORT3, Role::Sticky(URI), "http_uri"),
+    (SNORT3, sticky(Unescaped, Request), "http_client_body http_param"),
     (SNORT3, sticky(Plain, Request), "http_method http_raw_request http_raw_uri http_true_ip"),
     (SNORT3, sticky(Plain, Response), "http_raw_status http_stat_code http_stat_msg"),
     (SNORT3, sticky(Plain, Http), "http_cookie http_raw_body http_raw_cookie http_raw_header http_raw_trailer \
         http_version"),
     (SNORT3, sticky(Headers, Http), "http_header http_trailer"),
 
-    // HTTP in Suricata. A host may stand in the URI in place of its header.
+    // HTTP in Suricata.
     (SURICATA, Role::Sticky(URI), "http.uri"),
     (SURICATA, sticky(Plain, Request), "http.host.raw http.method http.request_body http.request_line \
         http.uri.raw http_request_line"),
     (SURICATA, sticky(Plain, Response), "http.response_body http.response_line http.stat_code http.stat_msg \
         http_response_line"),
     (SURICATA, sticky(Plain, Http), "http.header.raw http.protocol http_protocol"),
-    (SURICATA, sticky(Folded, Request), "http.host"),
+    (SURICATA, sticky(Host, Request), "http.host"),
     (SURICATA, sticky(Headers, Http), "http.header http.start http_start"),
     (SURICATA, sticky(Headers, Request), "http.request_header http_request_header"),
     (SURICATA, sticky(Headers, Response), "http.response_header http_response_header"),

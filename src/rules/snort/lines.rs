@@ -42,6 +42,9 @@ const SETTINGS: [&str; 11] = [
 /// The text of the statement that stands for a comment which is never closed.
 pub const OPEN_COMMENT: &[u8] = b"/*";
 
+/// What a web page has for a space, and leaves in a rule that is copied from it.
+pub const NO_BREAK_SPACE: &str = "\u{a0}";
+
 /// Where a file may have comments.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
@@ -90,6 +93,9 @@ pub fn has_direction(header: &[u8]) -> bool {
 pub fn resembles_rule(text: &[u8]) -> bool {
     let header = header(text);
     let options = &text[header.len()..];
+    let header = &String::from_utf8_lossy(header)
+        .replace(NO_BREAK_SPACE, " ")
+        .into_bytes();
     let keyword = |key: &&[u8]| options.windows(key.len()).any(|window| window == *key);
     let marks = [
         starts_with_action(header),

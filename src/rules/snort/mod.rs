@@ -128,9 +128,17 @@ impl<'a> Reader<'a> {
                 Outcome::Unused(Omission::CommentedOut),
             );
         }
-        options
-            .and_then(|options| self.live_entry(statement, &options, dialects, source))
-            .unwrap_or_else(|cause| Entry::new(statement.line, None, Outcome::Invalid(cause)))
+        let entry =
+            options.and_then(|options| self.live_entry(statement, &options, dialects, source));
+        let mut entry =
+            entry.unwrap_or_else(|cause| Entry::new(statement.line, None, Outcome::Invalid(cause)));
+        if !file.meets(dialects) {
+            let (own, usual) = (dialects.first().name(), file.first().name());
+            entry.warning.get_or_insert_with(|| {
+                format!("this is read as a rule for {own}, and the file's others for {usual}")
+            });
+        }
+        entry
     }
 
     fn live_entry(

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::dialect::Dialects;
 use super::keywords::{Keyword, Role};
 use super::lines::{
-    OPEN_COMMENT, closing_parenthesis, has_direction, header, starts_with_action, words,
+    NO_BREAK_SPACE, OPEN_COMMENT, closing_parenthesis, has_direction, header, starts_with_action,
+    words,
 };
 use super::quotes::{find_unescaped, quotes, snort3_option_end};
 use crate::pattern::text::excerpt;
@@ -167,6 +168,9 @@ fn check_header(header: &[u8]) -> Result<(), String> {
     let first = words(header).next().unwrap_or_default();
     if first == b"include" {
         return Err("include is not followed: give that file on the command line".into());
+    }
+    if memchr::memmem::find(header, NO_BREAK_SPACE.as_bytes()).is_some() {
+        return Err("the rule has no-break spaces, as from a web page: write plain ones".into());
     }
     if first.starts_with(OPEN_COMMENT) {
         return Err("a comment is never closed, or the dialect has no such comments".into());

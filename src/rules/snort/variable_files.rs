@@ -46,10 +46,11 @@ fn port_groups(mut lines: impl Iterator<Item = (usize, String)>) -> Vec<Definiti
     let inside = lines.take_while(|(_, line)| line.trim().is_empty() || indent(line) > outer);
     let mut found = Vec::new();
     for (number, line) in [(number, rest)].into_iter().chain(inside) {
-        let mut quoted = false;
+        let (mut quoted, mut brackets) = (false, 0);
         let separates = |c: char| {
-            quoted ^= matches!(c, '"' | '\'' | '[' | ']') && !(quoted && matches!(c, '[' | ']'));
-            !quoted && matches!(c, ',' | '{' | '}')
+            quoted ^= matches!(c, '"' | '\'');
+            brackets += i32::from(c == '[') - i32::from(c == ']');
+            !quoted && brackets == 0 && matches!(c, ',' | '{' | '}')
         };
         let entries = line
             .split(separates)

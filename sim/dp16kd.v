@@ -1,7 +1,7 @@
 // The ECP5's block RAM, for simulating a netlist: Yosys declares it, but gives
-// it no behaviour. Only what Yosys infers is modelled: no output register, and
-// rising edges. A word that is read as it is written reads as its inverse,
-// since the real RAM leaves that undefined.
+// it no behaviour. Only what Yosys infers is modelled: no output register, rising
+// edges, and a reset that needs no clock enable. A word that is read as it is
+// written reads as its inverse, since the real RAM leaves that undefined.
 //
 // The RAM is 1024 rows of 18 bits. Narrow modes don't use bits 8 and 17.
 module DP16KD #(
@@ -55,15 +55,19 @@ module DP16KD #(
     localparam WIDE_A = DATA_WIDTH_A == 36;
     localparam WIDE_B = DATA_WIDTH_B == 36;
 
-    wire write_a = CEA && (WEA || WIDE_A);
-    wire write_b = CEB && WEB && !WIDE_A && !WIDE_B;
+    // From 18 bits up, the low address bits enable each 9 bits of a write.
+    function enables(input integer width, input [3:0] address);
+        enables = width == 36 ? |address : width == 18 ? |address[1:0] : 1'b1;
+    endfunction
+
+    wire write_a = CEA && (WEA || WIDE_A) && enables(DATA_WIDTH_A, address_A[3:0]);
+    wire write_b = CEB && WEB && !WIDE_A && !WIDE_B && enables(DATA_WIDTH_B, address_B[3:0]);
     wire same = address_A >> $clog2(DATA_WIDTH_A / 9 * 8 + DATA_WIDTH_A % 9)
              == address_B >> $clog2(DATA_WIDTH_B / 9 * 8 + DATA_WIDTH_B % 9);
 
     task write(input integer width, input [13:0] address, input [35:0] data);
         integer index;
         for (index = 0; index < width; index = index + 1) begin
-            // From 18 bits up, the low address bits enable each 9 bits.
             if (width < 18 || address[index / 9]) begin
                 rows[width == 36 ? {address[13:5], index >= 18} : address[13:4]]
                     [lowest(width, address[3:0]) + index % 18] <= data[index];
@@ -91,17 +95,17 @@ module DP16KD #(
         if (WIDE_B) begin : g_wide
             always @(posedge CLKB) begin
                 word_b = read(36, address_B, write_a && same);
-                if (CEB) {out_B, out_A} <= RSTB ? 36'd0 : word_b;
+                if (CEB || RSTB) {out_B, out_A} <= RSTB ? 36'd0 : word_b;
             end
         end else begin : g_narrow
             always @(posedge CLKA) begin
                 word_a = read(DATA_WIDTH_A, address_A, write_b && same);
-                if (CEA && !write_a) out_A <= RSTA ? 18'd0 : word_a[17:0];
+                if (CEA && !write_a || RSTA) out_A <= RSTA ? 18'd0 : word_a[17:0];
             end
 
             always @(posedge CLKB) begin
                 word_b = read(DATA_WIDTH_B, address_B, write_a && same);
-                if (CEB && !write_b) out_B <= RSTB ? 18'd0 : word_b[17:0];
+                if (CEB && !write_b || RSTB) out_B <= RSTB ? 18'd0 : word_b[17:0];
             end
         end
     endgenerate

@@ -225,7 +225,7 @@ impl Memory {
         self.slices(top, target).into_iter().map(image).collect()
     }
 
-    /// Takes its words from the images of a loadable core, if they have its shape.
+    /// Takes its words from a core's images, if they have its shape.
     pub fn restore(
         &mut self,
         top: &str,
@@ -233,16 +233,17 @@ impl Memory {
         images: &BTreeMap<String, Vec<u8>>,
     ) -> Option<()> {
         for (name, low, bits) in self.slices(top, target) {
-            let (depth, mut address, mut word) = (self.depth(), 0, None);
-            for &byte in images.get(&name)?.iter().chain(b"\n") {
-                if !byte.is_ascii_whitespace() {
-                    word = Some(word.unwrap_or(0) << 4 | u64::from(nibble(byte)?));
-                } else if let Some(word) = word.take() {
-                    (address < depth).then(|| self.set_field(address, low, bits, word))?;
-                    address += 1;
+            let words = images.get(&name)?.split(u8::is_ascii_whitespace);
+            let mut words = words.filter(|word| !word.is_empty());
+            for address in 0..self.depth() {
+                let mut limbs = words.next()?.rchunks(16);
+                for from in (0..bits).step_by(64) {
+                    let append = |limb: u64, &digit| Some(limb << 4 | u64::from(nibble(digit)?));
+                    let limb = (limbs.next().unwrap_or_default().iter()).try_fold(0, append)?;
+                    self.set_field(address, low + from, (bits - from).min(64), limb);
                 }
             }
-            (address == depth).then_some(())?;
+            words.next().is_none().then_some(())?;
         }
         Some(())
     }

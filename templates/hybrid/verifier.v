@@ -63,26 +63,25 @@ module {= top =}_verifier #(
         if (write_reg && tail_reg[0]) odd[tail_reg[RING_BITS-1:1]] <= late_data;
     end
 
-    wire        space, notes_room;
+    wire        space, notes_room, note_valid;
     wire [15:0] missing;
 
-    assign {room, row_ready} = {room_reg, space};
+    assign {room, row_ready} = {room_reg, space && note_valid};
 
     generate
         if (PREFIX > 0) begin : g_flows
-            wire unused_valid;
-            reg  first_reg;
+            reg first_reg;
 
             always @(posedge clk) first_reg <= rst || (take ? in_last : first_reg);
 
             {= top =}_fifo #(.WIDTH(16), .DEPTH_BITS(RING_BITS), .SLACK(4)) notes (
                 .clk(clk), .rst(rst), .room(notes_room), .push(take && first_reg), .in_data(in_missing),
-                .out_valid(unused_valid), .out_ready(row_valid && space && row_last), .out_data(missing)
+                .out_valid(note_valid), .out_ready(row_valid && space && row_last), .out_data(missing)
             );
         end else begin : g_packets
             wire unused = &{1'b0, in_last, in_missing};
 
-            assign {notes_room, missing} = 17'h10000;
+            assign {notes_room, note_valid, missing} = 18'h30000;
         end
     endgenerate
 
@@ -102,7 +101,7 @@ module {= top =}_verifier #(
     reg [ROW_BITS-1:0]   row2_reg;
 
     always @(posedge clk) begin
-        {valid1_reg, last1_reg, end1_reg, row1_reg} <= {row_valid && space, row_last, row_end, row};
+        {valid1_reg, last1_reg, end1_reg, row1_reg} <= {row_valid && row_ready, row_last, row_end, row};
         known1_reg <= {1'b0, row_end[15:0]} - {1'b0, missing};
 
         {valid2_reg, last2_reg, end2_reg, row2_reg} <= {valid1_reg, last1_reg, end1_reg - PREFIX, row1_reg};

@@ -24,12 +24,14 @@ module {= top =}_admission #(
     output wire                 note_valid,
     input  wire                 note_ready,
     output wire [33:0]          note,
-    output wire                 crowded
+    output wire                 crowded,
+    // A note is queued, though it may not have reached the queue's output.
+    output wire                 noted
 );
 
     localparam LAST = 8*BYTES + COUNT_BITS;
 
-    reg                 first_reg, dropping_reg, push_reg, noting_reg, out_reg, lost_reg, crowded_reg;
+    reg                 first_reg, dropping_reg, push_reg, noting_reg, out_reg, lost_reg, crowded_reg, noted_reg;
     reg [31:0]          length_reg;
     reg [BEAT_BITS-1:0] beat_reg;
     reg [DEPTH_BITS:0]  notes_reg;
@@ -52,13 +54,14 @@ module {= top =}_admission #(
         end
         if (noting_reg != (note_valid && note_ready)) notes_reg <= noting_reg ? notes_reg + 1'b1 : notes_reg - 1'b1;
         crowded_reg <= notes_reg[DEPTH_BITS] || &notes_reg[DEPTH_BITS-1:6];
+        noted_reg <= |notes_reg;
         if (rst) begin
             first_reg <= 1'b1;
-            {push_reg, noting_reg, notes_reg, crowded_reg} <= 0;
+            {push_reg, noting_reg, notes_reg, crowded_reg, noted_reg} <= 0;
         end
     end
 
-    assign crowded = crowded_reg;
+    assign {crowded, noted} = {crowded_reg, noted_reg};
 
     {= top =}_fifo #(.WIDTH(BEAT_BITS), .DEPTH_BITS(DEPTH_BITS), .SLACK(4)) buffer (
         .clk(clk), .rst(rst), .room(room), .push(push_reg), .in_data(beat_reg),

@@ -160,14 +160,14 @@ module {= top =}_channel #(
 {%- endif %}
 {%- if shape.admits %}
 
-    wire        account_valid, account_ready, crowded;
+    wire        account_valid, account_ready, crowded, accounted;
     wire [33:0] account;
     {= core.chain.declare("admitted", "BEAT_BITS") =}
 
     {= top =}_admission #(.BYTES(BYTES), .SIDE_BITS(SIDE_BITS), .DEPTH_BITS({= shape.queue_bits =})) admission (
         {= core.chain.ports() =},
         .doubt(doubt), .refuse(refuse), .broken(broken),
-        .note_valid(account_valid), .note_ready(account_ready), .note(account), .crowded(crowded)
+        .note_valid(account_valid), .note_ready(account_ready), .note(account), .crowded(crowded), .noted(accounted)
     );
 {%- endif %}
 {%- if !settings.groups.is_empty() %}
@@ -346,7 +346,7 @@ module {= top =}_channel #(
 
     {= top =}_settlement #(.ID_BITS(ID_BITS), .RECORDS(RECORDS), .RULES({= u8::from(core.reports_rules()) =})) settlement (
         {= core.chain.ports() =},
-        .note_valid(account_valid), .note_ready(account_ready), .note(account), .crowded(crowded)
+        .note_valid(account_valid), .note_ready(account_ready), .note(account), .crowded(crowded), .noted(accounted)
     );
 {%- endif %}
 

@@ -19,6 +19,7 @@ module {= top =}_settlement #(
     output wire                 note_ready,
     input  wire [33:0]          note,
     input  wire                 crowded,
+    input  wire                 noted,
     output wire                 out_valid,
     input  wire                 out_ready,
     output wire [BEAT_BITS-1:0] out_data
@@ -32,7 +33,8 @@ module {= top =}_settlement #(
     wire last = in_data[BEAT_BITS-1];
     wire kept_out = note[33];
     wire at_once = note_valid && (kept_out || crowded);
-    wire passes = in_valid && !owing_reg && (!last && RULES == 0 || note_valid);
+    // A hit needs no note while its packet still comes in, but may not overtake that of one kept out.
+    wire passes = in_valid && !owing_reg && (!last && RULES == 0 && !noted || note_valid);
     wire closes = at_once || passes && last;
     wire borrow = room && at_once && !kept_out;
     wire repay = owing_reg && in_valid && last;

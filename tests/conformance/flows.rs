@@ -82,6 +82,25 @@ fn a_pattern_cut_anywhere_is_found_once_by_every_engine() {
 }
 
 #[test]
+fn a_packet_that_waits_behind_a_flood_is_matched_from_its_first_byte() {
+    let sandbox = Sandbox::with_rules("abababab\nbabababa\nababababab\nbababababa");
+    let packets = [(1, 5), (2, 100), (1, 5), (2, 100), (1, 5)];
+    let frames = packets.map(|(port, pairs)| frame(6, [port, 80], &b"ab".repeat(pairs)));
+    sandbox.write("flood", capture(frames));
+    for engine in engines() {
+        let build = format!("verilog rules --flows 2 --engine {engine}");
+        sandbox.run(&build).ok();
+        let simulated = sandbox.run("sim --simulator icarus --input flood").ok();
+        let matches = |bytes: usize| (bytes - 7) + (bytes - 9);
+        assert_eq!(
+            simulated.stdout.lines().count(),
+            matches(30) + matches(400),
+            "{engine}"
+        );
+    }
+}
+
+#[test]
 fn flows_alternate_with_no_idle_cycle() {
     let sandbox = Sandbox::with_rules("needle");
     sandbox.write(

@@ -268,6 +268,20 @@ fn a_flood_never_stalls_an_engine_of_varying_pace_that_may_drop() {
 }
 
 #[test]
+fn a_match_never_goes_to_the_packet_that_was_kept_out_before_it() {
+    let sandbox = Sandbox::with_rules("a\naa");
+    let flags = "--bytes-per-cycle 4 --queue-depth 256 --overflow drop --pipeline 1";
+    sandbox
+        .run(&format!("verilog rules --engine tcam {flags}"))
+        .ok();
+    // The first packet fills the buffer, which has room again after the second.
+    let inputs = sandbox.packets(&[vec![b'a'; 1380], vec![b'.'; 100], vec![b'a']]);
+    let simulated = sandbox.run_with("sim --simulator icarus --stats stats --input", &inputs);
+    assert!(simulated.ok().stdout.ends_with("\n2\t1\t0\ta\n"));
+    assert_eq!(sandbox.json("stats")["lost_packets"], 2);
+}
+
+#[test]
 fn the_manifest_gives_the_latency() {
     let sandbox = Sandbox::with_rules("a\nneedle");
     sandbox.write("input", "x");

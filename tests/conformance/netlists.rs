@@ -90,7 +90,7 @@ fn a_netlist_takes_an_update_under_traffic() {
         "traffic",
         capture((0..60).map(|_| frame(6, [1, 2], b"alpha beta gamma"))),
     );
-    let flags = "--engine hybrid --loadable --max-length 15";
+    let flags = "--engine bitsplit --loadable --max-length 7 --max-ids 7";
     let lines = simulated(
         &sandbox,
         flags,

@@ -53,15 +53,16 @@ impl Draw {
         let random = &mut Rng::with_seed(seed);
         let engine = pick(random, &engines());
         // The widest cores take Icarus longest, so they are the rarest.
-        let width = match random.u8(..40) {
-            0 => pick(random, &[32, 64]),
-            _ => pick(random, &[1, 1, 1, 2, 2, 2, 4, 4, 4, 8, 16]),
+        let width = match random.u8(..20) {
+            0 => pick(random, &[16, 16, 32, 64]),
+            _ => pick(random, &[1, 1, 1, 2, 2, 2, 4, 4, 4, 8]),
         };
         let loadable = random.u8(..4) == 0;
         // A TCAM in RAM has every bit of its key in every slot, and a large one takes minutes.
         let is_tcam_in_ram = loadable && engine == "tcam";
         let width = if is_tcam_in_ram { width.min(4) } else { width };
         let channels = pick(random, &[1, 1, 1, 1, 1, 1, 2, 2, 3]);
+        let channels = if width > 8 { 1 } else { channels };
         let kind = pick(
             random,
             &[

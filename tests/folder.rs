@@ -19,7 +19,7 @@ fn the_manifest_has_the_settings_patterns_and_rules() {
     manifest
         .as_object_mut()
         .unwrap()
-        .retain(|key, _| !["estimate", "patgen_version"].contains(&key.as_str()));
+        .retain(|key, _| !["estimate", "patgen_version", "stamps"].contains(&key.as_str()));
     insta::assert_snapshot!(format!("{manifest:#}"));
 }
 

@@ -48,21 +48,36 @@ fn pick<T: Clone>(random: &mut Rng, choices: &[T]) -> T {
     choices[random.usize(..choices.len())].clone()
 }
 
+/// A width and a number of channels. Icarus's time grows with both, and with the `effort` of floods
+/// and updates, up to minutes; so the slow draws are rare.
+fn size(random: &mut Rng, effort: usize) -> (usize, usize) {
+    loop {
+        let width = match random.u8(..16) {
+            0 => pick(random, &[32, 64]),
+            _ => pick(random, &[1, 1, 1, 2, 2, 2, 4, 4, 4, 8, 8, 16]),
+        };
+        let channels = pick(random, &[1, 1, 1, 1, 1, 2, 2, 3]);
+        let one_in = match width * channels * effort {
+            ..=16 => 1,
+            17..=64 => 10,
+            _ => 100,
+        };
+        if random.u8(..one_in) == 0 {
+            return (width, channels);
+        }
+    }
+}
+
 impl Draw {
     pub fn new(seed: u64) -> Self {
         let random = &mut Rng::with_seed(seed);
         let engine = pick(random, &engines());
-        // The widest cores take Icarus longest, so they are the rarest.
-        let width = match random.u8(..20) {
-            0 => pick(random, &[16, 16, 32, 64]),
-            _ => pick(random, &[1, 1, 1, 2, 2, 2, 4, 4, 4, 8]),
-        };
-        let loadable = random.u8(..4) == 0;
+        let (may_drop, loadable) = (random.bool(), random.u8(..4) == 0);
+        let effort = if may_drop { 4 } else { 1 } * if loadable { 2 } else { 1 };
+        let (width, channels) = size(random, effort);
         // A TCAM in RAM has every bit of its key in every slot, and a large one takes minutes.
         let is_tcam_in_ram = loadable && engine == "tcam";
         let width = if is_tcam_in_ram { width.min(4) } else { width };
-        let channels = pick(random, &[1, 1, 1, 1, 1, 1, 2, 2, 3]);
-        let channels = if width > 8 { 1 } else { channels };
         let kind = pick(
             random,
             &[
@@ -100,7 +115,7 @@ impl Draw {
             engine,
             width,
             channels,
-            may_drop: random.bool(),
+            may_drop,
             loadable,
             kind,
             groups: pick(random, &[0, 0, 0, 1, 3]),

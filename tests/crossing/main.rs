@@ -56,25 +56,20 @@ fn try_out(draw: &Draw) -> Outcome {
         let line = format!("scan {flags} --input traffic {}", draw.printing_flags());
         sandbox.run(&line).ok().stdout
     };
-    let mut script = "";
-    for core in ["core", "next"] {
-        if core == "next" {
-            if !draw.loadable {
-                break;
-            }
-            sandbox
-                .run(&format!(
-                    "update core later -o next {}",
-                    draw.reading_flags()
-                ))
-                .ok();
-            script = "--script next/update.bus";
-        }
+    let walk_images = |core: &str| {
         let walked = scan(&format!("--core {core} --engine {}", draw.engine));
-        assert!(
-            walked == scan(&format!("--core {core}")),
-            "the tables of {core} differ"
-        );
+        let golden = scan(&format!("--core {core}"));
+        assert!(walked == golden, "the tables of {core} differ");
+    };
+    walk_images("core");
+    let mut script = "";
+    if draw.loadable {
+        // The later set may have a wildcard where the first had none.
+        let update = "update core later -o next --skip-unsupported";
+        let update = format!("{update} {}", draw.reading_flags());
+        sandbox.run(&update).ok();
+        walk_images("next");
+        script = "--script next/update.bus";
     }
 
     let flags = format!(

@@ -35,7 +35,7 @@ outputs:
             metadata: no
 
 # No alert is to be lost to a limit.
-packet-alert-max: 1000
+packet-alert-max: 255
 flow:
   memcap: 1gb
 stream:

@@ -223,6 +223,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn modify(&mut self, modifier: Modifier, option: &RuleOption) -> Result<(), String> {
+        let in_packet = self.builder.selection().is_packet();
         let Some(content) = self.builder.contents.last_mut() else {
             if matches!(modifier, Modifier::Nocase | Modifier::FastPattern) {
                 return Err(format!("{} has no content before it", option.name));
@@ -235,6 +236,8 @@ impl<'a> Interpreter<'a> {
             (Modifier::Nocase, _) => content.term.nocase = true,
             (Modifier::FastPattern, _) => content.fast_pattern = true,
             (Modifier::StartsWith, _) => content.starts_buffer = true,
+            // Suricata judges this by the first occurrence, whatever the packet ends with.
+            (Modifier::EndsWith, _) if content.term.negated && in_packet => content.in_doubt = true,
             (Modifier::EndsWith, _) => content.term.at_end = true,
             (Modifier::Width, "8") => self.width = 1,
             (Modifier::Width, "16") => self.width = 2,

@@ -14,14 +14,15 @@ pub const CASES: &[Case] = &[
 ];
 
 /// Writes a list of the wire patterns of Emerging Threats, each as often as it takes to make so
-/// many, with two random bytes before it.
+/// many, between two random bytes and two more.
 fn write_list(bench: &Bench, name: &str, count: usize) {
     let (manifest, _) = bench.generate("real", EMERGING_THREATS, "--engine hybrid --select wire");
     let mut random = fastrand::Rng::with_seed(1);
     let mut text = String::new();
     for bytes in literals(&manifest).iter().cycle().take(count) {
         let digits: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
-        writeln!(text, "|{:04x}{digits}|", random.u16(..)).unwrap();
+        let (before, after) = (random.u16(..), random.u16(..));
+        writeln!(text, "|{before:04x}{digits}{after:04x}|").unwrap();
     }
     std::fs::write(bench.folder.join(name), text).unwrap();
 }
@@ -71,13 +72,15 @@ fn tenfold(bench: &mut Bench) {
     bench.patgen("sim small --input one", &[]);
     let costs = [1, 10].map(|times| {
         write_list(bench, "list", 20_000 * times);
+        // The long list would pass the limit on a TCAM's entries.
+        write_list(bench, "short", 2_000 * times);
         let captures = vec![capture.clone(); times];
         [
             ("check list", &[][..]),
             ("verilog list -o auto", &[]),
-            ("verilog list -o core --engine bitsplit", &[]),
-            ("verilog list -o core --engine bfsm", &[]),
-            ("verilog list -o core --engine tcam", &[]),
+            ("verilog list -o bitsplit --engine bitsplit", &[]),
+            ("verilog list -o bfsm --engine bfsm", &[]),
+            ("verilog short -o tcam --engine tcam", &[]),
             ("verilog list -o core --engine hybrid --loadable", &[]),
             ("update core list one -o next", &[]),
             ("compare list", &[]),
@@ -91,6 +94,7 @@ fn tenfold(bench: &mut Bench) {
     for ((line, usual), (_, large)) in costs[0].iter().zip(&costs[1]) {
         // Sorting, and tables that outgrow the caches, add a little to ten.
         let about_tenfold = Target::AtMost(15.0);
+        bench.row(&format!("{line}: s"), large.seconds, Target::None);
         bench.row(
             &format!("{line}: times the time"),
             large.seconds / usual.seconds,

@@ -122,3 +122,15 @@ fn a_core_that_may_drop_never_makes_the_mac_wait() {
         );
     }
 }
+
+#[test]
+fn no_unknown_byte_pads_a_short_payload() {
+    let sandbox = Sandbox::with_rules("needle");
+    let frames = [&b""[..], b"a needle", b"x", b"needle"].map(|text| frame(17, [1, 2], text));
+    sandbox.write("traffic", capture(frames));
+    sandbox
+        .run("verilog rules --engine hybrid --framing ethernet --bytes-per-cycle 64")
+        .ok();
+    let simulated = sandbox.run("sim --simulator icarus --gaps 80 --input traffic");
+    assert_eq!(simulated.ok().stdout, "1\t8\t0\tneedle\n3\t6\t0\tneedle\n");
+}

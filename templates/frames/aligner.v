@@ -42,9 +42,10 @@ module {= top =}_aligner #(
     always @(posedge clk) begin
         if (take && !beats_reg[17]) beats_reg <= beats_reg + 1'b1;
         if (rst || verdict_ready) beats_reg <= 0;
+        // Its bytes may pad the beat before, so they must never be unknown to a simulator.
+        if (advance && in_valid) beat1_reg <= {verdict[60:27], in_data};
         if (advance) begin
             valid1_reg <= in_valid && verdict_valid;
-            beat1_reg <= {verdict[60:27], in_data};
             early_reg <= beats_reg < {9'd0, verdict[8:LOW]};
             limited_reg <= !verdict[26] && beats_reg == verdict[26:9+LOW];
             shift1_reg <= verdict[COUNT_BITS-1:0] & WITHIN[COUNT_BITS-1:0];

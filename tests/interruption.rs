@@ -2,6 +2,7 @@
 
 mod common;
 
+use std::collections::BTreeMap;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -40,15 +41,20 @@ fn interrupt(sandbox: &Sandbox, signal: &str, delay: Duration) -> bool {
     !writer.wait().unwrap().success()
 }
 
+/// The files of each set's core, when nothing disturbs its writer.
+fn whole_cores(sandbox: &Sandbox, flags: &str) -> [BTreeMap<String, Vec<u8>>; 2] {
+    ["one", "two"].map(|set| {
+        sandbox
+            .run(&format!("verilog {set} -o {set}.core {flags}"))
+            .ok();
+        sandbox.contents(&format!("{set}.core"))
+    })
+}
+
 #[test]
 fn two_writers_take_turns() {
     let sandbox = two_sets();
-    let whole = ["one", "two"].map(|set| {
-        sandbox
-            .run(&format!("verilog {set} --engine bfsm -o {set}.core"))
-            .ok();
-        sandbox.contents(&format!("{set}.core"))
-    });
+    let whole = whole_cores(&sandbox, "--engine bfsm");
     for round in 0..30 {
         let folder = format!("core{}", round / 2);
         let line = |set| format!("verilog {set} --engine bfsm -o {folder}");
@@ -81,12 +87,7 @@ fn a_signal_waits_until_the_folder_is_whole() {
 #[test]
 fn after_a_kill_the_folder_is_one_core_or_none_and_the_next_run_mends_it() {
     let sandbox = two_sets();
-    let whole = ["one", "two"].map(|set| {
-        sandbox
-            .run(&format!("verilog {set} -o {set}.core {LARGE}"))
-            .ok();
-        sandbox.contents(&format!("{set}.core"))
-    });
+    let whole = whole_cores(&sandbox, LARGE);
     for round in 0..12 {
         interrupt(&sandbox, "KILL", Duration::from_millis(2 * round));
         let mut left = sandbox.contents("core");

@@ -22,7 +22,13 @@ const BLOCK: usize = 4096;
 /// Parts of a block that are walked in step through a full table, so that their loads overlap.
 const WAYS: usize = 4;
 
-pub fn searcher(patterns: &[Pattern]) -> Result<Box<dyn Searcher>> {
+/// Whether these literals are too many for a full table.
+pub fn are_many(patterns: &[&Pattern]) -> bool {
+    let lengths = patterns.iter().map(|pattern| pattern.body.characters());
+    lengths.sum::<usize>() > MAX_DENSE_CHARACTERS
+}
+
+pub fn searcher(patterns: &[&Pattern]) -> Result<Box<dyn Searcher>> {
     let (mut literals, mut folded) = (Vec::new(), Vec::new());
     for pattern in patterns {
         if let Body::Literal(bytes) = &pattern.body {
@@ -34,10 +40,10 @@ pub fn searcher(patterns: &[Pattern]) -> Result<Box<dyn Searcher>> {
             folded.push(bytes.to_ascii_lowercase());
         }
     }
-    let built = match folded.iter().map(Vec::len).sum() {
-        ..=MAX_DENSE_CHARACTERS => (dfa::Builder::new().prefilter(false).build(&folded))
+    let built = match are_many(patterns) {
+        false => (dfa::Builder::new().prefilter(false).build(&folded))
             .map(|automaton| Search::boxed(automaton, literals, true)),
-        _ => (nfa::contiguous::Builder::new()
+        true => (nfa::contiguous::Builder::new()
             .prefilter(false)
             .dense_depth(DENSE_DEPTH)
             .build(&folded))

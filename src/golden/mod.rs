@@ -1,5 +1,6 @@
 //! The reference matcher. It reads patterns as they are, and shares no code with any engine.
 
+mod endings;
 mod flows;
 mod literals;
 mod regexes;
@@ -31,17 +32,21 @@ pub fn as_written(set: &RuleSet) -> Result<Box<dyn Searcher>> {
 
 impl Golden {
     pub fn new(patterns: &[Pattern]) -> Result<Self> {
-        let mut parts = vec![literals::searcher(patterns)?];
-        let mut regexes = Vec::new();
+        let mut parts: Vec<Box<dyn Searcher>> = Vec::new();
+        let (mut literals, mut regexes) = (Vec::new(), Vec::new());
         for pattern in patterns {
             match &pattern.body {
-                Body::Literal(_) => {}
+                Body::Literal(_) => literals.push(pattern),
                 Body::Signature(signature) => {
                     parts.push(Box::new(signatures::Search::new(pattern.id, signature)));
                 }
                 Body::Regex(regex) => regexes.push((pattern.id, regex)),
             }
         }
+        if literals::are_many(&literals) {
+            parts.push(Box::new(endings::Search::take_from(&mut literals)));
+        }
+        parts.push(literals::searcher(&literals)?);
         for group in regexes.chunks(regexes::GROUP) {
             parts.push(Box::new(regexes::Search::new(group)?));
         }

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::group::{Group, group};
+use super::group::{Group, Packed, group};
 use super::{RuleModule, Shape, Strand, Tables, Tile};
 use crate::automata::{Links, Node, Trie, longest_suffixes};
 use crate::engine::Job;
@@ -59,24 +59,23 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
     );
 
     let mut terms = (0..links.len()).map(|link| CodeBook::term(&links, link));
-    let build = |(strand, (order, groups)): (&plan::Strand, ([u8; 8], Vec<Group>))| {
-        let mut strand = Strand {
+    let build = |(strand, (order, groups)): (&plan::Strand, ([u8; 8], Vec<Packed>))| {
+        let terms_of = |group: &Packed| terms.by_ref().take(group.members.len()).collect();
+        let terms: Vec<Vec<u64>> = groups.iter().map(terms_of).collect();
+        let module = |(index, (group, terms)): (usize, (&Packed, Vec<u64>))| {
+            let name = format!("{}{index}", plan::strand_name(strand.nocase));
+            let words = (group.members.iter()).map(|&member| word(&strand.literals[member], &order));
+            RuleModule {
+                tiles: tiles(&name, words, shape),
+                terms: Memory::logic(format!("{name}_terms"), book.code_bits(), terms),
+                name,
+            }
+        };
+        Strand {
             nocase: strand.nocase,
             order,
-            modules: Vec::new(),
-        };
-        for (index, group) in groups.iter().enumerate() {
-            let name = format!("{}{index}", strand.name());
-            let tiles = (group.tries.iter().zip(&group.ends).enumerate())
-                .map(|(index, (trie, ends))| {
-                    tile(&format!("{name}_tile{index}"), trie, ends, shape)
-                })
-                .collect();
-            let terms = terms.by_ref().take(group.members.len()).collect();
-            let terms = Memory::logic(format!("{name}_terms"), book.code_bits(), terms);
-            strand.modules.push(RuleModule { name, tiles, terms });
+            modules: groups.par_iter().zip(terms).enumerate().map(module).collect(),
         }
-        strand
     };
     Tables {
         shape,
@@ -85,22 +84,33 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
     }
 }
 
+/// A literal, with the bits of each byte in its strand's order.
+fn word(literal: &plan::Literal, order: &[u8; 8]) -> Vec<u8> {
+    let bytes = literal.bytes.iter();
+    bytes.map(|&byte| reorder(byte, order)).collect()
+}
+
+/// The tiles of the module that has these words.
+fn tiles(module: &str, words: impl Iterator<Item = Vec<u8>>, shape: Shape) -> Vec<Tile> {
+    let mut group = Group::new(shape);
+    for (member, word) in words.enumerate() {
+        group.try_add(member, &word, shape, usize::MAX);
+    }
+    (group.tries.iter().zip(&group.ends).enumerate())
+        .map(|(index, (trie, ends))| tile(&format!("{module}_tile{index}"), trie, ends, shape))
+        .collect()
+}
+
 /// The order of bits that takes the least memory, and its groups.
-fn best_packing(strand: &plan::Strand, job: &Job, shape: Shape) -> ([u8; 8], Vec<Group>) {
+fn best_packing(strand: &plan::Strand, job: &Job, shape: Shape) -> ([u8; 8], Vec<Packed>) {
     let pack = |order: &[u8; 8]| {
-        let words: Vec<Vec<u8>> = (strand.literals.iter())
-            .map(|literal| literal.bytes.iter().map(|&b| reorder(b, order)).collect())
-            .collect();
+        let literals = strand.literals.iter();
+        let words: Vec<_> = literals.map(|literal| word(literal, order)).collect();
         (*order, group(&words, shape))
     };
-    let cost = |groups: &[Group]| {
-        let tries = groups.iter().flat_map(|group| &group.tries);
-        let sizes = tries.map(|t| {
-            (
-                t.nodes() << shape.split.symbol_bits(),
-                bits_for(t.nodes() - 1),
-            )
-        });
+    let cost = |groups: &[Packed]| {
+        let tiles = groups.iter().flat_map(|group| &group.states);
+        let sizes = tiles.map(|states| (states << shape.split.symbol_bits(), bits_for(states - 1)));
         sizes.fold((0, 0), |(blocks, bits), (depth, width)| {
             let more = job
                 .target

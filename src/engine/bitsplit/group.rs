@@ -21,8 +21,15 @@ pub struct Group {
     pub ends: Vec<Vec<Node>>,
 }
 
+/// A group without its tries, which for a whole set would take a hundred bytes a character.
+pub struct Packed {
+    pub members: Vec<usize>,
+    /// The states of each tile.
+    pub states: Vec<usize>,
+}
+
 /// Groups words whose bits are already in their strand's order.
-pub fn group(words: &[Vec<u8>], shape: Shape) -> Vec<Group> {
+pub fn group(words: &[Vec<u8>], shape: Shape) -> Vec<Packed> {
     let states = |word: usize| words[word].len() + 1;
     // A word that is longer than a tile opens a module with larger tiles, the longest first.
     let oversize = |word| Reverse(Some(states(word)).filter(|&n| n > shape.tile_states));
@@ -46,7 +53,10 @@ pub fn group(words: &[Vec<u8>], shape: Shape) -> Vec<Group> {
         for word in passed.into_iter().rev() {
             waiting.push_front(word);
         }
-        groups.push(group);
+        groups.push(Packed {
+            states: group.tries.iter().map(Trie::nodes).collect(),
+            members: group.members,
+        });
     }
     groups
 }

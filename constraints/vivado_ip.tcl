@@ -6,7 +6,7 @@
 # interfaces by name; this ties them to the clock, and stops if one is missing.
 set folder [file dirname [file normalize [info script]]]
 set part [expr {[llength $argv] > 0 ? [lindex $argv 0] : "{= folder.amd().part =}"}]
-{%- if folder.design.settings.channels > 1 %}
+{%- if folder.design.spec.channels > 1 %}
 error "several channels share each port, which is no AXI interface: build a core with --channels 1"
 {%- endif %}
 
@@ -16,7 +16,7 @@ set_property top {= top =} [current_fileset]
 ipx::package_project -root_dir [file join $folder vivado_ip] -vendor patgen -library user \
     -taxonomy /UserIP -import_files -force
 set core [ipx::current_core]
-foreach name {s_axis m_axis{% if folder.design.settings.loadable %} s_axil{% endif %}} {
+foreach name {s_axis m_axis{% if folder.design.spec.loadable %} s_axil{% endif %}} {
     if {[llength [ipx::get_bus_interfaces $name -of_objects $core]] != 1} {
         error "the packager didn't recognize the interface $name"
     }

@@ -4,7 +4,7 @@ module {= top =}_source #(
     parameter CHANNEL = 0,
     parameter BYTES = 1,
     parameter USER_BITS = 1,
-    parameter SIDE_BITS = 1
+    parameter FIELD_BITS = 1
 ) (
     input  wire                 clk,
     input  wire                 rst,
@@ -15,7 +15,7 @@ module {= top =}_source #(
     output reg  [BYTES*8-1:0]   tdata,
     output reg  [BYTES-1:0]     tkeep,
     output reg  [USER_BITS-1:0] tuser,
-    output reg  [SIDE_BITS-1:0] side,
+    output reg  [FIELD_BITS-1:0] fields,
     output reg                  tvalid = 1'b0,
     input  wire                 tready,
     output reg                  tlast
@@ -29,11 +29,11 @@ module {= top =}_source #(
 
     reg [8*64-1:0]      name;
     integer             file = 0;
-    integer             fields;
+    integer             values_read;
     reg [BYTES*8-1:0]   data;
     reg [BYTES-1:0]     keep;
     reg [USER_BITS-1:0] user;
-    reg [SIDE_BITS-1:0] beside;
+    reg [FIELD_BITS-1:0] next_fields;
     reg                 last, waiting;
     reg [63:0]          due, now;
 
@@ -52,20 +52,20 @@ module {= top =}_source #(
             tvalid <= 1'b0;
         end else if (!tvalid || tready) begin
             if (!done && !waiting) begin
-                fields = $fscanf(file, "%h %h %h %h %h %h\n", last, keep, data, user, beside, due);
-                waiting = fields == 6;
+                values_read = $fscanf(file, "%h %h %h %h %h %h\n", last, keep, data, user, next_fields, due);
+                waiting = values_read == 6;
                 done <= !waiting;
             end
             tvalid <= waiting && go && !idle && now >= due;
             if (waiting && go && !idle && now >= due) begin
                 {tlast, tkeep, tdata, tuser} <= {last, keep, data, user};
-                side <= beside;
+                fields <= next_fields;
                 waiting = 1'b0;
             end else begin
 `ifdef NETLIST
-                {tlast, tkeep, tdata, tuser, side} <= ~{tlast, tkeep, tdata, tuser, side};
+                {tlast, tkeep, tdata, tuser, fields} <= ~{tlast, tkeep, tdata, tuser, fields};
 `else
-                {tlast, tkeep, tdata, tuser, side} <= {(1 + BYTES*9 + USER_BITS + SIDE_BITS){1'bx}};
+                {tlast, tkeep, tdata, tuser, fields} <= {(1 + BYTES*9 + USER_BITS + FIELD_BITS){1'bx}};
 `endif
             end
         end
@@ -73,7 +73,7 @@ module {= top =}_source #(
 
 `ifdef NETLIST
     // A netlist's lookup tables pass on X where the logic they stand for would not.
-    initial {tlast, tkeep, tdata, tuser, side} = 0;
+    initial {tlast, tkeep, tdata, tuser, fields} = 0;
 `endif
 
 endmodule

@@ -19,12 +19,12 @@ module {= top =}_testbench
     always #5 clk = !clk;
 `endif
 
-    localparam CHANNELS = {= settings.channels =};
-    localparam BYTES = {= settings.bytes_per_cycle =};
-    localparam USER_BITS = {= settings.user_bits.max(1) =};
-    localparam FLOW_BITS = {= settings.flow_bits().max(1) =};
-    localparam GROUPS = {= settings.groups.len().max(1) =};
-    localparam RECORDS = {= settings.records_per_cycle =};
+    localparam CHANNELS = {= spec.channels =};
+    localparam BYTES = {= spec.bytes_per_cycle =};
+    localparam USER_BITS = {= spec.user_bits.max(1) =};
+    localparam FLOW_BITS = {= spec.flow_bits().max(1) =};
+    localparam GROUPS = {= spec.groups.len().max(1) =};
+    localparam RECORDS = {= spec.records_per_cycle =};
     localparam MAY_LOSE = {= u8::from(self.may_lose()) =};
     // Cycles without a transfer after which the core has hung, and cycles to wait for strays.
     localparam PATIENCE = 100000;
@@ -51,18 +51,18 @@ module {= top =}_testbench
 {%- for port in ports %}
     wire {= port.range() =} {= port.name =};
 {%- endfor %}
-{%- if settings.user_bits == 0 %}
+{%- if spec.user_bits == 0 %}
     wire [CHANNELS-1:0] s_axis_tuser;
     wire [CHANNELS-1:0] m_axis_tuser = 0;
 {%- endif %}
-{%- if settings.flows.is_none() %}
+{%- if spec.flows.is_none() %}
     wire [CHANNELS-1:0] s_axis_tid, s_flow_start;
     wire [CHANNELS-1:0] m_axis_tid = 0;
 {%- endif %}
-{%- if settings.groups.is_empty() %}
+{%- if spec.groups.is_empty() %}
     wire [CHANNELS-1:0] s_groups;
 {%- endif %}
-{%- if settings.records_per_cycle == 1 %}
+{%- if spec.records_per_cycle == 1 %}
     wire [CHANNELS*8-1:0] m_axis_tkeep = {CHANNELS{8'hff}};
 {%- endif %}
 
@@ -70,7 +70,7 @@ module {= top =}_testbench
     reg  [31:0] begun;
     wire [31:0] started, updated;
     wire        go, played, moved, refused;
-{% if settings.loadable %}
+{% if spec.loadable %}
     assign {s_axil_araddr, s_axil_wstrb, s_axil_bready, s_axil_rready} = {s_axil_awaddr, 6'h3f};
 
     {= top =}_player player (
@@ -105,8 +105,8 @@ module {= top =}_testbench
             integer    log = 0;
             reg [8*64-1:0] name;
 
-            {= top =}_source #(.CHANNEL(channel), .BYTES(BYTES), .USER_BITS(USER_BITS), .SIDE_BITS(GROUPS + 1 + FLOW_BITS)) source (
-                .side({s_groups[channel*GROUPS +: GROUPS], s_flow_start[channel], s_axis_tid[channel*FLOW_BITS +: FLOW_BITS]}),
+            {= top =}_source #(.CHANNEL(channel), .BYTES(BYTES), .USER_BITS(USER_BITS), .FIELD_BITS(GROUPS + 1 + FLOW_BITS)) source (
+                .fields({s_groups[channel*GROUPS +: GROUPS], s_flow_start[channel], s_axis_tid[channel*FLOW_BITS +: FLOW_BITS]}),
                 .clk(clk), .rst(rst), .go(go), .gaps(gaps), .seed(seed), .done(sent[channel]),
                 .tdata(s_axis_tdata[channel*BYTES*8 +: BYTES*8]),
                 .tkeep(s_axis_tkeep[channel*BYTES +: BYTES]),
@@ -175,7 +175,7 @@ module {= top =}_testbench
                     if (log != 0) $fclose(log);
                     $sformat(name, "{= crate::bundle::TESTBENCH =}/updates_%0d.txt", channel);
                     log = $fopen(name, "w");
-                end else if ({= u8::from(settings.loadable.clone()) =}) begin
+                end else if ({= u8::from(spec.loadable.clone()) =}) begin
                     if (begins[channel]) $fwrite(log, "began %0d\n", updated);
                     if (out_transfer[channel] && m_axis_tlast[channel]) $fwrite(log, "closed %0d\n", started);
                 end

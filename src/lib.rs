@@ -24,6 +24,8 @@
 mod automata;
 mod bundle;
 mod bus;
+mod checker;
+mod design;
 mod engine;
 mod error;
 mod golden;
@@ -32,7 +34,8 @@ mod jobs;
 mod pattern;
 mod plan;
 mod rules;
-mod shell;
+mod spec;
+mod stage;
 mod target;
 mod tools;
 mod traffic;
@@ -44,12 +47,30 @@ pub use error::{Error, ErrorKind, Result};
 pub use jobs::project_arguments;
 pub use jobs::{
     CheckReport, CompareOptions, Comparison, GenerateOptions, PrintOptions, ReportOptions,
-    ScanOptions, SimulateOptions, Simulation, Synthesis, SynthesizeOptions, UpdateOptions, check,
-    compare, generate, report, scan, simulate, synthesize, update,
+    ScanOptions, Settings, SimulateOptions, Simulation, Synthesis, SynthesizeOptions,
+    UpdateOptions, check, compare, generate, report, scan, simulate, synthesize, update,
 };
 pub use pattern::Report;
 pub use rules::{Dialect, Format, ReadOptions, Select};
-pub use shell::{Overflow, Settings};
+pub use spec::Overflow;
 pub use tools::yosys::Part;
 pub use tools::{Progress, Simulator};
 pub use traffic::Framing;
+
+/// The options of each engine, which are in [`Settings::engine_options`]. One that is `None` is
+/// patgen's to choose.
+///
+/// ```
+/// let mut options = patgen::GenerateOptions::default();
+/// options.settings.engine = "bitsplit".into();
+/// options.settings.engine_options.bitsplit.split = Some(patgen::engines::Split::Bits);
+/// ```
+pub mod engines {
+    pub use crate::engine::EngineOptions;
+    pub use crate::engine::bfsm::Options as BfsmOptions;
+    pub use crate::engine::bitsplit::{Options as BitsplitOptions, Split};
+    pub use crate::engine::camp::Options as CampOptions;
+    pub use crate::engine::hybrid::Options as HybridOptions;
+    pub use crate::engine::shiftor::{Form as ShiftorTables, Options as ShiftorOptions};
+    pub use crate::engine::tcam::{Form as TcamForm, Options as TcamOptions};
+}

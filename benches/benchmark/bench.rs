@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use serde_json::Value;
 
+pub const ENGINES: [&str; 6] = ["bitsplit", "shiftor", "bfsm", "tcam", "camp", "hybrid"];
+
 pub const SNORT: &str = "snort-2.2.0";
 pub const SMALL: &str = "subsets/snort-1568-chars.txt";
 pub const EMERGING_THREATS: &str = "emerging-threats";

@@ -10,6 +10,7 @@ mod hybrid;
 mod overview;
 mod parallel;
 mod plots;
+mod rates;
 mod scale;
 mod shell;
 mod shiftor;
@@ -39,6 +40,7 @@ fn main() -> ExitCode {
         parallel::CASES,
         shell::CASES,
         hybrid::CASES,
+        rates::CASES,
         scale::CASES,
         overview::CASES,
         plots::CASES,

@@ -1,9 +1,7 @@
 //! All engines on the same rules, part and traffic; and the estimates against what is measured.
 
 use crate::Case;
-use crate::bench::{Bench, SMALL, Target, number};
-
-const ENGINES: [&str; 6] = ["bitsplit", "shiftor", "bfsm", "tcam", "camp", "hybrid"];
+use crate::bench::{Bench, ENGINES, SMALL, Target, number};
 
 pub const CASES: &[Case] = &[
     ("overview", overview),

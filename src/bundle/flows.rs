@@ -2,14 +2,13 @@
 
 use askama::Template;
 
-use super::{SOURCE_LIST, TESTBENCH};
+use super::{SOURCE_LIST, TESTBENCH, Testbench, open_flow};
+use crate::design::Design;
 use crate::hdl::render;
 use crate::pattern::Body;
 use crate::plan::Stepper;
-use crate::shell::{Design, Port, ports};
+use crate::spec::{Port, ports};
 use crate::target::{Family, TARGETS, Target};
-use crate::tools::testbench::Testbench;
-use crate::tools::{nextpnr, yosys};
 use crate::traffic::{About, Packet};
 
 /// Patterns that the self-test looks for.
@@ -69,7 +68,7 @@ macro_rules! rendered {
 }
 
 pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(String, String)> {
-    let top = design.settings.top.as_str();
+    let top = design.spec.top.as_str();
     let mut files = self_test(design);
     let data = files.iter().filter_map(|(name, _)| {
         Some((
@@ -85,7 +84,7 @@ pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(
         top,
         sources,
         images,
-        ports: ports(&design.settings),
+        ports: ports(&design.spec),
         test_data: data.collect(),
     };
     files.extend(rendered![folder;
@@ -101,15 +100,16 @@ pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(
         "TOP.veo" => "instance.veo",
         "TOP.h" => "host/registers.h",
     ]);
-    let (harness, device) = (yosys::harness(&design.settings), folder.lattice());
+    let (harness, device) = (open_flow::harness(&design.spec), folder.lattice());
     let harness_file = format!("{}.vlg", harness.name);
-    let script = yosys::script(
+    let script = open_flow::script(
         &harness.name,
         sources.iter().chain([&harness_file]).collect(),
         device.family,
+        false,
     );
     files.extend(
-        nextpnr::constraints(device).map(|(format, text)| (format!("{top}.{format}"), text)),
+        open_flow::constraints(device).map(|(format, text)| (format!("{top}.{format}"), text)),
     );
     files.extend([
         (SOURCE_LIST.into(), sources.join("\n") + "\n"),
@@ -129,8 +129,8 @@ pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(
 
 /// A testbench that plays a few of the set's literals, and expects what the compiled tables say.
 fn self_test(design: &Design) -> Vec<(String, String)> {
-    let (settings, top) = (&design.settings, &design.settings.top);
-    if settings.start_empty {
+    let (spec, top) = (&design.spec, &design.spec.top);
+    if spec.start_empty {
         return Vec::new();
     }
     let literals = design.plan.atoms.iter().filter_map(|atom| {
@@ -166,7 +166,7 @@ fn self_test(design: &Design) -> Vec<(String, String)> {
         .iter()
         .map(|packet| walker.packet(&packet.bytes))
         .collect();
-    let bench = Testbench::new(settings, &packets);
+    let bench = Testbench::new(spec, &packets);
     let mut all = bench.beats(false, None);
     all.extend(bench.self_checking(&hits));
     let (mut files, mut verilog) = (Vec::new(), String::new());

@@ -6,10 +6,11 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::entries::{PatternEntry, RuleEntry};
+use super::settings::StoredSettings;
+use crate::design::{Design, Loading};
 use crate::error::{Error, FileContext, Result};
 use crate::pattern::{Report, RuleSet};
 use crate::rules::ReadOptions;
-use crate::shell::{Design, Loading, Revision, Settings};
 use crate::target::Resources;
 
 /// Goes up when a key changes its meaning or goes, but not for a new one.
@@ -23,7 +24,7 @@ pub struct Manifest {
     format_version: u32,
     patgen_version: String,
     #[serde(flatten)]
-    pub settings: Settings,
+    pub(super) settings: StoredSettings,
     #[serde(flatten)]
     pub reading: ReadOptions,
     pub characters: usize,
@@ -71,24 +72,24 @@ impl Manifest {
     /// The manifest of a design, with no files listed yet.
     pub fn new(design: &Design, reading: &ReadOptions) -> Self {
         let figures = design.matcher().figures().into_iter();
-        let with_conditions = design.settings.report == Report::Rules;
+        let with_conditions = design.spec.report == Report::Rules;
         Self {
             format_version: FORMAT_VERSION,
             patgen_version: env!("CARGO_PKG_VERSION").into(),
-            settings: design.settings.clone(),
+            settings: StoredSettings::of(&design.spec),
             reading: reading.clone(),
             characters: design.characters(),
             memory_bits: design.memory_bits(),
             bits_per_flow: design.flow_bits(),
             latency_cycles: design.latency(),
-            estimate: design.estimate(),
+            estimate: design.cost(),
             figures: figures.map(|(name, value)| (name.into(), value)).collect(),
             sources: Vec::new(),
             stamps: BTreeMap::new(),
             images: BTreeMap::new(),
             other_files: Vec::new(),
-            loading: design.loading().cloned(),
-            layout: (design.matcher().learned_layout()).filter(|_| !design.settings.loadable),
+            loading: design.loading.clone(),
+            layout: (design.matcher().learned_layout()).filter(|_| !design.spec.loadable),
             chip: None,
             patterns: design.set.patterns.iter().map(PatternEntry::of).collect(),
             unsupported: design.left_out.iter().map(PatternEntry::of).collect(),
@@ -119,12 +120,12 @@ impl Manifest {
         }
         let manifest: Self =
             serde_json::from_slice(json).map_err(|cause| damaged(cause.to_string()))?;
-        if manifest.settings.rtl_revision > Revision::LATEST {
+        if manifest.settings.is_from_a_later_release() {
             return Err(bad("the core's Verilog is from a later patgen".into()));
         }
-        manifest
+        let spec = manifest
             .settings
-            .validate()
+            .spec()
             .map_err(|cause| damaged(cause.to_string()))?;
         if let Some(name) = manifest.files().find(|name| !is_plain_name(name)) {
             return Err(damaged(format!("{name:?} is no name of a core's file")));
@@ -138,7 +139,7 @@ impl Manifest {
             .map(|p| p.id)
             .chain(manifest.rules.iter().map(|r| r.id))
             .max();
-        if highest > Some(MAX_ID) || manifest.settings.groups.len() > crate::rules::MAX_GROUPS {
+        if highest > Some(MAX_ID) || spec.groups.len() > crate::rules::MAX_GROUPS {
             return Err(damaged("its ids or groups are past all limits".into()));
         }
         Ok(manifest)

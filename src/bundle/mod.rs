@@ -5,7 +5,10 @@ mod entries;
 mod exclusive;
 mod flows;
 mod manifest;
+pub mod open_flow;
 mod publish;
+mod settings;
+mod testbench;
 mod write;
 
 use std::collections::BTreeMap;
@@ -13,13 +16,15 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use crate::design::{Design, Stored};
 use crate::error::{Error, FileContext, Result};
-use crate::shell::{Design, Settings, Stored};
+use crate::spec::Spec;
 use digests::{image_digest, stamp_of};
 pub use exclusive::leave_signals_to_this_thread;
 pub use manifest::Manifest;
 use publish::Change;
 pub use publish::{folder_of, write_file};
+pub use testbench::{START, Testbench};
 pub use write::{Core, MAX_CHIPS, write};
 
 pub const MANIFEST: &str = "patgen.json";
@@ -77,6 +82,7 @@ fn spare_inputs(folder: &Path, names: &[String], inputs: &[PathBuf]) -> Result<(
 pub struct Bundle {
     pub folder: PathBuf,
     pub manifest: Manifest,
+    pub spec: Spec,
 }
 
 impl Bundle {
@@ -92,9 +98,11 @@ impl Bundle {
                     .with_help("`patgen verilog RULES -o DIR` writes one"),
             );
         }
+        let manifest = Manifest::read(&path)?;
         Ok(Self {
             folder: folder.to_owned(),
-            manifest: Manifest::read(&path)?,
+            spec: manifest.settings.spec()?,
+            manifest,
         })
     }
 
@@ -146,7 +154,7 @@ impl Bundle {
     }
 
     /// The core with the tables that this folder has, if they can be told from it.
-    pub fn design(&self, settings: &Settings) -> Result<Option<Design>> {
+    pub fn design(&self, spec: &Spec) -> Result<Option<Design>> {
         let (manifest, images) = (&self.manifest, self.unaltered_images()?);
         let set = manifest.set()?;
         let stored = match (&manifest.loading, &manifest.layout) {
@@ -154,13 +162,13 @@ impl Bundle {
             (None, Some(layout)) => Stored::Fixed(layout),
             (None, None) => {
                 // Such tables follow from the set and the settings.
-                let design = Design::build(&set, settings)?;
+                let design = Design::build(&set, spec)?;
                 let digest = |(name, image): (String, Vec<u8>)| (name, image_digest(&image));
                 let digests: BTreeMap<_, _> = design.images().into_iter().map(digest).collect();
                 return Ok((digests == manifest.images).then_some(design));
             }
         };
-        Design::reopen(&set, settings, stored, &images).map(Some)
+        Design::reopen(&set, spec, stored, &images).map(Some)
     }
 
     pub fn images(&self) -> Result<Files> {

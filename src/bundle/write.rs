@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use super::digests::{image_digest, stamp_of, stamped};
 use super::publish::{Change, publish};
 use super::{Files, LOAD_SCRIPT, MANIFEST, Manifest, flows, testbench_files};
+use crate::design::Design;
 use crate::error::Result;
 use crate::rules::ReadOptions;
-use crate::shell::Design;
 
 const MAKEFILE: &str = "Makefile";
 
@@ -56,7 +56,7 @@ impl<'a> Core<'a> {
 
     /// All its files but the script that loads it, which is only listed.
     fn described(mut self, has_own_makefile: bool) -> Files {
-        let (design, top) = (self.design, &self.design.settings.top);
+        let (design, top) = (self.design, &self.design.spec.top);
         let mut manifest = Manifest::new(design, self.reading);
         manifest.chip = self.chip;
         for (name, source) in &self.sources {
@@ -83,7 +83,7 @@ impl<'a> Core<'a> {
         let documents = flows.into_iter().chain(design.matcher().documents(top));
         (self.others).extend(documents.map(|(name, text)| (name, text.into())));
         manifest.other_files = self.others.iter().map(|other| other.0.clone()).collect();
-        (manifest.other_files).extend(design.loading().map(|_| LOAD_SCRIPT.into()));
+        (manifest.other_files).extend(design.loading.as_ref().map(|_| LOAD_SCRIPT.into()));
         files.extend(self.others);
         files.insert(MANIFEST.into(), manifest.to_json());
         files

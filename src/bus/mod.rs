@@ -14,10 +14,10 @@ pub use text::{Step, parse};
 /// What the register `magic` always reads: "PGEN".
 pub const MAGIC: u32 = 0x5047_454e;
 
-/// In an address: it is a table's; its lowest word bit is flipped in every other bank.
+/// In an address: it is a table's; its lowest word bit is flipped in every other epoch.
 const TABLES: u32 = 1 << 31;
 
-/// The words that the tables may take together. The addresses above are those of banked writes.
+/// The words that the tables may take together. The addresses above are those of paged writes.
 const TABLE_WORDS: u32 = 1 << 28;
 
 pub struct Register {

@@ -67,12 +67,12 @@ impl<'a> Script<'a> {
         memory: &Memory,
         column: usize,
         words: impl IntoIterator<Item = (usize, usize)>,
-        banked: bool,
+        paged: bool,
     ) {
         if let Some(bases) = self.bases {
             let first = bases[&memory.name] + (column << memory.address_bits()) as u32;
             for (word, data) in words {
-                let word = (first + word as u32) | if banked { TABLE_WORDS } else { 0 };
+                let word = (first + word as u32) | if paged { TABLE_WORDS } else { 0 };
                 self.write(TABLES | word << 2, data as u32);
             }
         }
@@ -104,7 +104,7 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// Gives both words of some tables that have one for each bank a new value, as limbs. Packets
+    /// Gives both words of some tables that have one for each page a new value, as limbs. Packets
     /// that begin after a commit see all the values, and those before it none.
     pub fn flip(&mut self, tables: Vec<(&mut Memory, Vec<u64>)>) {
         let mut changes = Vec::new();

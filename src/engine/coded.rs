@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::Job;
 use crate::error::{Error, Result};
-use crate::hdl::{CodeBook, Context, bits_for, tree_levels};
+use crate::hdl::{CodeBook, Context, Module, bits_for, blocks, tree_levels};
 use crate::target::Resources;
 
 /// The most codes for one byte. Each takes its width in the queue.
@@ -61,6 +61,15 @@ impl<'a> CodedEngine<'a> {
         }
     }
 
+    /// Its module, over that of its matcher.
+    pub fn over(&self, matcher: Module) -> Module {
+        let top = self.top;
+        Module::render(self)
+            .over([matcher, blocks::collector(top)])
+            .over(self.latency.map(|_| blocks::delay(top)))
+            .over(self.filter_codes.then(|| blocks::code_filter(top)))
+    }
+
     fn streams(&self) -> usize {
         1
     }
@@ -83,8 +92,7 @@ impl<'a> CodedEngine<'a> {
         let slots = job.width * self.strands;
         let mut lane = collector_cost(job, self.strands, self.book.code_bits());
         if self.filter_codes {
-            lane =
-                lane + crate::hdl::blocks::filter_cost(job.target, self.book.code_bits()) * slots;
+            lane = lane + blocks::filter_cost(job.target, self.book.code_bits()) * slots;
         }
         lane * job.lanes
     }
@@ -94,21 +102,21 @@ impl<'a> CodedEngine<'a> {
 pub fn collector_cost(job: &Job, strands: usize, code_bits: usize) -> Resources {
     let slots = job.width * strands;
     let beat_bits = slots * code_bits + slots + job.count_bits() + 1;
-    Resources {
-        luts: 250 + slots * code_bits + 12 * slots,
-        flip_flops: 600 + beat_bits * (4 + tree_levels(slots + 1)),
-        block_rams: job
+    let logic = Resources::logic(
+        250 + slots * code_bits + 12 * slots,
+        600 + beat_bits * (4 + tree_levels(slots + 1)),
+    );
+    logic
+        + job
             .target
             .ram(job.queue_depth, beat_bits + 34 + bits_for(slots + 1))
-            .block_rams,
-    }
 }
 
-/// The modules of a coded engine, and of its matcher from the template at a path. That sees the
-/// `tables`, of the given type, and the `engine`. The caller writes the `derive`, as for
-/// `static_modules`.
-macro_rules! coded_modules {
-    (#[$derive:meta] $path:literal, $tables:tt: $kind:ty, $engine:expr) => {{
+/// The module of a coded engine, over its matcher from the template at a path, over `parts`. That
+/// template sees the `tables`, of the given type, and the `engine`. The caller writes the `derive`, as
+/// for `declare_blocks`.
+macro_rules! coded_module {
+    (#[$derive:meta] $path:literal, $tables:tt: $kind:ty, $engine:expr, $parts:expr) => {{
         #[$derive]
         #[template(path = $path)]
         struct MatcherModule<'a> {
@@ -124,10 +132,7 @@ macro_rules! coded_modules {
             engine,
             tables: $tables,
         };
-        [
-            $crate::hdl::Module::render(&matcher),
-            $crate::hdl::Module::render(engine),
-        ]
+        engine.over($crate::hdl::Module::render(&matcher).over($parts))
     }};
 }
-pub(crate) use coded_modules;
+pub(crate) use coded_module;

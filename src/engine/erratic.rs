@@ -3,6 +3,7 @@
 
 use askama::Template;
 
+use super::effort::{self, EffortOf};
 use super::{Engine, EngineOptions, Intake, Job, Matcher};
 use crate::error::Result;
 use crate::hdl::{Context, Memory, Module};
@@ -65,10 +66,6 @@ impl Engine for Erratic {
     fn mhz(&self, _: &Job) -> f64 {
         1.0
     }
-
-    fn advice(&self) -> &'static str {
-        "a real engine"
-    }
 }
 
 impl Matcher for Table {
@@ -76,12 +73,12 @@ impl Matcher for Table {
         vec![&self.0]
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        vec![Module::render(&EngineModule {
+    fn module(&self, job: &Job, top: &Context) -> Module {
+        Module::render(&EngineModule {
             top,
             job,
             table: &self.0,
-        })]
+        })
     }
 
     fn logic_cost(&self, _: &Job) -> Resources {
@@ -90,6 +87,10 @@ impl Matcher for Table {
 
     fn latency(&self, _: &Job) -> usize {
         0
+    }
+
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        effort::of_collector(job, false, effort::steady)
     }
 
     fn flow_bits(&self) -> usize {

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Job, Room};
+use super::{Headroom, Job};
 use crate::automata::longest_suffixes;
 use crate::bus::Script;
 use crate::error::Result;
@@ -60,11 +60,11 @@ pub struct BookShape {
 }
 
 impl BookShape {
-    /// Room for the job's lists and as many again while they change.
-    pub fn new(job: &Job, room: Room) -> Self {
+    /// Headroom for the job's lists and as many again while they change.
+    pub fn new(job: &Job, headroom: Headroom) -> Self {
         let words = words(job.atoms);
         let lengths: Vec<_> = chains(&words).map(|chain| chain.len()).collect();
-        let list_bits = bits_for(room.around(lengths.iter().sum(), 512) * 3 / 2);
+        let list_bits = bits_for(headroom.around(lengths.iter().sum(), 512) * 3 / 2);
         Self {
             list_bits,
             more_bits: bits_for(2 * lengths.into_iter().max().unwrap_or(1))

@@ -1,6 +1,7 @@
-//! The engines, and the seam between an engine and the shell.
+//! The engines, and the seam between an engine and the stages round it.
 
 mod coded;
+mod effort;
 #[cfg(test)]
 pub mod erratic;
 mod hashed;
@@ -15,6 +16,7 @@ use crate::hdl::{Context, Memory, Module, bits_for};
 use crate::pattern::Searcher;
 use crate::plan::Atom;
 use crate::target::{Resources, Target};
+pub use effort::{Effort, EffortOf};
 
 /// Declares the engines. Each is a module with a static `ENGINE` and a struct `Options`, whose
 /// fields are all optional.
@@ -27,8 +29,10 @@ macro_rules! engines {
 
         /// The settings that belong to one engine or another.
         #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+        #[non_exhaustive]
         pub struct EngineOptions {
             $(
+                #[doc = concat!("Those of `", stringify!($name), "`.")]
                 #[command(flatten)]
                 #[serde(flatten)]
                 pub $name: $name::Options,
@@ -37,12 +41,12 @@ macro_rules! engines {
 
         impl EngineOptions {
             /// The settings of one engine alone.
-            pub fn of(&self, engine: &str) -> Self {
+            pub(crate) fn of(&self, engine: &str) -> Self {
                 Self { $($name: if engine == stringify!($name) { self.$name.clone() } else { Default::default() }),+ }
             }
 
             /// The engines for which some setting is given.
-            pub fn engines(&self) -> Vec<&'static str> {
+            pub(crate) fn engines(&self) -> Vec<&'static str> {
                 let given = [$((stringify!($name), self.$name != $name::Options::default())),+];
                 given.iter().filter(|entry| entry.1).map(|entry| entry.0).collect()
             }
@@ -81,16 +85,16 @@ impl Intake {
     }
 }
 
-/// The room that a loadable core leaves for later sets.
+/// The space that a loadable core leaves for later sets.
 #[derive(Clone, Copy, Debug)]
-pub struct Room {
+pub struct Headroom {
     /// Of what the first set takes.
     pub percent: usize,
     /// Bytes in the longest pattern.
     pub longest: usize,
 }
 
-impl Room {
+impl Headroom {
     /// `used` with the spare share, which is at least `least`.
     pub fn around(self, used: usize, least: usize) -> usize {
         used + (used * self.percent).div_ceil(100).max(least)
@@ -118,10 +122,12 @@ pub struct Job<'a> {
     pub ordered: bool,
     pub records: usize,
     /// Given for a loadable core.
-    pub room: Option<Room>,
+    pub headroom: Option<Headroom>,
     /// What the names of its tables start with, if the engine is one part of another.
     pub part: &'a str,
     pub options: &'a EngineOptions,
+    /// Traffic to learn from, in lower case.
+    pub learned: &'a [u8],
 }
 
 impl Job<'_> {
@@ -130,8 +136,9 @@ impl Job<'_> {
         bits_for(self.width)
     }
 
-    fn room(&self) -> Room {
-        self.room.expect("a loadable core's job has a room")
+    fn headroom(&self) -> Headroom {
+        self.headroom
+            .expect("a loadable core's job has its headroom")
     }
 }
 
@@ -165,17 +172,28 @@ pub trait Engine: Sync {
         None
     }
 
-    /// How a design of this engine can be made smaller.
-    fn advice(&self) -> &'static str;
+    /// Its options that may make a core smaller.
+    fn savings(&self) -> &'static [Saving] {
+        &[]
+    }
+}
+
+pub struct Saving {
+    pub flag: &'static str,
+    pub apply: fn(&mut EngineOptions),
 }
 
 /// An engine's tables for one job. As a [`Searcher`] it walks the memories that the RTL reads.
 pub trait Matcher: Searcher {
     fn memories(&self) -> Vec<&Memory>;
 
-    /// The module `<top>_engine`, with the ports of `templates/blocks/engine_ports.vh`, and those
-    /// that it needs beside the shared blocks.
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module>;
+    /// The module `<top>_engine`, with the ports of `templates/blocks/engine_ports.vh`.
+    fn module(&self, job: &Job, top: &Context) -> Module;
+
+    /// The bits of each lane's tables that are in no memory.
+    fn bits_in_logic(&self) -> usize {
+        0
+    }
 
     /// Streams of hits from each lane. No id comes on two of them.
     fn streams(&self) -> usize {
@@ -201,10 +219,8 @@ pub trait Matcher: Searcher {
     /// Bits that each flow takes in each lane.
     fn flow_bits(&self) -> usize;
 
-    /// The bytes a cycle that a lane is expected to take of traffic with few matches.
-    fn rate(&self, job: &Job) -> f64 {
-        job.width as f64
-    }
+    /// What a packet takes in one lane.
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a>;
 
     /// The job's options, with the values that the compiler chose for those not given.
     fn options(&self) -> EngineOptions;
@@ -213,7 +229,7 @@ pub trait Matcher: Searcher {
     fn figures(&self) -> Vec<(&'static str, usize)>;
 }
 
-/// Makes an engine's loadable tables, for jobs that give a room.
+/// Makes an engine's loadable tables, for jobs that give a headroom.
 pub trait Loader {
     /// The tables for the job's atoms.
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>>;
@@ -236,7 +252,7 @@ pub trait Loaded: Matcher {
 /// The refusal of an update that needs `what` of the core.
 fn short_of(what: String) -> Error {
     Error::refused(format!("the set doesn't fit the core: it needs {what}"))
-        .with_help("a core that is built with more --spare has more room")
+        .with_help("a core that is built with more --spare has more headroom")
 }
 
 /// The error for a layout that no core has.

@@ -1,67 +1,55 @@
-//! The Verilog blocks that any engine, and the shell, may instantiate.
+//! The Verilog blocks that any engine or stage may instantiate, and estimates of the larger ones.
 
 use askama::Template;
 
-use super::{Context, Module, control, static_modules};
+use super::control::{credit_gate, queue_control, skid_control};
+use super::declare_blocks;
 use crate::target::{Resources, Target};
 
-/// The depths that a queue may have, as powers of two.
-pub const QUEUE_BITS: std::ops::RangeInclusive<usize> = 8..=15;
+declare_blocks! { #[derive(Template)] top;
+    pub ram = "ram/ram.v";
+    rom = "ram/rom.v";
+    initialized_ram = "ram/initialized_ram.v";
+    distributed_ram = "ram/distributed_ram.v";
+    table_slice = "blocks/table_slice.v"
+        [distributed_ram, initialized_ram if top.loadable, rom if !top.loadable];
+    pub table = "blocks/table.v" [table_slice];
 
-#[derive(Template)]
-#[template(path = "blocks/queue.v")]
-struct Queue<'a> {
-    top: &'a Context,
-    queue_bits: usize,
+    pub delay = "blocks/delay.v";
+    pub optional_register = "blocks/optional_register.v";
+    pub relay = "blocks/relay.v";
+    pub skid = "blocks/skid.v" [skid_control];
+    pub registers = "blocks/registers.v" [skid];
+    pub fifo = "blocks/fifo.v" [ram];
+    queue = "blocks/queue.v" [queue_control, ram];
+
+    pub above_lowest = "blocks/above_lowest.v";
+    pub case_folder = "blocks/case_folder.v";
+    pub line_encoder = "blocks/line_encoder.v";
+    pub max_tree = "blocks/max_tree.v";
+    pub reduce_tree = "blocks/reduce_tree.v";
+    pub priority_tree = "blocks/priority_tree.v";
+    first_set = "blocks/first_set.v" [priority_tree];
+    pub priority_encoder = "blocks/priority_encoder.v" [first_set, optional_register, priority_tree];
+    pub item_picker = "blocks/item_picker.v" [above_lowest, skid];
+    pub repeat_filter = "blocks/repeat_filter.v" [ram];
+
+    pub flow_store = "blocks/flow_store.v" [ram];
+    pub flow_context = "blocks/flow_context.v" [delay, flow_store];
+
+    pub row_index = "blocks/row_index.v";
+    pub rule_selector = "blocks/rule_selector.v" [optional_register, row_index];
+
+    pub code_filter = "blocks/code_filter.v" [delay, repeat_filter, table];
+    code_queue = "blocks/code_queue.v" [credit_gate, delay, queue, reduce_tree];
+    code_picker = "blocks/code_picker.v" [above_lowest];
+    list_walker = "blocks/list_walker.v" [delay, skid];
+    pub collector = "blocks/collector.v" [code_picker, code_queue, list_walker, table];
 }
 
-#[derive(Template)]
-#[template(path = "blocks/rom.v")]
-struct Rom<'a> {
-    top: &'a Context,
-    target: &'a Target,
-    /// What stands in its name: nothing, `_block` to force block RAM, or `_async` to read at once.
-    variant: &'a str,
-}
-
-/// Every block, for a core whose queues have `2 ^ queue_bits` entries.
-pub fn library(top: &Context, target: &Target, queue_bits: usize) -> Vec<Module> {
-    let mut modules = static_modules![#[derive(Template)] top;
-        "blocks/above_lowest.v",
-        "blocks/case_folder.v",
-        "blocks/code_filter.v",
-        "blocks/code_picker.v",
-        "blocks/code_queue.v",
-        "blocks/collector.v",
-        "blocks/delay.v",
-        "blocks/fifo.v",
-        "blocks/first_set.v",
-        "blocks/priority_tree.v",
-        "blocks/flow_context.v",
-        "blocks/flow_store.v",
-        "blocks/item_picker.v",
-        "blocks/line_encoder.v",
-        "blocks/max_tree.v",
-        "blocks/row_index.v",
-        "blocks/rule_selector.v",
-        "blocks/stages.v",
-        "blocks/list_walker.v",
-        "blocks/reduce_tree.v",
-        "blocks/repeat_filter.v",
-        "blocks/optional_register.v",
-        "blocks/relay.v",
-        "blocks/skid.v",
-    ];
-    modules.push(Module::render(&Queue { top, queue_bits }));
-    modules.extend(["", "_block", "_async"].map(|variant| {
-        Module::render(&Rom {
-            top,
-            target,
-            variant,
-        })
-    }));
-    modules.extend(control::modules(&top.to_string(), queue_bits));
-    modules
+/// An estimate of one `skid`.
+pub fn skid_cost(width: usize) -> Resources {
+    Resources::logic(width + 4, 2 * width + 4)
 }
 
 /// An estimate of one `fifo`.

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::ram::RamRules;
 use super::{Memory, bits_for};
 
 /// Bits in the bus that writes tables: a strobe, a word's address and its data.
-const BUS_BITS: usize = 1 + 29 + 32;
+pub const BUS_BITS: usize = 1 + 29 + 32;
 
 /// Prints as the top module's name, which starts the name of every other.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +22,9 @@ pub struct Context {
     pub starts_empty: bool,
     /// Each table's first word on the bus.
     pub bases: BTreeMap<String, u32>,
+    /// A queue on credit has two to this power of entries.
+    pub queue_bits: usize,
+    pub ram: RamRules,
 }
 
 impl fmt::Display for Context {
@@ -53,18 +57,17 @@ impl Context {
         bits_for(self.flows.saturating_sub(1))
     }
 
-    /// The same, but none without flows.
-    pub fn carried_flow_bits(&self) -> usize {
-        if self.flows > 0 { self.flow_bits() } else { 0 }
-    }
-
     fn when_loadable(&self, text: impl FnOnce() -> String) -> String {
         self.loadable.then(text).unwrap_or_default()
     }
 
+    pub fn bus_range(&self) -> String {
+        format!("[{}:0]", BUS_BITS - 1)
+    }
+
     /// The bus in a list of ports.
     pub fn bus_port(&self) -> String {
-        self.when_loadable(|| format!("\n    input  wire [{}:0] bus,", BUS_BITS - 1))
+        self.when_loadable(|| format!("\n    input  wire {} bus,", self.bus_range()))
     }
 
     /// The bus in a list of connections.
@@ -84,7 +87,7 @@ impl Context {
 
     /// The same for `lane_ports.vh`.
     pub fn pass(&self) -> String {
-        self.pass_flows() + &self.when_loadable(|| ".in_bank(in_bank), ".into())
+        self.pass_flows() + &self.when_loadable(|| ".in_page(in_page), ".into())
     }
 
     /// Connects a `flow_context` to the flow of a lane.
@@ -99,17 +102,17 @@ impl Context {
     pub fn table_parameter(&self, prefix: &str) -> String {
         self.when_loadable(|| {
             format!(
-                ",\n    // The table's address on the bus.\n    parameter [28:0] {prefix}TABLE = 0"
+                ",\n    // The table's address on the bus.\n    parameter [28:0] {prefix}BASE = 0"
             )
         })
     }
 
-    /// Hands that parameter on to a `rom`.
+    /// Hands that parameter on to a `table`.
     pub fn table_from(&self, prefix: &str) -> String {
-        self.when_loadable(|| format!(".TABLE({prefix}TABLE), "))
+        self.when_loadable(|| format!(".BASE({prefix}BASE), "))
     }
 
-    /// For a `rom` that is written while it is read.
+    /// For a `table` that is written while it is read.
     pub fn live(&self) -> String {
         self.when_loadable(|| ".LIVE(1), ".into())
     }
@@ -117,7 +120,7 @@ impl Context {
     /// Sets the parameters with this prefix that name a table: its image, and its address.
     pub fn table(&self, prefix: &str, memory: &Memory) -> String {
         let base = self.bases.get(&memory.name).copied().unwrap_or(0);
-        let address = self.when_loadable(|| format!(".{prefix}TABLE(29'h{base:x}), "));
+        let address = self.when_loadable(|| format!(".{prefix}BASE(29'h{base:x}), "));
         format!("{address}.{prefix}IMAGE({})", memory.path_literal(self))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Context, bits_for};
 use crate::pattern::text::{nibble, push_hex};
-use crate::target::{Resources, Target};
+use crate::target::{MAX_BITS_IN_LOGIC, Resources, SHALLOW_WORDS, Target};
 
 /// Where a table's words go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,6 +149,13 @@ impl Memory {
         self.depth() * self.width * self.copies(target, lanes)
     }
 
+    /// Whether synthesis is left to build it from logic, and would.
+    fn may_be_logic(&self, target: &Target) -> bool {
+        let bits = self.depth() * self.width;
+        bits <= target.logic_rom_bits
+            && (bits <= MAX_BITS_IN_LOGIC || self.depth() <= SHALLOW_WORDS)
+    }
+
     /// What an image takes on the target. A table in logic is left to its engine to estimate.
     pub fn cost(&self, target: &Target, lanes: usize) -> Resources {
         let bits = self.depth() * self.width;
@@ -159,14 +166,14 @@ impl Memory {
                     * self.readers(lanes)
             }
             Storage::Block { shared: false }
-                if self.depth() <= target.wide_ram_shape.0 && self.depth() > 64 =>
+                if self.depth() <= target.wide_ram_shape.0 && self.depth() > SHALLOW_WORDS =>
             {
                 target.ram(self.depth(), self.width) * self.readers(lanes)
             }
-            _ if target.writable && self.depth() <= 64 => {
+            _ if target.writable && self.depth() <= SHALLOW_WORDS => {
                 target.ram(self.depth(), self.width) * self.readers(lanes)
             }
-            Storage::Image if !target.writable && bits <= target.logic_rom_bits => {
+            Storage::Image if !target.writable && self.may_be_logic(target) => {
                 Resources::logic(bits.div_ceil(target.rom_bits_per_lut()), self.width)
                     * self.readers(lanes)
             }
@@ -178,9 +185,19 @@ impl Memory {
         }
     }
 
-    /// The Verilog expression that names the image to a `rom`.
+    /// The Verilog expression that names the image to a `table`.
     pub fn path_literal(&self, top: &Context) -> String {
         format!("{{MEM_PATH, \"/{top}_{}\"}}", self.name)
+    }
+
+    /// The images that it is cut into.
+    pub fn slice_count(&self, target: &Target) -> usize {
+        match self.storage {
+            Storage::Logic => 0,
+            _ => self
+                .width
+                .div_ceil(target.slice_bits(self.depth(), self.width)),
+        }
     }
 
     /// Each slice's file, lowest bit and width.

@@ -6,11 +6,12 @@ mod context;
 mod control;
 mod memory;
 mod module;
+pub mod ram;
 
 pub use code_book::{CodeBook, Link};
-pub use context::Context;
+pub use context::{BUS_BITS, Context};
 pub use memory::{Memory, Storage};
-pub(crate) use module::static_modules;
+pub(crate) use module::declare_blocks;
 pub use module::{Module, render};
 
 /// The bits that hold any number up to `value`; at least one.

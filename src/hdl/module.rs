@@ -1,12 +1,15 @@
 //! Verilog modules, one to a file.
 
 use askama::Template;
+use rustc_hash::FxHashSet;
 
 /// A module's name and the text of its file.
 #[derive(Clone, Debug)]
 pub struct Module {
     pub name: String,
     pub text: String,
+    /// The modules that it instantiates.
+    parts: Vec<Module>,
 }
 
 /// A template's text. askama drops the last newline.
@@ -27,6 +30,7 @@ impl Module {
                 "{header}\n\n`default_nettype none\n\nmodule {}\n\n`default_nettype wire\n",
                 body.trim_end()
             ),
+            parts: Vec::new(),
         }
     }
 
@@ -38,39 +42,47 @@ impl Module {
         format!("{}.v", self.name)
     }
 
-    /// This module, after those of `library` that it needs, directly or not.
-    pub fn with_submodules(self, mut library: Vec<Module>) -> Vec<Module> {
-        let mut used = vec![self];
-        let mut next = 0;
-        while let Some(module) = used.get(next) {
-            // An instance starts its line with the module's name.
-            let starts: rustc_hash::FxHashSet<&str> = (module.text.lines())
-                .filter_map(|line| line.split_whitespace().next())
-                .collect();
-            let needed: Vec<_> =
-                (library.extract_if(.., |other| starts.contains(other.name.as_str()))).collect();
-            used.extend(needed);
-            next += 1;
+    /// The same module, with more that it instantiates.
+    pub fn over(mut self, parts: impl IntoIterator<Item = Module>) -> Self {
+        self.parts.extend(parts);
+        self
+    }
+
+    /// This module and all below it, once each, and each after those that it instantiates.
+    pub fn flatten(self) -> Vec<Module> {
+        let mut modules = Vec::new();
+        self.append_to(&mut modules, &mut FxHashSet::default());
+        modules
+    }
+
+    fn append_to(mut self, modules: &mut Vec<Module>, names: &mut FxHashSet<String>) {
+        if names.insert(self.name.clone()) {
+            for part in std::mem::take(&mut self.parts) {
+                part.append_to(modules, names);
+            }
+            modules.push(self);
         }
-        used.reverse();
-        used
     }
 }
 
-/// The modules of templates that depend on nothing but the context.
+/// Declares blocks: modules whose templates depend on nothing but the context. Each becomes a
+/// function of that. In brackets stand the blocks that it instantiates, some only `if` a condition holds.
 ///
 /// The caller writes the `derive`. askama names the files that it reads relative to the source that
 /// has that word, and the compiler looks for them relative to the caller's.
-macro_rules! static_modules {
-    (#[$derive:meta] $top:expr; $($path:literal),+ $(,)?) => {
-        vec![$({
+macro_rules! declare_blocks {
+    (#[$derive:meta] $top:ident; $(
+        $visibility:vis $name:ident = $path:literal $([$($($part:ident)::+ $(if $condition:expr)?),+])?;
+    )+) => {$(
+        $visibility fn $name($top: &$crate::hdl::Context) -> $crate::hdl::Module {
             #[$derive]
             #[template(path = $path)]
-            struct Static<'a> {
+            struct Block<'a> {
                 top: &'a $crate::hdl::Context,
             }
-            $crate::hdl::Module::render(&Static { top: $top })
-        }),+]
-    };
+            $crate::hdl::Module::render(&Block { top: $top })
+                $($(.over(Some($top)$(.filter(|_| $condition))?.map($($part)::+)))+)?
+        }
+    )+};
 }
-pub(crate) use static_modules;
+pub(crate) use declare_blocks;

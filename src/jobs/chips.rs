@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::bundle::MAX_CHIPS;
+use crate::design::Design;
+use crate::design::ranking::Brief;
 use crate::error::{Error, Result};
 use crate::pattern::{Body, Report, RuleSet};
-use crate::shell::ranking::Announce;
-use crate::shell::{Design, Settings};
+use crate::spec::Spec;
 
 /// Cuts items, each with its characters, into runs of about equal weight, none of them empty.
 fn cut<T>(items: Vec<(T, usize)>, runs: usize) -> Vec<Vec<T>> {
@@ -70,20 +71,10 @@ fn split(set: &RuleSet, report: Report, chips: usize) -> Vec<RuleSet> {
 }
 
 /// A core for each of so many chips; with 0, for as few as the set fits.
-pub fn compile(
-    set: &RuleSet,
-    settings: &Settings,
-    chips: usize,
-    announce: Announce,
-) -> Result<Vec<Design>> {
-    if settings.loadable {
-        return Err(Error::input(
-            "--chips can't be combined with --loadable: each core's updates would give out the same ids",
-        ));
-    }
+pub fn compile(set: &RuleSet, spec: &Spec, chips: usize, brief: Brief) -> Result<Vec<Design>> {
     let mut count = chips.max(1);
     loop {
-        let parts = split(set, settings.report, count);
+        let parts = split(set, spec.report, count);
         if parts.len() < count {
             return Err(Error::input(format!(
                 "the set has too few patterns for {count} chips"
@@ -91,7 +82,7 @@ pub fn compile(
         }
         let designs: Vec<_> = parts
             .iter()
-            .map(|part| Design::compile(part, settings, announce))
+            .map(|part| Design::compile(part, spec, brief))
             .collect::<Result<_>>()?;
         let fullest = designs.iter().map(Design::share).fold(0.0, f64::max);
         if chips > 0

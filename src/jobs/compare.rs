@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::Settings;
+use crate::design::Estimate;
+use crate::design::ranking::{self, Brief, Candidate, Ranking};
 use crate::error::Result;
 use crate::rules::ReadOptions;
-use crate::shell::ranking::{self, Candidate, Ranking};
-use crate::shell::{Estimate, Settings};
 use crate::tools::Progress;
 
 /// The arguments of [`compare`].
@@ -16,6 +17,9 @@ use crate::tools::Progress;
 #[command(mut_arg("engine", |arg| arg.hide(true)))]
 #[non_exhaustive]
 pub struct CompareOptions {
+    /// Traffic to take the rates on: pcap, pcapng, or any file as one packet [default: a built-in sample]
+    #[arg(short, long, num_args = 1.., value_name = "FILE")]
+    pub input: Vec<PathBuf>,
     /// How the rules are read.
     #[command(flatten)]
     pub reading: ReadOptions,
@@ -31,6 +35,8 @@ super::default_from_arguments!(CompareOptions);
 #[derive(Debug, Serialize)]
 pub struct Comparison {
     target: String,
+    /// What the rates were taken on.
+    traffic: &'static str,
     /// The best first.
     engines: Vec<Row>,
     /// The engine that `auto` picks, and why.
@@ -54,17 +60,25 @@ pub fn compare(
     options: &CompareOptions,
     progress: Progress,
 ) -> Result<Comparison> {
-    options.settings.validate()?;
-    let settings = &options.settings;
-    let set = &super::read_rules(rules, &options.reading, settings.report, progress)?;
-    let announce = &super::announcer(set, progress);
-    let mut ranking = Ranking::of_all(set, settings, None, announce)?;
+    let spec = &options.settings.spec()?;
+    let traffic = &super::traffic_for_rates(&options.input, spec, progress)?;
+    let set = &super::read_rules(rules, &options.reading, spec.report, progress)?;
+    let brief = Brief {
+        traffic,
+        allow_oversize: false,
+        announce: &super::announcer(set, progress),
+    };
+    let mut ranking = Ranking::of_all(set, spec, None, brief);
     let best = ranking.best();
     Ok(Comparison {
-        target: settings.device()?.name,
+        target: spec.target.name.clone(),
+        traffic: match options.input.is_empty() {
+            true => "the built-in sample",
+            false => "the input",
+        },
         engines: Row::of_each(ranking),
         pick: best.as_ref().map(|design| design.engine.name()),
-        reason: best.as_ref().map(ranking::reason),
+        reason: best.as_ref().and_then(ranking::reason),
     })
 }
 
@@ -117,9 +131,26 @@ impl fmt::Display for Comparison {
                 "{engine:9} {width:5} {bytes_per_cycle:12.2} {gbps:6.1} {memory_bits:12} {block_rams:11} {luts:9} {flip_flops:11}  {verdict}"
             )?;
         }
+        writeln!(f, "\nengine    limited by          worst bytes/cycle")?;
+        for Row {
+            engine, estimate, ..
+        } in &self.engines
+        {
+            if let Some(own) = estimate {
+                writeln!(
+                    f,
+                    "{engine:9} {:19} {:.2} on {}, by the {}",
+                    own.limited_by,
+                    own.worst_bytes_per_cycle,
+                    own.worst_traffic,
+                    own.worst_limited_by
+                )?;
+            }
+        }
         writeln!(
             f,
-            "* Of one channel, at an assumed clock. All are estimates; `patgen synth` and `patgen sim` measure."
+            "\n* Of one channel, on {}, at an assumed clock. All are estimates; `patgen synth` and `patgen sim` measure.",
+            self.traffic
         )?;
         self.reason
             .iter()

@@ -10,7 +10,7 @@ use super::scan::in_order::InOrder;
 use crate::error::Result;
 use crate::golden;
 use crate::pattern::{Class, Hit, PatternId, Report, Rule, RuleSet, Searcher};
-use crate::shell::Settings;
+use crate::spec::Spec;
 use crate::traffic::Packet;
 
 pub struct Expectation<'a> {
@@ -33,10 +33,10 @@ struct Written {
 }
 
 impl<'a> Expectation<'a> {
-    pub fn new(sets: &[RuleSet], settings: &Settings, packets: &'a [Packet]) -> Result<Self> {
+    pub fn new(sets: &[RuleSet], spec: &Spec, packets: &'a [Packet]) -> Result<Self> {
         let walk = |set: &RuleSet, searcher: Box<dyn Searcher>| {
-            let listing = Listing::new(set, settings.report, false);
-            let mut walkers = InOrder::new(&*searcher, settings.flows.is_some());
+            let listing = Listing::new(set, spec.report, false);
+            let mut walkers = InOrder::new(&*searcher, spec.flows.is_some());
             let hits = |packet: &Packet| {
                 let mut hits = Vec::new();
                 walkers.walk(packet.scanned(), 0, true, &packet.about, &mut hits);
@@ -45,9 +45,9 @@ impl<'a> Expectation<'a> {
             };
             packets.iter().map(hits).collect()
         };
-        let modelled = |set: &RuleSet| Ok(walk(set, golden::searcher(set, settings.report)?));
+        let modelled = |set: &RuleSet| Ok(walk(set, golden::searcher(set, spec.report)?));
         let written = match sets {
-            [set] if settings.report == Report::Rules => {
+            [set] if spec.report == Report::Rules => {
                 let entry = |rule: &Rule| (rule.id, (rule.check().class, rule.groups));
                 Some(Written {
                     holding: walk(set, golden::as_written(set)?),
@@ -60,7 +60,7 @@ impl<'a> Expectation<'a> {
         let earlier = |(number, packet): (usize, &Packet)| {
             latest
                 .insert(packet.about.flow, number)
-                .filter(|_| settings.flows.is_some() && !packet.about.starts_flow)
+                .filter(|_| spec.flows.is_some() && !packet.about.starts_flow)
         };
         Ok(Self {
             packets,

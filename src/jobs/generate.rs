@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::chips;
+use super::{Settings, chips};
 use crate::bundle::{self, Core, MAX_CHIPS};
+use crate::design::ranking::{self, Brief};
+use crate::design::{Design, Estimate};
 use crate::error::{Error, Result};
 use crate::pattern::text::counted;
-use crate::rules::ReadOptions;
-use crate::shell::{Design, Settings, ranking};
+use crate::rules::{ReadOptions, Select};
 use crate::tools::Progress;
 
 /// The arguments of [`generate`].
@@ -23,6 +24,12 @@ pub struct GenerateOptions {
     /// Split the set over this many cores, in DIR/chip0 and on; auto is as few as fit the target
     #[arg(long, value_name = "N|auto")]
     pub chips: Option<String>,
+    /// Traffic to take the rates on: pcap, pcapng, or any file as one packet [default: a built-in sample]
+    #[arg(short, long, num_args = 1.., value_name = "FILE")]
+    pub input: Vec<PathBuf>,
+    /// Write nothing, and exit with 1, if no core is expected to reach --rate
+    #[arg(long, requires = "rate")]
+    pub require_rate: bool,
     /// How the rules are read.
     #[command(flatten)]
     pub reading: ReadOptions,
@@ -35,32 +42,33 @@ super::default_from_arguments!(GenerateOptions);
 
 /// Compiles rule files and folders into a core, and writes its folder.
 pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress) -> Result<()> {
-    options.settings.validate()?;
-    let set = super::read_rules(rules, &options.reading, options.settings.report, progress)?;
-    let settings = &options.settings;
+    let chips = options.chips.as_deref().map(chip_count).transpose()?;
+    let spec = &(options.settings.spec()?).with(|request| request.is_split = chips.is_some())?;
+    let traffic = &super::traffic_for_rates(&options.input, spec, progress)?;
+    let set = super::read_rules(rules, &options.reading, spec.report, progress)?;
     let announce = &super::announcer(&set, progress);
-    let designs = match options.chips.as_deref() {
-        None => vec![Design::compile(&set, settings, announce)?],
-        Some("auto") => chips::compile(&set, settings, 0, announce)?,
-        Some(count) => {
-            let count = count
-                .parse()
-                .ok()
-                .filter(|count| (1..=MAX_CHIPS).contains(count));
-            chips::compile(
-                &set,
-                settings,
-                count.ok_or_else(|| {
-                    Error::input(format!("--chips must be from 1 to {MAX_CHIPS}, or auto"))
-                })?,
-                announce,
-            )?
-        }
+    let brief = Brief {
+        traffic,
+        allow_oversize: options.allow_oversize,
+        announce,
     };
-    for design in &designs {
+    let mut designs = match chips {
+        None => vec![Design::compile(&set, spec, brief)?],
+        Some(count) => chips::compile(&set, spec, count, brief)?,
+    };
+    let has_spare_patterns = options.reading.select == Select::All
+        && set.rules.iter().any(|rule| rule.patterns.len() > 1);
+    for design in &mut designs {
         super::list_unsupported(design, progress);
         if !options.allow_oversize {
-            design.check_fit()?;
+            design.check_fit(spec, has_spare_patterns)?;
+        }
+        if design.expected.is_none() && !options.input.is_empty() {
+            design.expected = Some(Estimate::of(design, traffic)?);
+        }
+        match shortfall(design) {
+            Some(shortfall) if options.require_rate => return Err(Error::refused(shortfall)),
+            shortfall => progress.warn(shortfall.as_slice()),
         }
     }
     announce("writing the folder");
@@ -73,10 +81,11 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
         .iter()
         .map(|core| core.folder(&options.output))
         .collect();
-    let staying = bundle::write(&options.output, cores, &options.reading.files(rules))?;
+    let inputs = [options.reading.files(rules), options.input.clone()].concat();
+    let staying = bundle::write(&options.output, cores, &inputs)?;
     for (design, folder) in designs.iter().zip(folders) {
-        if settings.leaves_a_choice() {
-            progress.say(format_args!("picked {}", ranking::reason(design)));
+        if let Some(reason) = ranking::reason(design).filter(|_| spec.leaves_a_choice()) {
+            progress.say(format_args!("picked {reason}"));
         }
         describe(design, &folder, progress);
     }
@@ -87,6 +96,28 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
         )]);
     }
     Ok(())
+}
+
+/// 0 stands for as few as fit.
+fn chip_count(given: &str) -> Result<usize> {
+    match given.parse() {
+        Ok(count @ 1..=MAX_CHIPS) => Ok(count),
+        _ if given == "auto" => Ok(0),
+        _ => Err(Error::input(format!(
+            "--chips must be from 1 to {MAX_CHIPS}, or auto"
+        ))),
+    }
+}
+
+/// What to say of a core that isn't expected to reach the wanted rate.
+fn shortfall(design: &Design) -> Option<String> {
+    let (rate, expected) = (design.spec.rate?, design.expected.as_ref()?);
+    (expected.gbps < rate).then(|| {
+        format!(
+            "no core is expected to reach {rate} Gb/s; the best, {} at --bytes-per-cycle {}, would give {:.1} Gb/s, limited by the {}",
+            design.spec.engine, expected.width, expected.gbps, expected.limited_by
+        )
+    })
 }
 
 fn describe(design: &Design, folder: &Path, progress: Progress) {
@@ -118,7 +149,7 @@ fn describe(design: &Design, folder: &Path, progress: Progress) {
         design.memory_bits() as f64 / 8.0 / design.characters() as f64,
     ));
     if let Some(budget) = design.target.budget {
-        let parts = design.estimate().named().into_iter().zip(budget.named());
+        let parts = design.cost().named().into_iter().zip(budget.named());
         let parts: Vec<_> = parts
             .map(|((name, used), (_, all))| format!("{used} of {all} {name}"))
             .collect();
@@ -128,9 +159,15 @@ fn describe(design: &Design, folder: &Path, progress: Progress) {
             parts.join(", ")
         ));
     }
+    if let Some(expected) = &design.expected {
+        progress.say(format_args!(
+            "expected in each channel: {}",
+            expected.rates()
+        ));
+    }
     progress.say(format_args!(
         "wrote {} to {}",
-        design.settings.top,
+        design.spec.top,
         folder.display()
     ));
 }

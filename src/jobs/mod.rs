@@ -10,6 +10,7 @@ mod outputs;
 mod project;
 mod report;
 mod scan;
+mod settings;
 mod simulate;
 mod synthesize;
 mod update;
@@ -27,20 +28,26 @@ pub use listing::PrintOptions;
 pub use project::project_arguments;
 pub use report::{ReportOptions, report};
 pub use scan::{ScanOptions, scan};
+pub use settings::Settings;
 pub use simulate::{SimulateOptions, Simulation, simulate};
 pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};
 pub use update::{UpdateOptions, update};
 
 use crate::bundle::Bundle;
-use crate::error::Result;
+use crate::design::Design;
+use crate::error::{Error, Result};
 use crate::pattern::{Report, RuleSet};
 use crate::plan;
 use crate::rules::{self, Finding, Omission, ReadOptions, Reading, Select};
-use crate::shell::{Design, Settings};
+use crate::spec::Spec;
 use crate::tools::Progress;
+use crate::traffic::{self, Packet};
 
 /// The characters from which compiling a set takes a second or so.
 const LARGE_SET: usize = 100_000;
+
+/// The most bytes of traffic that rates are taken on.
+const MAX_MODELLED: usize = 32 << 20;
 
 /// Reads rules, and works out what a core can check of each.
 fn read_and_weaken(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
@@ -74,6 +81,27 @@ fn read_rules(
     Ok(reading.set)
 }
 
+/// The traffic that rates are taken on: the start of some inputs, or else the built-in sample.
+fn traffic_for_rates(inputs: &[PathBuf], spec: &Spec, progress: Progress) -> Result<Vec<Packet>> {
+    if inputs.is_empty() {
+        return traffic::sample::ordinary(spec.cutting());
+    }
+    let (packets, summary) = traffic::collect_start(inputs, spec.cutting(), MAX_MODELLED)?;
+    progress.warn(&summary.warnings);
+    if summary.bytes == 0 {
+        return Err(Error::input(format!(
+            "--input has no bytes to take a rate on: {summary}"
+        )));
+    }
+    if summary.bytes > MAX_MODELLED as u64 {
+        progress.say(format_args!(
+            "the rates are those of the input's first {} MB",
+            MAX_MODELLED >> 20
+        ));
+    }
+    Ok(packets)
+}
+
 /// Tells the user of each step, if the set is large enough for that to take a while.
 fn announcer(set: &RuleSet, progress: Progress) -> impl Fn(&str) + Sync + use<> {
     let is_large = set.characters() >= LARGE_SET;
@@ -85,18 +113,18 @@ fn announcer(set: &RuleSet, progress: Progress) -> impl Fn(&str) + Sync + use<> 
 }
 
 /// A folder's core with its own tables, or where those can't be told, with the like.
-fn stored_design(bundle: &Bundle, settings: &Settings, progress: Progress) -> Result<Design> {
+fn stored_design(bundle: &Bundle, spec: &Spec, progress: Progress) -> Result<Design> {
     if bundle.manifest.characters >= LARGE_SET {
         progress.say("reading the tables...");
     }
-    if let Some(design) = bundle.design(settings)? {
+    if let Some(design) = bundle.design(spec)? {
         return Ok(design);
     }
     progress.warn(&[format!(
         "the tables in {} came from a sample or from another compiler, so they are compiled again",
         bundle.folder.display()
     )]);
-    Design::build(&bundle.manifest.set()?, settings)
+    Design::build(&bundle.manifest.set()?, spec)
 }
 
 fn list_unsupported(design: &Design, progress: Progress) {
@@ -110,7 +138,7 @@ macro_rules! default_from_arguments {
     ($options:ty) => {
         impl Default for $options {
             fn default() -> Self {
-                $crate::shell::defaults()
+                $crate::jobs::settings::defaults()
             }
         }
     };

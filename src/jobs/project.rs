@@ -37,6 +37,10 @@ pub fn project_arguments(
         {
             return Err(project.error(key, &"no command has such a flag"));
         }
+        // A project's traffic is what its core is tested on, and has no say in which core that is.
+        if key == "input" && ["verilog", "compare"].contains(&command) {
+            continue;
+        }
         // The folder that `verilog` writes is the one that `sim` and `synth` read.
         let own = program
             .find_subcommand(command)

@@ -7,12 +7,14 @@ use askama::Template;
 use super::compare::Row;
 use crate::bundle::{self, Bundle};
 use crate::bus::{REGISTERS, Register};
+use crate::design::Design;
+use crate::design::ranking::{Brief, Ranking};
 use crate::error::Result;
 use crate::hdl::{Memory, Storage, render};
 use crate::pattern::text::{excerpt, printable};
 use crate::pattern::{Body, Pattern};
-use crate::shell::ranking::Ranking;
-use crate::shell::{Design, Port, Settings, ports};
+use crate::spec::{Port, ports};
+use crate::stage::Placed;
 use crate::tools::Progress;
 
 const LISTED: usize = 20;
@@ -56,7 +58,7 @@ struct Point {
 #[template(path = "report.html")]
 struct Page<'a> {
     design: &'a Design,
-    stages: Vec<String>,
+    stages: Vec<Placed<'a>>,
     tables: Vec<Table>,
     all_tables: usize,
     costly: Vec<Costly>,
@@ -76,19 +78,17 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
         .unwrap_or_else(|| folder.join("report.html"));
     let bundle = Bundle::open(folder)?;
     super::outputs::check(&[Some(&output)], &[])?;
-    let settings = Settings {
-        rate: None,
-        skip_unsupported: true,
-        ..bundle.manifest.settings.clone()
+    let spec = bundle.spec.with(|request| {
+        request.rate = None;
+        request.skip_unsupported = true;
+    })?;
+    let design = &super::stored_design(&bundle, &spec, progress)?;
+    let brief = Brief {
+        traffic: &super::traffic_for_rates(&[], &spec, progress)?,
+        allow_oversize: false,
+        announce: &super::announcer(&design.set, progress),
     };
-    let design = &super::stored_design(&bundle, &settings, progress)?;
-    let announce = &super::announcer(&design.set, progress);
-    let engines = &Row::of_each(Ranking::of_all(
-        &design.set,
-        &settings,
-        Some(design),
-        announce,
-    )?);
+    let engines = &Row::of_each(Ranking::of_all(&design.set, &spec, Some(design), brief));
     let estimates = || {
         engines
             .iter()
@@ -115,15 +115,15 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
     tables.sort_by_key(|table| std::cmp::Reverse(table.depth * table.width));
     let page = Page {
         design,
-        stages: design.stage_names(),
+        stages: design.stages(),
         all_tables: tables.len(),
         tables: tables.into_iter().take(LISTED).collect(),
         costly: costliest(&design.set.patterns),
         engines,
         points: points.collect(),
         axes,
-        ports: ports(&design.settings),
-        registers: if settings.loadable { REGISTERS } else { &[] },
+        ports: ports(&design.spec),
+        registers: if spec.loadable { REGISTERS } else { &[] },
     };
     bundle::write_file(&output, render(&page).as_bytes())?;
     progress.say(format_args!("wrote {}", output.display()));
@@ -138,13 +138,13 @@ fn table(memory: &Memory, design: &Design) -> Table {
         .chunks(width.div_ceil(64))
         .filter(|word| word.iter().any(|&limb| limb != 0))
         .count();
-    let room = (blocks * target.wide_ram_shape.0 * target.wide_ram_shape.1).max(depth * width);
+    let capacity = (blocks * target.wide_ram_shape.0 * target.wide_ram_shape.1).max(depth * width);
     Table {
         name: memory.name.clone(),
         depth,
         width,
         blocks,
-        percent: 100 * used * width / room,
+        percent: 100 * used * width / capacity,
     }
 }
 

@@ -1,9 +1,10 @@
 //! The shell round an engine that keeps to the seam, but to no timing.
 
+use super::Settings;
 use super::simulate::{SimulateOptions, simulate_packets};
 use crate::bundle::{self, Bundle, Core};
+use crate::design::Design;
 use crate::pattern::{Body, Origin, Report, RuleSet};
-use crate::shell::{Design, Settings};
 use crate::tools::{Progress, Simulator};
 use crate::traffic::Packet;
 
@@ -34,17 +35,17 @@ fn the_shell_serves_a_wide_bursty_engine_of_varying_latency() {
         (8, 2, Report::First, 11),
         (64, 1, Report::First, 1),
     ] {
-        let settings = Settings {
-            engine: "erratic".into(),
-            queue_depth: Some(256),
-            bytes_per_cycle,
-            channels,
-            report,
-            user_bits,
-            ..Settings::default()
-        };
+        let spec = Settings::default().spec().unwrap().with(|request| {
+            request.engine = "erratic".into();
+            request.queue_depth = Some(256);
+            request.bytes_per_cycle = bytes_per_cycle;
+            request.channels = channels;
+            request.report = report;
+            request.user_bits = user_bits;
+        });
+        let spec = spec.unwrap();
         let folder = tempfile::tempdir().unwrap();
-        let design = Design::build(&set, &settings).unwrap();
+        let design = Design::build(&set, &spec).unwrap();
         let reading = Default::default();
         bundle::write(folder.path(), vec![Core::new(&design, &reading)], &[]).unwrap();
         let bundle = Bundle::open(folder.path()).unwrap();
@@ -57,6 +58,6 @@ fn the_shell_serves_a_wide_bursty_engine_of_varying_latency() {
             Progress::QUIET,
         )
         .unwrap();
-        assert!(run.passed() && run.matches > 2_000, "{settings:?}: {run}");
+        assert!(run.passed() && run.matches > 2_000, "{spec:?}: {run}");
     }
 }

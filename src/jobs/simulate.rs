@@ -9,12 +9,12 @@ use super::expectation::Expectation;
 use super::listing::{Listing, PrintOptions, print};
 use super::outputs;
 use super::verify::{self, Checked, Expected};
-use crate::bundle::{self, Bundle, Files, TESTBENCH};
+use crate::bundle::{self, Bundle, Files, TESTBENCH, Testbench};
 use crate::error::{Error, FileContext, Result};
 use crate::pattern::text::counted;
 use crate::tools::simulator::Model;
-use crate::tools::testbench::{self, Ending, Playlist, Testbench};
-use crate::tools::{Progress, Simulator, scratch_folder, yosys};
+use crate::tools::transcript::{self, Ending};
+use crate::tools::{Playlist, Progress, Simulator, scratch_folder, yosys};
 use crate::traffic::{self, Framing, Packet};
 
 /// The arguments of [`simulate`].
@@ -124,9 +124,9 @@ pub fn simulate(
     let read: Vec<_> = inputs.iter().chain(scripts).cloned().collect();
     outputs::check(&[options.stats.as_deref(), options.waves.as_deref()], &read)?;
     let bundle = Bundle::open(folder)?;
-    let settings = &bundle.manifest.settings;
+    let spec = &bundle.spec;
     let unselected = options.printing.unselected(&bundle.manifest.set()?)?;
-    let (mut packets, summary) = traffic::collect(inputs, settings.cutting())?;
+    let (mut packets, summary) = traffic::collect(inputs, spec.cutting())?;
     packets
         .iter_mut()
         .for_each(|packet| packet.about.unselected = unselected);
@@ -145,7 +145,7 @@ pub(super) fn simulate_packets(
     out: &mut dyn Write,
     progress: Progress,
 ) -> Result<Simulation> {
-    let settings = &bundle.manifest.settings;
+    let spec = &bundle.spec;
     let mut files = bundle.images()?;
     let mut simulation = Simulation {
         packets: packets.len() as u64,
@@ -159,11 +159,11 @@ pub(super) fn simulate_packets(
         ));
     }
     let playlist = Playlist::read(bundle, options.load.as_deref(), &options.script)?;
-    let expectation = Expectation::new(&playlist.sets, settings, packets)?;
-    let bench = Testbench::new(settings, packets);
+    let expectation = Expectation::new(&playlist.sets, spec, packets)?;
+    let bench = Testbench::new(spec, packets);
     let mut beats = bench.beats(options.gaps > 0, options.link);
-    beats.extend(playlist.steps(settings, packets.len()));
-    if settings.start_empty && (options.export || options.reset_at.is_some()) {
+    beats.extend(playlist.steps(spec, packets.len()));
+    if spec.start_empty && (options.export || options.reset_at.is_some()) {
         return Err(Error::input(
             "a core that starts empty is loaded first, which --export and --reset-at can't do",
         ));
@@ -206,13 +206,13 @@ pub(super) fn simulate_packets(
         .iter_mut()
         .for_each(|fault| *fault = playlist.explain(fault));
     let mut results: Vec<Checked> = packets.iter().map(|_| Checked::default()).collect();
-    let sets = bench.sets_met(scratch.path(), playlist.sets.len() - 1)?;
+    let sets = transcript::sets_met(&bench, scratch.path(), playlist.sets.len() - 1)?;
     simulation.packets_during_scripts = sets
         .iter()
         .filter(|sets| sets.start() != sets.end())
         .count() as u64;
     for (channel, numbers) in bench.channels.iter().enumerate() {
-        let transfers = testbench::transfers(scratch.path(), channel)?;
+        let transfers = transcript::transfers(scratch.path(), channel)?;
         let mut given = transfers.split_inclusive(|transfer| transfer.last);
         for &number in numbers {
             let ((must, may), packet) = (expectation.of(number, &sets), &packets[number]);
@@ -220,13 +220,13 @@ pub(super) fn simulate_packets(
                 length: packet.scanned().len(),
                 user: bench.user(number),
                 flow: packet.about.flow,
-                unparsed: settings.framing == Framing::Ethernet && packet.about.payload.is_none(),
+                unparsed: spec.framing == Framing::Ethernet && packet.about.payload.is_none(),
                 generations: sets[number].clone(),
                 must: &must,
                 may: &may,
                 is_candidate: &|id| expectation.is_candidate(id, packet),
             };
-            results[number] = verify::check(given.next().unwrap_or_default(), &expected, settings);
+            results[number] = verify::check(given.next().unwrap_or_default(), &expected, spec);
         }
         if given.next().is_some() {
             ending.faults.push(format!(
@@ -235,10 +235,10 @@ pub(super) fn simulate_packets(
         }
     }
     simulation.tally(&results, &ending);
-    let mut listing = Listing::new(&playlist.sets[0], settings.report, options.printing.json);
+    let mut listing = Listing::new(&playlist.sets[0], spec.report, options.printing.json);
     playlist.sets[1..]
         .iter()
-        .for_each(|set| listing.add(set, settings.report));
+        .for_each(|set| listing.add(set, spec.report));
     for (number, result) in results.iter().enumerate() {
         let mut lines = Vec::new();
         listing.append(

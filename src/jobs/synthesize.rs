@@ -47,6 +47,8 @@ pub struct Synthesis {
     pub flip_flops: usize,
     /// Block RAMs.
     pub block_rams: usize,
+    /// UltraRAMs, on a device that has them.
+    pub ultra_rams: usize,
     /// The most lookup tables on a path between registers or RAMs.
     pub lut_levels: usize,
     /// The highest clock after routing, if the core was routed.
@@ -65,8 +67,8 @@ pub fn synthesize(
 ) -> Result<Synthesis> {
     outputs::check(&[options.stats.as_deref()], &[])?;
     let bundle = Bundle::open(folder)?;
-    let settings = &bundle.manifest.settings;
-    let target = &settings.device()?;
+    let spec = &bundle.spec;
+    let target = &spec.target;
     let router = match options.no_route || options.part != Part::Core {
         true => None,
         false => Router::find(target)?,
@@ -87,6 +89,7 @@ pub fn synthesize(
         luts: used.luts,
         flip_flops: used.flip_flops,
         block_rams: used.block_rams,
+        ultra_rams: used.ultra_rams,
         lut_levels,
         fmax_mhz: None,
         gbps: None,
@@ -98,8 +101,7 @@ pub fn synthesize(
     });
     if let Ok(Some(mhz)) = routed {
         synthesis.fmax_mhz = Some(mhz);
-        synthesis.gbps =
-            Some(mhz * (8 * settings.bytes_per_cycle * settings.channels) as f64 / 1000.0);
+        synthesis.gbps = Some(mhz * (8 * spec.bytes_per_cycle * spec.channels) as f64 / 1000.0);
     }
     // The area is worth having even of a core that doesn't fit.
     outputs::write_stats(options.stats.as_deref(), &synthesis)?;
@@ -112,6 +114,9 @@ impl fmt::Display for Synthesis {
         writeln!(f, "LUTs        {}", self.luts)?;
         writeln!(f, "flip-flops  {}", self.flip_flops)?;
         writeln!(f, "block RAMs  {}", self.block_rams)?;
+        if self.ultra_rams > 0 {
+            writeln!(f, "UltraRAMs   {}", self.ultra_rams)?;
+        }
         writeln!(f, "LUT levels  {}", self.lut_levels)?;
         match self.fmax_mhz.zip(self.gbps) {
             Some((mhz, gbps)) => writeln!(

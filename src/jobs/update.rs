@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::bundle::{self, Bundle, Core, MANIFEST, UPDATE_SCRIPT};
+use crate::design::{Design, Stored};
 use crate::error::{Error, Result};
 use crate::pattern::text::counted;
 use crate::rules::{ReadOptions, Select};
-use crate::shell::{Design, Stored};
 use crate::tools::Progress;
 
 /// The arguments of [`update`].
@@ -63,19 +63,14 @@ pub fn update(
         },
         ..given.clone()
     };
-    let mut settings = manifest.settings.clone();
-    settings.skip_unsupported |= options.skip_unsupported;
+    let spec =
+        (bundle.spec).with(|request| request.skip_unsupported |= options.skip_unsupported)?;
     let reopen = || {
         let images = bundle.unaltered_images()?;
-        Design::reopen(
-            &manifest.set()?,
-            &settings,
-            Stored::Loadable(loading),
-            &images,
-        )
+        Design::reopen(&manifest.set()?, &spec, Stored::Loadable(loading), &images)
     };
     let (read, running) = rayon::join(
-        || super::read_rules(rules, &reading, settings.report, progress),
+        || super::read_rules(rules, &reading, spec.report, progress),
         reopen,
     );
     let (design, script) = running?.update(&read?, loading.set_hash)?;

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::listing::Listing;
 use crate::pattern::text::printable;
 use crate::pattern::{Hit, PatternId, Report};
-use crate::shell::{Overflow, Record, Settings};
-use crate::tools::testbench::Transfer;
+use crate::spec::{Record, Spec};
+use crate::tools::transcript::Transfer;
 
 /// Bytes shown before and after the end of a match that differs.
 const CONTEXT: (usize, usize) = (24, 8);
@@ -45,12 +45,12 @@ pub struct Expected<'a> {
 }
 
 /// `transfers` ends with the packet's `tlast`, if the core got that far.
-pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -> Checked {
+pub fn check(transfers: &[Transfer], expected: &Expected, spec: &Spec) -> Checked {
     let (closing, matches) = match transfers.split_last() {
         Some((closing, matches)) if closing.last => (Some(closing), matches),
         _ => (None, transfers),
     };
-    let lost = settings.overflow == Overflow::Drop && closing.is_some_and(|c| c.record.is_lost());
+    let lost = spec.may_lose() && closing.is_some_and(|c| c.record.is_lost());
     let mut hits: Vec<Hit> = matches
         .iter()
         .filter_map(|transfer| transfer.record.hit())
@@ -58,14 +58,14 @@ pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -
     hits.sort_unstable();
 
     // Unless every match is reported, each id comes once. Only an exact packet's must be its first.
-    let once_each = settings.report != Report::Every;
+    let once_each = spec.report != Report::Every;
     let key = |hit: &Hit| (hit.id, if once_each { 0 } else { hit.end });
     let may_come = |hit: &Hit| {
-        if !lost || settings.report != Report::Rules {
+        if !lost || spec.report != Report::Rules {
             return expected.may.binary_search(hit).is_ok();
         }
         let length = expected.length as u64;
-        let may_be_short = !settings.rtl_revision.gives_whole_lengths();
+        let may_be_short = !spec.revision.gives_whole_lengths();
         (expected.is_candidate)(hit.id) && (hit.end == length || may_be_short && hit.end < length)
     };
     let mut due = if lost {
@@ -73,7 +73,7 @@ pub fn check(transfers: &[Transfer], expected: &Expected, settings: &Settings) -
     } else {
         expected.must.to_vec()
     };
-    settings.report.filter(&mut due, &mut FxHashSet::default());
+    spec.report.filter(&mut due, &mut FxHashSet::default());
     let latest: FxHashMap<_, _> = due.iter().map(|hit| (key(hit), hit.end)).collect();
     let mut given = FxHashSet::default();
     let mut is_right = |hit: &Hit| {
@@ -172,6 +172,8 @@ impl Difference {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::jobs::Settings;
+    use crate::spec::Overflow;
 
     const GOLDEN: [Hit; 2] = [Hit { end: 1, id: 0 }, Hit { end: 2, id: 0 }];
 
@@ -198,17 +200,10 @@ mod tests {
             may: &GOLDEN,
             is_candidate: &|id| id < 2,
         };
-        let settings = Settings {
-            report,
-            overflow,
-            ..Settings::default()
-        };
-        check(
-            &records.map(transfer).collect::<Vec<_>>(),
-            &expected,
-            &settings,
-        )
-        .differences
+        let spec = Settings::default().spec().unwrap();
+        let spec = spec.with(|request| (request.report, request.overflow) = (report, overflow));
+        let spec = spec.unwrap();
+        check(&records.map(transfer).collect::<Vec<_>>(), &expected, &spec).differences
     }
 
     #[test]

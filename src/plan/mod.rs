@@ -35,6 +35,18 @@ impl Atom {
         }
     }
 
+    /// The same as a pattern, for the golden model.
+    pub fn pattern(&self) -> Pattern {
+        Pattern {
+            id: self.id,
+            body: self.body.clone(),
+            nocase: self.nocase,
+            names: vec![self.id.to_string()],
+            origin: Default::default(),
+            groups: 0,
+        }
+    }
+
     /// A literal's bytes, in lower case if it is `nocase`.
     pub fn literal(&self) -> Option<Cow<'_, [u8]>> {
         match &self.body {

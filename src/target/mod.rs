@@ -8,9 +8,20 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::hdl::blocks::QUEUE_BITS;
 use crate::rules::yaml;
 pub use resources::Resources;
+
+/// The depths that a queue may have, as powers of two.
+pub const QUEUE_BITS: std::ops::RangeInclusive<usize> = 8..=15;
+
+/// A memory of up to so many words goes into LUTs, since it would leave a block RAM nearly empty.
+pub const SHALLOW_WORDS: usize = 64;
+
+/// A deeper table of more bits than this is put into block RAM, whatever synthesis would choose.
+pub const MAX_BITS_IN_LOGIC: usize = 4096;
+
+/// The words of an UltraRAM, and their bits.
+pub const ULTRA_RAM_SHAPE: (usize, usize) = (4096, 72);
 
 /// The flow that builds for a device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,30 +83,33 @@ pub static TARGETS: LazyLock<Vec<Target>> =
     LazyLock::new(|| yaml::built_in(include_str!("targets.yaml")));
 
 impl Target {
+    pub fn built_in(name: &str) -> Result<&'static Self> {
+        let found = TARGETS.iter().find(|target| target.name == name);
+        found.ok_or_else(|| {
+            let names: Vec<_> = TARGETS.iter().map(|target| target.name.as_str()).collect();
+            Error::input(format!("unknown target `{name}`")).with_help(format!(
+                "the targets are {}, and any that a .yaml file describes",
+                names.join(", ")
+            ))
+        })
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        TARGETS.contains(self)
+    }
+
     /// A built-in target, or the one that a YAML file describes. That may start from a built-in one.
     pub fn named(name: &str) -> Result<Self> {
-        let built_in = |name: &str| {
-            TARGETS
-                .iter()
-                .find(|target| target.name == name)
-                .ok_or_else(|| {
-                    let names: Vec<_> = TARGETS.iter().map(|target| target.name.as_str()).collect();
-                    Error::input(format!("unknown target `{name}`")).with_help(format!(
-                        "the targets are {}, and any that a .yaml file describes",
-                        names.join(", ")
-                    ))
-                })
-        };
         if !yaml::has_extension(Path::new(name)) {
-            return built_in(name).cloned();
+            return Self::built_in(name).cloned();
         }
         let document = yaml::Mapping::open(Path::new(name))?;
         let like = document
             .fields
             .get("like")
             .map(|like| like.as_str().unwrap_or_default());
-        let base =
-            built_in(like.unwrap_or("generic")).map_err(|error| document.error("like", &error))?;
+        let base = Self::built_in(like.unwrap_or("generic"))
+            .map_err(|error| document.error("like", &error))?;
         let mut target = Self {
             name: "custom".into(),
             description: String::new(),
@@ -206,14 +220,33 @@ impl Target {
         }
     }
 
-    /// The largest share that a design takes of any resource. With no budget, `ecp5-85k` is the measure.
-    pub fn share(&self, used: Resources) -> f64 {
+    /// The share that a design takes of each resource. With no budget, `ecp5-85k` is the measure.
+    fn shares(&self, used: Resources) -> impl Iterator<Item = f64> {
         let budget = self.budget.or(TARGETS[1].budget).unwrap_or_default();
-        used.named()
-            .into_iter()
-            .zip(budget.named())
-            .map(|(used, all)| used.1 as f64 / all.1 as f64)
-            .fold(0.0, f64::max)
+        let counts = used.named().into_iter().zip(budget.named());
+        counts.map(|(used, all)| used.1 as f64 / all.1 as f64)
+    }
+
+    /// The largest of those.
+    pub fn share(&self, used: Resources) -> f64 {
+        self.shares(used).fold(0.0, f64::max)
+    }
+
+    /// The index, among those that are named, of the resource with that share.
+    pub fn scarcest(&self, used: Resources) -> usize {
+        let largest = self
+            .shares(used)
+            .enumerate()
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        largest.map_or(0, |share| share.0)
+    }
+
+    pub fn holds(&self, used: Resources) -> bool {
+        self.budget.is_none() || self.share(used) <= 1.0
+    }
+
+    pub fn has_ultra_ram(&self) -> bool {
+        self.family == Family::Xcup && self.budget.is_some_and(|budget| budget.ultra_rams > 0)
     }
 
     /// Refuses a design that needs more than the device has. `hedge` goes before each count.
@@ -249,10 +282,18 @@ impl Target {
         slicing.map_or(widest, |(_, _, bits)| bits).min(width)
     }
 
-    /// What a memory with one writer and one reader takes. A shallow one goes into LUTs.
+    /// What a memory with one writer and one reader takes. A shallow one goes into LUTs, and one that
+    /// fills half an UltraRAM into those.
     pub fn ram(&self, depth: usize, width: usize) -> Resources {
+        let (ultra_words, ultra_bits) = ULTRA_RAM_SHAPE;
         match depth {
-            ..=64 if self.family != Family::Ice40 => {
+            _ if self.has_ultra_ram() && depth >= ultra_words && width >= ultra_bits / 2 => {
+                Resources {
+                    ultra_rams: depth.div_ceil(ultra_words) * width.div_ceil(ultra_bits),
+                    ..Resources::default()
+                }
+            }
+            ..=SHALLOW_WORDS if self.family != Family::Ice40 => {
                 Resources::logic(depth.div_ceil(16) * width * 2, width)
             }
             _ => {

@@ -9,6 +9,12 @@ pub struct Resources {
     pub luts: usize,
     pub flip_flops: usize,
     pub block_rams: usize,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub ultra_rams: usize,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 impl Resources {
@@ -16,17 +22,19 @@ impl Resources {
         Self {
             luts,
             flip_flops,
-            block_rams: 0,
+            ..Self::default()
         }
     }
 
-    /// Each resource's name and count.
-    pub fn named(self) -> [(&'static str, usize); 3] {
-        [
+    /// Each resource's name and count. UltraRAMs come last, if there are any.
+    pub fn named(self) -> Vec<(&'static str, usize)> {
+        let mut counts = vec![
             ("block RAMs", self.block_rams),
             ("LUTs", self.luts),
             ("flip-flops", self.flip_flops),
-        ]
+        ];
+        counts.extend((self.ultra_rams > 0).then_some(("UltraRAMs", self.ultra_rams)));
+        counts
     }
 }
 
@@ -37,6 +45,7 @@ impl std::ops::Add for Resources {
             luts: self.luts + other.luts,
             flip_flops: self.flip_flops + other.flip_flops,
             block_rams: self.block_rams + other.block_rams,
+            ultra_rams: self.ultra_rams + other.ultra_rams,
         }
     }
 }
@@ -48,6 +57,7 @@ impl std::ops::Mul<usize> for Resources {
             luts: self.luts * copies,
             flip_flops: self.flip_flops * copies,
             block_rams: self.block_rams * copies,
+            ultra_rams: self.ultra_rams * copies,
         }
     }
 }

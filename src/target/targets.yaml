@@ -64,7 +64,7 @@
   description: AMD Virtex UltraScale+ XCVU9P
   family: xcup
   part: xcvu9p-flga2104-2L-e
-  budget: {luts: 1182240, flip_flops: 2364480, block_rams: 4320}
+  budget: {luts: 1182240, flip_flops: 2364480, block_rams: 4320, ultra_rams: 960}
   ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
   wide_ram_shape: [512, 36]
   ram_ports: 2

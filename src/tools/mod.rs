@@ -7,9 +7,10 @@ mod playlist;
 mod program;
 mod progress;
 pub mod simulator;
-pub mod testbench;
+pub mod transcript;
 pub mod yosys;
 
+pub use playlist::Playlist;
 pub use program::scratch_folder;
 pub use progress::Progress;
 pub use simulator::Simulator;

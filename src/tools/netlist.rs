@@ -55,6 +55,10 @@ impl Cell {
             other if other.starts_with("MISTRAL_ALUT") => Resources::logic(1, 0),
             "RAMB18E1" | "RAMB18E2" | "MISTRAL_M10K" => rams(1),
             "RAMB36E1" | "RAMB36E2" => rams(2),
+            "URAM288" => Resources {
+                ultra_rams: 1,
+                ..Resources::default()
+            },
             "RAM32M16" | "RAM64M8" | "RAM32X16DR8" | "RAM64X8SW" | "RAM256X1D" | "RAM512X1S" => {
                 Resources::logic(8, 0)
             }

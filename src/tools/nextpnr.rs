@@ -3,38 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use askama::Template;
 use serde::Deserialize;
 
 use super::Progress;
 use super::program::Program;
-use super::yosys::NETLIST;
+use crate::bundle::open_flow::{NETLIST, constraints};
 use crate::bundle::{Files, unpack};
 use crate::error::{Error, FileContext, Result};
-use crate::hdl::render;
 use crate::target::{Family, Target};
-
-#[derive(Template)]
-#[template(path = "harness.lpf")]
-struct Lpf {
-    mhz: f64,
-}
-
-#[derive(Template)]
-#[template(path = "harness.pcf")]
-struct Pcf {
-    mhz: f64,
-}
-
-/// The format and the text of the harness's constraints, for a device that nextpnr routes.
-pub fn constraints(target: &Target) -> Option<(&'static str, String)> {
-    let mhz = target.aim_mhz();
-    match target.family {
-        Family::Ecp5 => Some(("lpf", render(&Lpf { mhz }))),
-        Family::Ice40 => Some(("pcf", render(&Pcf { mhz }))),
-        _ => None,
-    }
-}
 
 /// nextpnr for one device.
 pub struct Router<'a> {

@@ -3,14 +3,11 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use crate::bundle::{Bundle, Files, LOAD_SCRIPT, TESTBENCH, folder_of};
+use crate::bundle::{Bundle, Files, LOAD_SCRIPT, START, TESTBENCH, folder_of};
 use crate::bus::{self, Step};
 use crate::error::{Error, Result};
 use crate::pattern::RuleSet;
-use crate::shell::Settings;
-
-/// The step that lets the traffic start.
-pub const START: &str = "5 0 0 0 0 0\n";
+use crate::spec::Spec;
 
 pub struct Playlist {
     /// The set at the start of the traffic, and after each update.
@@ -22,10 +19,8 @@ pub struct Playlist {
 
 impl Playlist {
     pub fn read(bundle: &Bundle, load: Option<&Path>, updates: &[PathBuf]) -> Result<Self> {
-        let settings = &bundle.manifest.settings;
-        let own = settings
-            .start_empty
-            .then(|| bundle.folder.join(LOAD_SCRIPT));
+        let spec = &bundle.spec;
+        let own = spec.start_empty.then(|| bundle.folder.join(LOAD_SCRIPT));
         let load = load.map(Path::to_owned).or(own);
         let mut playlist = Self {
             sets: Vec::new(),
@@ -36,7 +31,7 @@ impl Playlist {
             playlist.sets.push(bundle.manifest.set()?);
         }
         for path in load.iter().chain(updates) {
-            if !settings.loadable {
+            if !spec.loadable {
                 return Err(Error::input(
                     "only a --loadable core has a port to play a script on",
                 ));
@@ -50,7 +45,7 @@ impl Playlist {
     }
 
     /// The file that `sim/player.v` plays, with the updates spread over so many packets.
-    pub fn steps(&self, settings: &Settings, packets: usize) -> Files {
+    pub fn steps(&self, spec: &Spec, packets: usize) -> Files {
         let mut text = String::new();
         for (index, (_, steps)) in self.scripts.iter().enumerate() {
             let update = index.checked_sub(usize::from(self.loads));
@@ -84,8 +79,7 @@ impl Playlist {
             put(if update.is_some() { 4 } else { 5 }, [0; 3], 0);
         }
         let start = if self.loads { "" } else { START };
-        settings
-            .loadable
+        spec.loadable
             .then(|| {
                 (
                     format!("{TESTBENCH}/steps.txt"),

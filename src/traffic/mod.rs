@@ -6,6 +6,7 @@ mod fragments;
 pub mod frame;
 mod gzip;
 mod layers;
+pub mod sample;
 pub mod tunnels;
 
 #[cfg(test)]
@@ -300,14 +301,26 @@ fn read_packed(path: &Path, input: impl Read + Send, dispatch: &mut Dispatch) ->
 
 /// Every packet of the inputs, in memory.
 pub fn collect(paths: &[PathBuf], cutting: Cutting) -> Result<(Vec<Packet>, Summary)> {
-    let (mut packets, mut open) = (Vec::new(), Vec::new());
+    collect_start(paths, cutting, usize::MAX)
+}
+
+/// The packets that hold the first `most` bytes of the inputs. The summary is that of all.
+pub fn collect_start(
+    paths: &[PathBuf],
+    cutting: Cutting,
+    most: usize,
+) -> Result<(Vec<Packet>, Summary)> {
+    let (mut packets, mut open, mut kept) = (Vec::new(), Vec::new(), 0);
     let summary = read(paths, cutting, &mut |piece, last, about| {
-        open.extend_from_slice(piece);
-        if last {
-            packets.push(Packet {
-                bytes: std::mem::take(&mut open),
-                about: about.clone(),
-            });
+        if kept < most {
+            kept += piece.len();
+            open.extend_from_slice(piece);
+            if last || kept >= most {
+                packets.push(Packet {
+                    bytes: std::mem::take(&mut open),
+                    about: about.clone(),
+                });
+            }
         }
         Ok(())
     })?;

@@ -69,7 +69,8 @@ module {= top =}_machine #(
             );
 {%- else %}
 
-            assign {current, indexes[loop*ROW_BITS +: ROW_BITS]} = {state, index};
+            assign current = state;
+            assign indexes[loop*ROW_BITS +: ROW_BITS] = index;
 {%- endif %}
 
             always @(posedge clk) begin

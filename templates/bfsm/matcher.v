@@ -21,7 +21,9 @@
 
     integer index;
     always @* begin
-        {step1_next, first1_next, data1_next} = 0;
+        step1_next = 0;
+        first1_next = 0;
+        data1_next = 0;
         for (index = 0; index < LANES; index = index + 1) begin
             step1_next[index/TURNS] = step1_next[index/TURNS] || in_valid[index] && in_count[index];
             first1_next[index/TURNS] = first1_next[index/TURNS] || in_valid[index] && {% if top.flows > 0 %}in_restart{% else %}fresh_reg{% endif %}[index];
@@ -32,8 +34,13 @@
 
     always @(posedge clk) begin
         fresh_reg <= in_valid & in_last | ~in_valid & fresh_reg;
-        {step1_reg, first1_reg, data1_reg} <= {step1_next, first1_next, data1_next};
-        {step2_reg, first2_reg, exact_reg, nocase_reg} <= {step1_reg, first1_reg, data1_reg, folded};
+        step1_reg <= step1_next;
+        first1_reg <= first1_next;
+        data1_reg <= data1_next;
+        step2_reg <= step1_reg;
+        first2_reg <= first1_reg;
+        exact_reg <= data1_reg;
+        nocase_reg <= folded;
         if (rst) fresh_reg <= {LANES{1'b1}};
     end
 

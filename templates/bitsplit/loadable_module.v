@@ -12,10 +12,10 @@ module {= top =}_loadable_module #(
     // The tables' images and addresses.
 {%- for tile in 0..shape.split.tiles() %}
     parameter TILE{= tile =}_IMAGE = "", VECTORS{= tile =}_IMAGE = "",
-    parameter [28:0] TILE{= tile =}_TABLE = 0, VECTORS{= tile =}_TABLE = 0,
+    parameter [28:0] TILE{= tile =}_BASE = 0, VECTORS{= tile =}_BASE = 0,
 {%- endfor %}
     parameter KEYS_IMAGE = "",
-    parameter [28:0] KEYS_TABLE = 0
+    parameter [28:0] KEYS_BASE = 0
 ) (
     input  wire                       clk,{% include "blocks/flow_ports.vh" %}
     input  wire [LANES-1:0]           step,
@@ -28,13 +28,11 @@ module {= top =}_loadable_module #(
     localparam STATE_BITS = {= shape.tile_bits() =};
     localparam PATTERNS = {= shape.vector_bits =};
     localparam INDEX_BITS = $clog2(PATTERNS);
-    // The lowest bit is found in each group of eight, and then among the groups.
-    localparam GROUPS = (PATTERNS + 7) / 8;
 
     // The tiles run on from one packet into the next.
     wire unused = &first;
 
-    genvar lane, group;
+    genvar lane;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
             wire       own_step;
@@ -56,22 +54,25 @@ module {= top =}_loadable_module #(
             assign current{= tile =} = state{= tile =};
 {%- endif %}
 
-            {= top =}_rom #(
+            {= top =}_table #(
                 .WORDS(1 << (STATE_BITS + SYMBOL_BITS)), .ADDRESS_BITS(STATE_BITS + SYMBOL_BITS), .WIDTH(STATE_BITS),
-                .RESTARTS(1), .TABLE(TILE{= tile =}_TABLE), .IMAGE(TILE{= tile =}_IMAGE)
+                .RESTARTS(1), .BASE(TILE{= tile =}_BASE), .IMAGE(TILE{= tile =}_IMAGE)
             ) tile{= tile =} (
                 .clk(clk), .bus(bus), .read(own_step),
                 .address({current{= tile =}, symbols[{= tile =}*SYMBOL_BITS +: SYMBOL_BITS]}), .data(state{= tile =})
             );
 
-            {= top =}_rom #(
+            {= top =}_table #(
                 .WORDS(1 << STATE_BITS), .ADDRESS_BITS(STATE_BITS), .WIDTH(PATTERNS),
-                .TABLE(VECTORS{= tile =}_TABLE), .IMAGE(VECTORS{= tile =}_IMAGE)
+                .BASE(VECTORS{= tile =}_BASE), .IMAGE(VECTORS{= tile =}_IMAGE)
             ) vectors{= tile =} (
                 .clk(clk), .bus(bus), .read(1'b1), .address(state{= tile =}_reg), .data(partial{= tile =})
             );
 
-            always @(posedge clk) {state{= tile =}_reg, partial{= tile =}_reg} <= {state{= tile =}, partial{= tile =}};
+            always @(posedge clk) begin
+                state{= tile =}_reg <= state{= tile =};
+                partial{= tile =}_reg <= partial{= tile =};
+            end
 {%- endfor %}
 
             wire                  any;
@@ -82,35 +83,20 @@ module {= top =}_loadable_module #(
             reg  [INDEX_BITS-1:0] index_reg;
             reg  [CODE_BITS-1:0]  key_reg;
 
-            wire [8*GROUPS+PATTERNS-1:0] full = { {(8*GROUPS){1'b0}}, full_reg};
-            wire                         unused_full = &full;
-            reg  [GROUPS-1:0]            found_reg;
-            reg  [GROUPS*INDEX_BITS-1:0] firsts_reg;
+            {= top =}_priority_encoder #(.INPUTS(PATTERNS), .GROUP(8), .INDEX_BITS(INDEX_BITS), .REGISTERED(1)) longest (
+                .clk(clk), .bits(full_reg), .any(any), .index(index)
+            );
 
-            for (group = 0; group < GROUPS; group = group + 1) begin : g_group
-                localparam [28:0] NUMBER = group;
-
-                wire        found;
-                wire [2:0]  low;
-                wire [31:0] place = {NUMBER, low};
-                wire        unused_place = &place;
-
-                {= top =}_first_set #(.INPUTS(8)) lowest (.bits(full[8*group +: 8]), .any(found), .index(low));
-
-                always @(posedge clk) {found_reg[group], firsts_reg[group*INDEX_BITS +: INDEX_BITS]} <= {found, place[INDEX_BITS-1:0]};
-            end
-
-            {= top =}_priority_tree #(.INPUTS(GROUPS), .WIDTH(INDEX_BITS)) longest (.valid(found_reg), .words(firsts_reg), .any(any), .word(index));
-
-            {= top =}_rom #(
-                .WORDS(PATTERNS), .ADDRESS_BITS(INDEX_BITS), .WIDTH(CODE_BITS), .TABLE(KEYS_TABLE), .IMAGE(KEYS_IMAGE)
+            {= top =}_table #(
+                .WORDS(PATTERNS), .ADDRESS_BITS(INDEX_BITS), .WIDTH(CODE_BITS), .BASE(KEYS_BASE), .IMAGE(KEYS_IMAGE)
             ) keys (
                 .clk(clk), .bus(bus), .read(1'b1), .address(index_reg), .data(key)
             );
 
             always @(posedge clk) begin
                 full_reg <= partial0_reg{% for tile in 1..shape.split.tiles() %} & partial{= tile =}_reg{% endfor %};
-                {any_reg, index_reg} <= {any_reg[0], any, index};
+                any_reg <= {any_reg[0], any};
+                index_reg <= index;
                 key_reg <= key & {CODE_BITS{any_reg[1]}};
             end
 

@@ -6,7 +6,6 @@
 {% include "blocks/matcher_ports.vh" %}
 
     localparam PORTS = {= job.target.ram_ports =};
-    localparam TILES = {= tables.shape.split.tiles() =};
     localparam SHARE_BITS = LANES * CODE_BITS;
 
     // The tiles run on from one packet into the next.
@@ -58,15 +57,17 @@
 {%- for module in strand.modules %}
 
     {= top =}_rule_module #(
-        .LANES(LANES), .PORTS(PORTS), .TILES(TILES), .CODE_BITS(CODE_BITS),
+        .LANES(LANES), .PORTS(PORTS), .CODE_BITS(CODE_BITS),
         .PATTERNS({= module.terms.words.len() =}), .STATES({= tables.states_literal(module) =}),
         .RANGES({
 {%- for tile in module.tiles.iter().rev() %}
             {= tile.ranges_literal() =}{% if !loop.last %},{% endif %}
 {%- endfor %}
         }),
-        .TERMS({= module.terms.planes_literal() =}),
-        .IMAGE_STEM({MEM_PATH, "/{= top =}_{= module.name =}_tile"})
+{%- for tile in module.tiles %}
+        .TILE{= loop.index0 =}_IMAGE({= tile.next.path_literal(top) =}),
+{%- endfor %}
+        .TERMS({= module.terms.planes_literal() =})
     ) {= module.name =} (
         .clk(clk), {= top.pass_flows() =}.step(step2_reg), .symbols({= name =}_symbols),
         .share({= name =}_shares[{= loop.index0 =}*SHARE_BITS +: SHARE_BITS])

@@ -7,8 +7,8 @@ module {= top =}_rule_module #(
     parameter LANES = 1,
     // Read ports that one RAM of the target has.
     parameter PORTS = 2,
-    // Tiles: 2, 4 or 8.
-    parameter TILES = 4,
+    // Tiles.
+    parameter TILES = {= tiles =},
     // Each tile's states, in 32 bits, tile 0 lowest.
     parameter [TILES*32-1:0] STATES = {TILES{32'd3}},
     // Patterns in the module.
@@ -18,8 +18,10 @@ module {= top =}_rule_module #(
     // As in the line encoder.
     parameter CODE_BITS = 1,
     parameter [CODE_BITS*PATTERNS-1:0] TERMS = 0,
-    // Tile n's image is this, with the digit n.
-    parameter IMAGE_STEM = ""
+    // The tiles' images.
+{%- for tile in 0..tiles %}
+    parameter TILE{= tile =}_IMAGE = ""{% if !loop.last %},{% endif %}
+{%- endfor %}
 ) (
     input  wire                       clk,{% include "blocks/flow_ports.vh" %}
     input  wire [LANES-1:0]           step,
@@ -29,8 +31,6 @@ module {= top =}_rule_module #(
 );
 
     localparam SYMBOL_BITS = 8 / TILES;
-    // Without a stem, as when Yosys tries the defaults, the tiles get no name at all.
-    localparam DIGITS = |IMAGE_STEM ? "76543210" : 64'd0;
 
     wire [LANES-1:0]   own_step;
     wire [LANES*8-1:0] own_symbols;
@@ -50,30 +50,27 @@ module {= top =}_rule_module #(
 
     always @(posedge clk) full_reg <= full_next;
 
+    // By tile, then lane.
+    wire [TILES*LANES*SYMBOL_BITS-1:0] tile_symbols;
+{%- for tile in 0..tiles %}
+
+    {= top =}_tile #(
+        .LANES(LANES), .PORTS(PORTS), .SYMBOL_BITS(SYMBOL_BITS), .STATES(STATES[{= tile =}*32 +: 32]), .PATTERNS(PATTERNS),
+        .RANGES(RANGES[{= tile =}*PATTERNS*32 +: PATTERNS*32]), .IMAGE(TILE{= tile =}_IMAGE)
+    ) tile{= tile =} (
+        .clk(clk), {= top.pass_flows() =}.step(own_step), .symbol(tile_symbols[{= tile =}*LANES*SYMBOL_BITS +: LANES*SYMBOL_BITS]),
+        .partial(partials[{= tile =}*LANES*PATTERNS +: LANES*PATTERNS])
+    );
+{%- endfor %}
+
     genvar tile, lane;
     generate
-        for (tile = 0; tile < TILES; tile = tile + 1) begin : g_tile
-            localparam TILE_STATES = STATES[tile*32 +: 32];
-
-            wire [LANES*SYMBOL_BITS-1:0] symbol;
-
-            for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-                assign symbol[lane*SYMBOL_BITS +: SYMBOL_BITS] =
+        for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
+            for (tile = 0; tile < TILES; tile = tile + 1) begin : g_tile
+                assign tile_symbols[(tile*LANES + lane)*SYMBOL_BITS +: SYMBOL_BITS] =
                     own_symbols[lane*8 + tile*SYMBOL_BITS +: SYMBOL_BITS];
             end
 
-            {= top =}_tile #(
-                .LANES(LANES), .PORTS(PORTS), .SYMBOL_BITS(SYMBOL_BITS),
-                .STATES(TILE_STATES), .STATE_BITS($clog2(TILE_STATES)), .PATTERNS(PATTERNS),
-                .RANGES(RANGES[tile*PATTERNS*32 +: PATTERNS*32]),
-                .IMAGE({IMAGE_STEM, DIGITS[tile*8 +: 8]})
-            ) automaton (
-                .clk(clk), {= top.pass_flows() =}.step(own_step), .symbol(symbol),
-                .partial(partials[tile*LANES*PATTERNS +: LANES*PATTERNS])
-            );
-        end
-
-        for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
             {= top =}_line_encoder #(.LINES(PATTERNS), .CODE_BITS(CODE_BITS), .TERMS(TERMS)) encoder (
                 .clk(clk),
                 .lines(full_reg[lane*PATTERNS +: PATTERNS]),

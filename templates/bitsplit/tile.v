@@ -18,7 +18,7 @@ module {= top =}_tile #(
     parameter SYMBOL_BITS = 2,
     // States, at least 3, and bits in one.
     parameter STATES = 3,
-    parameter STATE_BITS = 2,
+    parameter STATE_BITS = $clog2(STATES),
     // Bits in the partial match vector.
     parameter PATTERNS = 1,
     // Each pattern's first state above its last, in 16 bits each.
@@ -42,7 +42,7 @@ module {= top =}_tile #(
     wire [LANES*ADDRESS_BITS-1:0] address;
     wire [LANES*STATE_BITS-1:0]   state;
 
-    {= top =}_rom #(
+    {= top =}_table #(
         .WORDS(STATES << SYMBOL_BITS), .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(STATE_BITS),
         .LANES(LANES), .PORTS(PORTS), .IMAGE(IMAGE)
     ) next_states (

@@ -42,11 +42,11 @@ module {= top =}_code_filter #(
     generate
         if (LENGTH_BITS == 0) begin : g_always_whole
             assign whole = {(LANES*SLOTS){1'b1}};
-            wire unused = &{1'b0, |LENGTHS_IMAGE, PORTS == 0, CODES == 0{% if top.loadable %}, bus, LENGTHS_TABLE{% endif %}};
+            wire unused = &{1'b0, |LENGTHS_IMAGE, PORTS == 0, CODES == 0{% if top.loadable %}, bus, LENGTHS_BASE{% endif %}};
         end else begin : g_lengths
             wire [LANES*SLOTS*LENGTH_BITS-1:0] lengths;
 
-            {= top =}_rom #(
+            {= top =}_table #(
                 .WORDS(CODES), .ADDRESS_BITS(CODE_BITS), .WIDTH(LENGTH_BITS),
                 .LANES(LANES * SLOTS), .PORTS(PORTS), {= top.table_from("LENGTHS_") =}.IMAGE(LENGTHS_IMAGE)
             ) length_table (
@@ -54,21 +54,21 @@ module {= top =}_code_filter #(
             );
 
             for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-                // The place of the next byte in its packet, from 1. It stops at its top bit.
-                reg [LENGTH_BITS:0]         place_reg, place1_reg, place2_reg;
+                // The position of the next byte in its packet, from 1. It stops at its top bit.
+                reg [LENGTH_BITS:0]         position_reg, position1_reg, position2_reg;
                 reg [SLOTS*LENGTH_BITS-1:0] lengths_reg;
                 reg [SLOTS-1:0]             whole_reg;
 
                 integer index;
                 always @(posedge clk) begin
-                    if (in_valid[lane] && !place_reg[LENGTH_BITS]) place_reg <= place_reg + 1'b1;
-                    place1_reg <= place_reg;
-                    place2_reg <= place1_reg;
+                    if (in_valid[lane] && !position_reg[LENGTH_BITS]) position_reg <= position_reg + 1'b1;
+                    position1_reg <= position_reg;
+                    position2_reg <= position1_reg;
                     lengths_reg <= lengths[lane*SLOTS*LENGTH_BITS +: SLOTS*LENGTH_BITS];
                     for (index = 0; index < SLOTS; index = index + 1) begin
-                        whole_reg[index] <= {1'b0, lengths_reg[index*LENGTH_BITS +: LENGTH_BITS]} <= place2_reg;
+                        whole_reg[index] <= {1'b0, lengths_reg[index*LENGTH_BITS +: LENGTH_BITS]} <= position2_reg;
                     end
-                    if (rst || in_valid[lane] && in_last[lane]) place_reg <= 1;
+                    if (rst || in_valid[lane] && in_last[lane]) position_reg <= 1;
                 end
 
                 assign whole[lane*SLOTS +: SLOTS] = whole_reg;

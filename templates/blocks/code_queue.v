@@ -1,4 +1,4 @@
-// Queues the beats that have a code or end a packet, with their places in the
+// Queues the beats that have a code or end a packet, with their offsets in the
 // packet, and gives the credit on which a matcher runs without ever stalling.
 //
 // Each code, and a packet's end, is a token. An entry says which tokens it has.
@@ -22,7 +22,7 @@ module {= top =}_code_queue #(
     output wire                               ready,
     input  wire                               take,
     // The queue is nearly full.
-    output wire                               crowded,
+    output wire                               almost_full,
 
     // Each beat that was taken, any time later.
     input  wire                               in_valid,
@@ -44,8 +44,9 @@ module {= top =}_code_queue #(
 
     localparam SLOTS = BYTES * STRANDS;
     localparam LEVELS = ($clog2(SLOTS + 1) + 1) / 2;
+    localparam BASE_BITS = 33;
     localparam BEAT_BITS = SLOTS + 1 + COUNT_BITS + SLOTS*CODE_BITS;
-    localparam ENTRY_BITS = TOKEN_COUNT_BITS + 1 + 33 + BEAT_BITS;
+    localparam ENTRY_BITS = TOKEN_COUNT_BITS + 1 + BASE_BITS + BEAT_BITS;
 
     reg                       valid1_reg;
     reg [SLOTS:0]             tokens1_reg;
@@ -124,7 +125,7 @@ module {= top =}_code_queue #(
 
     {= top =}_credit_gate gate (
         .clk(clk), .rst(rst), .take(take), .skip(skip_reg), .pop(out_valid && out_ready),
-        .ready(ready), .crowded(crowded)
+        .ready(ready), .almost_full(almost_full)
     );
 
 endmodule

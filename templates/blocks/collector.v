@@ -65,7 +65,7 @@ module {= top =}_collector #(
     wire [LANES*START_BITS-1:0] list_address;
     wire [LANES*ITEM_BITS-1:0]  list_data;
 
-    {= top =}_rom #(
+    {= top =}_table #(
         .WORDS(CODES), .ADDRESS_BITS(CODE_BITS), .WIDTH(HEAD_BITS),
         .LANES(LANES), .PORTS(PORTS), {= top.live() =}{= top.table_from("HEADS_") =}.IMAGE(HEADS_IMAGE)
     ) head_table (
@@ -73,7 +73,7 @@ module {= top =}_collector #(
     );
 
     // An update writes only lists that no head names.
-    {= top =}_rom #(
+    {= top =}_table #(
         .WORDS(LIST_WORDS), .ADDRESS_BITS(START_BITS), .WIDTH(ITEM_BITS),
         .LANES(LANES), .PORTS(PORTS), {= top.table_from("LISTS_") =}.IMAGE(LISTS_IMAGE)
     ) list_table (
@@ -83,8 +83,8 @@ module {= top =}_collector #(
     genvar lane;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-            wire                        crowded;
-            wire                        hurry = MAY_LOSE != 0 && crowded;
+            wire                        almost_full;
+            wire                        hurry = MAY_LOSE != 0 && almost_full;
             wire                        entry_valid, entry_ready, entry_single;
             wire [SLOTS:0]              entry_tokens;
             wire [TOKEN_COUNT_BITS-1:0] entry_token_count;
@@ -98,7 +98,7 @@ module {= top =}_collector #(
                 .COUNT_BITS(COUNT_BITS), .TOKEN_COUNT_BITS(TOKEN_COUNT_BITS)
             ) queue (
                 .clk(clk), .rst(rst),
-                .ready(ready[lane]), .take(take[lane]), .crowded(crowded),
+                .ready(ready[lane]), .take(take[lane]), .almost_full(almost_full),
                 .in_valid(in_valid[lane]), .in_last(in_last[lane]),
                 .in_count(in_count[lane*COUNT_BITS +: COUNT_BITS]),
                 .in_codes(in_codes[lane*SLOTS*CODE_BITS +: SLOTS*CODE_BITS]),

@@ -1,4 +1,4 @@
-// A FIFO in RAM that says when it has room, in time for a writer that can't stop at once.
+// A FIFO in RAM that says when it has space, in time for a writer that can't stop at once.
 //
 // Latency: 3 cycles.
 module {= top =}_fifo #(
@@ -6,12 +6,12 @@ module {= top =}_fifo #(
     parameter WIDTH = 1,
     // It holds 2 ** DEPTH_BITS words.
     parameter DEPTH_BITS = 4,
-    // Words that still fit in the first cycle without room, and at least 1.
+    // Words that still fit from the first cycle without space on, and at least 1.
     parameter SLACK = 1
 ) (
     input  wire             clk,
     input  wire             rst,
-    output wire             room,
+    output wire             has_space,
     input  wire             push,
     input  wire [WIDTH-1:0] in_data,
     output wire             out_valid,
@@ -19,45 +19,45 @@ module {= top =}_fifo #(
     output wire [WIDTH-1:0] out_data
 );
 
+    // The count that has_space goes by is two cycles old.
     localparam [31:0] LIMIT = (1 << DEPTH_BITS) - SLACK - 2;
 
-    // A word that is read as it is written is never used.
-    (* no_rw_check *)
-    reg [WIDTH-1:0]    words [0:(1 << DEPTH_BITS)-1];
-    reg [WIDTH-1:0]    read_reg, out_reg;
-    reg [DEPTH_BITS:0] tail_reg, head_reg, used_reg;
-    reg                filled_reg, read_valid_reg, out_valid_reg, room_reg;
+    reg [DEPTH_BITS:0] write_pointer_reg, read_pointer_reg, used_reg;
+    reg                has_space_reg;
+    // There is a word in the RAM; in its read register; in its output register.
+    reg                stored_reg, fetched_reg, out_valid_reg;
 
     wire advance = !out_valid_reg || out_ready;
-    wire pop = advance && filled_reg;
+    wire pop = advance && stored_reg;
+
+    {= top =}_ram #(.WIDTH(WIDTH), .ADDRESS_BITS(DEPTH_BITS), .OUTPUT_REGISTER(1)) ram (
+        .clk(clk),
+        .write_enable(push), .write_address(write_pointer_reg[DEPTH_BITS-1:0]), .write_data(in_data),
+        .read_enable(advance), .read_address(read_pointer_reg[DEPTH_BITS-1:0]), .read_data(out_data)
+    );
 
     always @(posedge clk) begin
-        if (push) words[tail_reg[DEPTH_BITS-1:0]] <= in_data;
-    end
-
-    always @(posedge clk) begin
+        if (push) write_pointer_reg <= write_pointer_reg + 1'b1;
+        if (pop) read_pointer_reg <= read_pointer_reg + 1'b1;
+        stored_reg <= push || (pop ? write_pointer_reg != read_pointer_reg + 1'b1 : stored_reg);
         if (advance) begin
-            read_reg <= words[head_reg[DEPTH_BITS-1:0]];
-            out_reg <= read_reg;
+            fetched_reg <= stored_reg;
+            out_valid_reg <= fetched_reg;
         end
-    end
-
-    always @(posedge clk) begin
-        if (push) tail_reg <= tail_reg + 1'b1;
-        if (pop) head_reg <= head_reg + 1'b1;
-        if (advance) {out_valid_reg, read_valid_reg} <= {read_valid_reg, filled_reg};
-        filled_reg <= push || (pop ? tail_reg != head_reg + 1'b1 : filled_reg);
-        used_reg <= tail_reg - head_reg;
-        room_reg <= used_reg < LIMIT[DEPTH_BITS:0];
+        used_reg <= write_pointer_reg - read_pointer_reg;
+        has_space_reg <= used_reg < LIMIT[DEPTH_BITS:0];
         if (rst) begin
-            {tail_reg, head_reg, used_reg} <= 0;
-            {filled_reg, read_valid_reg, out_valid_reg} <= 0;
-            room_reg <= 1'b1;
+            write_pointer_reg <= 0;
+            read_pointer_reg <= 0;
+            used_reg <= 0;
+            stored_reg <= 1'b0;
+            fetched_reg <= 1'b0;
+            out_valid_reg <= 1'b0;
+            has_space_reg <= 1'b1;
         end
     end
 
-    assign room = room_reg;
+    assign has_space = has_space_reg;
     assign out_valid = out_valid_reg;
-    assign out_data = out_reg;
 
 endmodule

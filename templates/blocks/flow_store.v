@@ -19,16 +19,17 @@ module {= top =}_flow_store #(
     output wire [WIDTH-1:0]     current
 );
 
-    // A word that is read as it is written comes from written_reg instead.
-    (* no_rw_check *)
-    reg [WIDTH-1:0]     words [0:(1 << FLOW_BITS)-1];
-    reg [WIDTH-1:0]     read_reg, written_reg;
-    reg [FLOW_BITS-1:0] flow_reg, owner_reg;
-    reg                 same_reg, recent_reg;
+    wire [WIDTH-1:0]     stored;
+    reg  [WIDTH-1:0]     written_reg;
+    reg  [FLOW_BITS-1:0] flow_reg, owner_reg;
+    // This step's flow owns the register; it did a cycle ago, so its word was read as it was written.
+    reg                  same_reg, recent_reg;
 
-    always @(posedge clk) words[owner_reg] <= state;
-
-    always @(posedge clk) read_reg <= words[next_flow];
+    {= top =}_ram #(.WIDTH(WIDTH), .ADDRESS_BITS(FLOW_BITS)) ram (
+        .clk(clk),
+        .write_enable(1'b1), .write_address(owner_reg), .write_data(state),
+        .read_enable(1'b1), .read_address(next_flow), .read_data(stored)
+    );
 
     always @(posedge clk) begin
         flow_reg <= next_flow;
@@ -38,6 +39,6 @@ module {= top =}_flow_store #(
         written_reg <= state;
     end
 
-    assign current = restart ? 0 : same_reg ? state : recent_reg ? written_reg : read_reg;
+    assign current = restart ? 0 : same_reg ? state : recent_reg ? written_reg : stored;
 
 endmodule

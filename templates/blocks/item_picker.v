@@ -38,14 +38,20 @@ module {= top =}_item_picker #(
     assign in_ready = advance && !more_reg;
 
     always @(posedge clk) begin
-        if (in_ready) {items_reg, tag_reg} <= {in_items, in_tag};
+        if (in_ready) begin
+            items_reg <= in_items;
+            tag_reg <= in_tag;
+        end
         if (advance) begin
             valid_reg <= more_reg || in_valid;
             more_reg <= (more_reg || in_valid) && |(flags & later);
             picked_reg <= flags & ~later;
             rest_reg <= flags & later;
         end
-        if (rst) {valid_reg, more_reg} <= 0;
+        if (rst) begin
+            valid_reg <= 0;
+            more_reg <= 0;
+        end
     end
 
     reg [INDEX_BITS-1:0] index;
@@ -53,7 +59,8 @@ module {= top =}_item_picker #(
 
     integer at;
     always @* begin
-        {index, item} = 0;
+        index = 0;
+        item = 0;
         for (at = 0; at < ITEMS; at = at + 1) begin
             index = index | at[INDEX_BITS-1:0] & {INDEX_BITS{picked_reg[at]}};
             item = item | items_reg[at*ITEM_BITS +: ITEM_BITS] & {ITEM_BITS{picked_reg[at]}};

@@ -1,5 +1,5 @@
 {% include "blocks/flow_ports.vh" %}
 {%- if top.loadable %}
-    // Changes between the packets before a commit and those after it.
-    input  wire [LANES-1:0] in_bank,
+    // Which page of a table with two a packet reads. It changes at each commit.
+    input  wire [LANES-1:0] in_page,
 {%- endif %}

@@ -43,6 +43,8 @@ module {= top =}_list_walker #(
     output wire                            hit_lost
 );
 
+    localparam END_BITS = 32;
+
     // Find the list.
     wire [31:0]           in_end = in_base[31:0] + { {(32-COUNT_BITS){1'b0}}, in_offset};
     wire                  found_valid, found_last, found_lost, found_far;
@@ -51,14 +53,17 @@ module {= top =}_list_walker #(
     reg  [START_BITS-1:0] found_start_reg;
 
     // Far is further into the packet than any pattern is long.
-    {= top =}_delay #(.WIDTH(35), .CYCLES(2)) beside_heads (
+    {= top =}_delay #(.WIDTH(3 + END_BITS), .CYCLES(2)) beside_heads (
         .clk(clk), .rst(rst), .advance(advance),
         .in_valid(in_valid), .in_data({in_last, in_lost, |in_base[32:16], in_end}),
         .out_valid(found_valid), .out_data({found_last, found_lost, found_far, found_end})
     );
 
     always @(posedge clk) begin
-        if (advance) {found_more_reg, found_start_reg} <= head_data;
+        if (advance) begin
+            found_more_reg <= head_data[START_BITS +: MORE_BITS];
+            found_start_reg <= head_data[START_BITS-1:0];
+        end
     end
 
     wire                  head_valid, head_ready, head_last, head_lost, head_far, head_single;
@@ -66,7 +71,7 @@ module {= top =}_list_walker #(
     wire [MORE_BITS-1:0]  head_more;
     wire [START_BITS-1:0] head_start;
 
-    {= top =}_skid #(.WIDTH(36 + MORE_BITS + START_BITS)) heads (
+    {= top =}_skid #(.WIDTH(4 + END_BITS + MORE_BITS + START_BITS)) heads (
         .clk(clk), .rst(rst), .pause(1'b0),
         .in_valid(found_valid), .in_ready(advance),
         .in_data({
@@ -103,7 +108,7 @@ module {= top =}_list_walker #(
     wire [31:0]                    item_end;
     reg  [LENGTH_BITS+ID_BITS-1:0] item_reg;
 
-    {= top =}_delay #(.WIDTH(35), .CYCLES(3)) beside_lists (
+    {= top =}_delay #(.WIDTH(3 + END_BITS), .CYCLES(3)) beside_lists (
         .clk(clk), .rst(rst), .advance(list_read),
         .in_valid(head_valid), .in_data({head_last, head_lost || hurry && !single, head_far, head_end}),
         .out_valid(item_valid), .out_data({item_last, item_lost, item_far, item_end})
@@ -139,7 +144,7 @@ module {= top =}_list_walker #(
         end
     end
 
-    {= top =}_skid #(.WIDTH(34 + ID_BITS)) hits (
+    {= top =}_skid #(.WIDTH(2 + END_BITS + ID_BITS)) hits (
         .clk(clk), .rst(rst), .pause(1'b0),
         .in_valid(valid_reg), .in_ready(list_read), .in_data({last_reg, lost_reg, end_reg, id_reg}),
         .out_valid(hit_valid), .out_ready(hit_ready), .out_data({hit_last, hit_lost, hit_end, hit_id})

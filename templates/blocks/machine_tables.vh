@@ -14,28 +14,21 @@
     wire [LOOPS*RESULT_BITS-1:0]  result_addresses;
     wire [LOOPS*CODE_BITS-1:0]    results;
 
-    {= top =}_rom #(
+    {= top =}_table #(
         .WORDS(1 << DEFAULT_BITS), .ADDRESS_BITS(DEFAULT_BITS), .WIDTH(STATE_BITS),
         .LANES(LOOPS), .PORTS(PORTS), {= top.table_from("DEFAULTS_") =}.IMAGE(DEFAULTS_IMAGE)
     ) default_table (
         .clk(clk), {= top.bus() =}.read(read_defaults), .address(default_addresses), .data(defaults)
     );
 
-    // Synthesis would build a deep table's last, narrow slice from logic, which the loop has no time for.
-    generate
-{%- for (test, label, variant) in [("if (ROWS > 512)", "g_deep", "_block"), ("else", "g_shallow", "")] %}
-        {= test =} begin : {= label =}
-            {= top =}{= variant =}_rom #(
-                .WORDS(ROWS), .ADDRESS_BITS(ROW_BITS), .WIDTH(WORD_BITS),
-                .LANES(LOOPS), .PORTS(PORTS), {= top.table_from("RULES_") =}.IMAGE(RULES_IMAGE)
-            ) rule_memory (
-                .clk(clk), {= top.bus() =}.read({LOOPS{1'b1}}), .address(indexes), .data(rows)
-            );
-        end
-{%- endfor %}
-    endgenerate
+    {= top =}_table #(
+        .WORDS(ROWS), .ADDRESS_BITS(ROW_BITS), .WIDTH(WORD_BITS),
+        .LANES(LOOPS), .PORTS(PORTS), {= top.table_from("RULES_") =}.IMAGE(RULES_IMAGE)
+    ) rule_memory (
+        .clk(clk), {= top.bus() =}.read({LOOPS{1'b1}}), .address(indexes), .data(rows)
+    );
 
-    {= top =}_rom #(
+    {= top =}_table #(
         .WORDS(RESULTS), .ADDRESS_BITS(RESULT_BITS), .WIDTH(CODE_BITS),
         .LANES(LOOPS), .PORTS(PORTS), {= top.table_from("RESULTS_") =}.IMAGE(RESULTS_IMAGE)
     ) result_table (

@@ -18,7 +18,8 @@ module {= top =}_priority_tree #(
         reg [INPUTS*WIDTH-1:0] f_picked;
         integer f_span, f_at;
         begin
-            {f_found, f_picked} = {f_offered, f_offers};
+            f_found = f_offered;
+            f_picked = f_offers;
             for (f_span = 1; f_span < INPUTS; f_span = f_span * 2) begin
                 for (f_at = 0; f_at + f_span < INPUTS; f_at = f_at + 2*f_span) begin
                     f_picked[f_at*WIDTH +: WIDTH] = f_found[f_at] ? f_picked[f_at*WIDTH +: WIDTH] : f_picked[(f_at+f_span)*WIDTH +: WIDTH];

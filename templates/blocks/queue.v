@@ -16,7 +16,7 @@ module {= top =}_queue #(
 );
 
     // The control's pointers are generated for this depth.
-    localparam DEPTH_BITS = {= queue_bits =};
+    localparam DEPTH_BITS = {= top.queue_bits =};
 
     wire [DEPTH_BITS-1:0] write_address;
     wire [DEPTH_BITS-1:0] read_address;
@@ -28,23 +28,10 @@ module {= top =}_queue #(
         .write_address(write_address), .read_address(read_address)
     );
 
-    // A word that is read as it is written is never used.
-    (* no_rw_check *)
-    reg [WIDTH-1:0] words [0:(1 << DEPTH_BITS)-1];
-    reg [WIDTH-1:0] read_reg;
-    reg [WIDTH-1:0] out_reg;
-
-    always @(posedge clk) begin
-        if (push) words[write_address] <= in_data;
-    end
-
-    always @(posedge clk) begin
-        if (advance) begin
-            read_reg <= words[read_address];
-            out_reg <= read_reg;
-        end
-    end
-
-    assign out_data = out_reg;
+    {= top =}_ram #(.WIDTH(WIDTH), .ADDRESS_BITS(DEPTH_BITS), .OUTPUT_REGISTER(1)) ram (
+        .clk(clk),
+        .write_enable(push), .write_address(write_address), .write_data(in_data),
+        .read_enable(advance), .read_address(read_address), .read_data(out_data)
+    );
 
 endmodule

@@ -24,13 +24,10 @@ module {= top =}_repeat_filter #(
     localparam WORD_BITS = 1 << INDEX_BITS;
     localparam WORDS = 1 << ADDRESS_BITS;
     // A word's flip-flop is found in each of a few parts, and a cycle later among them.
-    localparam PLACE_BITS = ADDRESS_BITS > 4 ? ADDRESS_BITS - 2 : ADDRESS_BITS;
-    localparam PARTS = WORDS >> PLACE_BITS;
+    localparam PART_BITS = ADDRESS_BITS > 4 ? ADDRESS_BITS - 2 : ADDRESS_BITS;
+    localparam PARTS = WORDS >> PART_BITS;
 
-    // A word that is read as it is written comes from written_reg instead.
-    (* no_rw_check *)
-    reg [WORD_BITS-1:0] words [0:WORDS-1];
-    reg [WORDS-1:0]     in_use_reg;
+    reg [WORDS-1:0] in_use_reg;
 
     // Stage 0 holds the key, stage 1 reads its word, stage 2 writes it back.
     reg [ADDRESS_BITS-1:0] address0_reg, address1_reg, address2_reg;
@@ -38,40 +35,41 @@ module {= top =}_repeat_filter #(
     reg                    mark0_reg, mark1_reg, mark2_reg;
     reg                    clear0_reg;
     reg [PARTS-1:0]        in_use1_reg;
-    reg [WORD_BITS-1:0]    read1_reg, read2_reg;
+    reg [WORD_BITS-1:0]    read2_reg;
     reg [WORD_BITS-1:0]    select2_reg;
     reg [WORD_BITS-1:0]    written_reg;
     reg                    seen_reg;
 
-    // Whether the key one or two ahead writes the same word.
+    // Whether the key one or two ahead writes the same word, which then comes from written_reg.
     reg one_ahead1_reg, one_ahead2_reg;
     reg two_ahead1_reg;
 
     wire [WORD_BITS-1:0] word = one_ahead2_reg ? written_reg : read2_reg;
     wire [PARTS-1:0]     candidates;
-    wire [PARTS-1:0]     in_use1 = in_use1_reg >> (address1_reg >> PLACE_BITS);
+    wire [PARTS-1:0]     in_use1 = in_use1_reg >> (address1_reg >> PART_BITS);
     wire                 unused = &in_use1;
 
     genvar part;
     generate
         for (part = 0; part < PARTS; part = part + 1) begin : g_part
-            wire [(1 << PLACE_BITS)-1:0] in_use = in_use_reg[part << PLACE_BITS +: 1 << PLACE_BITS];
+            wire [(1 << PART_BITS)-1:0] in_use = in_use_reg[part << PART_BITS +: 1 << PART_BITS];
 
-            assign candidates[part] = in_use[address0_reg[PLACE_BITS-1:0]];
+            assign candidates[part] = in_use[address0_reg[PART_BITS-1:0]];
         end
     endgenerate
 
-    always @(posedge clk) begin
-        if (advance && mark2_reg) words[address2_reg] <= word | select2_reg;
-    end
+    wire [WORD_BITS-1:0] read1;
 
-    always @(posedge clk) begin
-        if (advance) read1_reg <= words[address0_reg];
-    end
+    {= top =}_ram #(.WIDTH(WORD_BITS), .ADDRESS_BITS(ADDRESS_BITS)) marks (
+        .clk(clk),
+        .write_enable(advance && mark2_reg), .write_address(address2_reg), .write_data(word | select2_reg),
+        .read_enable(advance), .read_address(address0_reg), .read_data(read1)
+    );
 
     always @(posedge clk) begin
         if (advance) begin
-            {address0_reg, index0_reg} <= key;
+            address0_reg <= key[KEY_BITS-1:INDEX_BITS];
+            index0_reg <= key[INDEX_BITS-1:0];
             mark0_reg <= mark;
             clear0_reg <= clear;
 
@@ -86,7 +84,7 @@ module {= top =}_repeat_filter #(
             select2_reg <= { {(WORD_BITS-1){1'b0}}, 1'b1} << index1_reg;
             mark2_reg <= mark1_reg && !clear0_reg;
             one_ahead2_reg <= one_ahead1_reg;
-            read2_reg <= two_ahead1_reg ? written_reg : in_use1[0] ? read1_reg : {WORD_BITS{1'b0}};
+            read2_reg <= two_ahead1_reg ? written_reg : in_use1[0] ? read1 : {WORD_BITS{1'b0}};
 
             written_reg <= word | select2_reg;
             seen_reg <= |(word & select2_reg);

@@ -39,7 +39,7 @@ module {= top =}_cell_row #(
     wire [LOOPS*ROW_BITS-1:0]   onward;
     wire                        unused = &{1'b0, COUNT_BITS == 0, onward};
 
-    genvar lane, place;
+    genvar lane, column;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
             // What the window before left, and what this one leaves.
@@ -61,17 +61,17 @@ module {= top =}_cell_row #(
                 if (load[lane]) carry_reg <= carried;
             end
 
-            for (place = 0; place < CELLS; place = place + 1) begin : g_cell
-                localparam CELL = lane*CELLS + place;
-                localparam LEFT = place == 0 ? CELL : CELL - 1;
-                localparam RIGHT = place == CELLS - 1 ? CELL : CELL + 1;
+            for (column = 0; column < CELLS; column = column + 1) begin : g_cell
+                localparam CELL = lane*CELLS + column;
+                localparam LEFT = column == 0 ? CELL : CELL - 1;
+                localparam RIGHT = column == CELLS - 1 ? CELL : CELL + 1;
 
-                wire [8:0]            key = {place == 0 && take_first[lane], take_data[CELL*8 +: 8]};
+                wire [8:0]            key = {column == 0 && take_first[lane], take_data[CELL*8 +: 8]};
                 wire [STATE_BITS-1:0] guess = defaults[CELL*STATE_BITS +: STATE_BITS];
                 wire [STATE_BITS-1:0] state = states[CELL*STATE_BITS +: STATE_BITS];
                 // The left state, unless the neighbour's rules give it.
-                wire                  given = place == 0 || load[lane];
-                wire [STATE_BITS-1:0] start = place > 0 ? defaults[LEFT*STATE_BITS +: STATE_BITS] : load[lane] ? carried : carry_reg;
+                wire                  given = column == 0 || load[lane];
+                wire [STATE_BITS-1:0] start = column > 0 ? defaults[LEFT*STATE_BITS +: STATE_BITS] : load[lane] ? carried : carry_reg;
                 wire [TAG_BITS-1:0]   tag = given ? start[TAG_BITS-1:0] : states[LEFT*STATE_BITS +: TAG_BITS];
                 wire [ROW_BITS-1:0]   start_index;
                 wire [NAME_BITS-1:0]  name = earlier_reg[CELL*STATE_BITS +: NAME_BITS];
@@ -102,7 +102,7 @@ module {= top =}_cell_row #(
 
                 always @(posedge clk) begin
                     test_reg <= {tag, data[CELL*8 +: 8]};
-                    enable_reg <= place > 0 || !first[lane];
+                    enable_reg <= column > 0 || !first[lane];
                     if (load[lane]) fallback_reg <= guess;
                     earlier_reg[CELL*STATE_BITS +: STATE_BITS] <= load[lane] ? guess : state;
                     active[CELL] <= state != earlier_reg[CELL*STATE_BITS +: STATE_BITS];

@@ -22,7 +22,7 @@
 
     wire [STRANDS*LOOP_BITS-1:0] highest;
 
-    genvar lane, place, strand;
+    genvar lane, at, strand;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
             // A window waits; it has for a cycle. One is in the row; it has been compared.
@@ -54,7 +54,9 @@
                 running_reg <= load[lane] || running_reg && !settled;
                 compared_reg <= running_reg && !settled;
                 if (in_valid[lane]) begin
-                    {fresh_reg, next_first_reg, next_last_reg} <= {in_last[lane], take_first[lane], in_last[lane]};
+                    fresh_reg <= in_last[lane];
+                    next_first_reg <= take_first[lane];
+                    next_last_reg <= in_last[lane];
                     next_count_reg <= in_count[lane*COUNT_BITS +: COUNT_BITS];
                     next_reg <= {take_nocase[lane*BYTES*8 +: BYTES*8], take_exact[lane*BYTES*8 +: BYTES*8]};
 {%- if top.flows > 0 %}
@@ -62,10 +64,19 @@
 {%- endif %}
                 end
                 if (load[lane]) begin
-                    {first_reg, last_reg, count_reg, window_reg} <= {next_first_reg, next_last_reg, next_count_reg, next_reg};
+                    first_reg <= next_first_reg;
+                    last_reg <= next_last_reg;
+                    count_reg <= next_count_reg;
+                    window_reg <= next_reg;
                     present_reg <= ~({BYTES{1'b1}} << next_count_reg);
                 end
-                if (rst) {waiting_reg, aged_reg, running_reg, compared_reg, fresh_reg} <= 1;
+                if (rst) begin
+                    waiting_reg <= 1'b0;
+                    aged_reg <= 1'b0;
+                    running_reg <= 1'b0;
+                    compared_reg <= 1'b0;
+                    fresh_reg <= 1'b1;
+                end
             end
 
             {= top =}_delay #(.WIDTH(1 + COUNT_BITS), .CYCLES(2 + LEVELS)) beside_codes (
@@ -74,11 +85,11 @@
             );
         end
 
-        for (place = 0; place < LOOPS; place = place + 1) begin : g_byte
-            {= top =}_case_folder folder (.in(in_data[place*8 +: 8]), .out(take_nocase[place*8 +: 8]));
+        for (at = 0; at < LOOPS; at = at + 1) begin : g_byte
+            {= top =}_case_folder folder (.in(in_data[at*8 +: 8]), .out(take_nocase[at*8 +: 8]));
 
             for (strand = 0; strand < STRANDS; strand = strand + 1) begin : g_strand
-                assign codes[(place*STRANDS + strand)*CODE_BITS +: CODE_BITS] = highest[(strand*LOOPS + place)*CODE_BITS +: CODE_BITS];
+                assign codes[(at*STRANDS + strand)*CODE_BITS +: CODE_BITS] = highest[(strand*LOOPS + at)*CODE_BITS +: CODE_BITS];
             end
         end
     endgenerate

@@ -1,139 +1,200 @@
-// Steps over one header of a frame, of the kind that KIND says.
-//
-// What is known of the frame travels beside each beat, as {known, bad, next, at, limit,
-// ports}: the next header's kind and place, and the frame's end by its length fields, with
-// the top bit set for none. A frame is bad from the beat that shows it can't be parsed.
+// Steps over one header of a frame. What is known of the frame travels beside each beat.
 //
 // Latency: 4 cycles.
 module {= top =}_header_stage #(
-    // Bytes in a full beat, and the bits that travel with it.
+    // Bytes in a full beat.
     parameter BYTES = 1,
-    parameter CARRIED_BITS = 1,
+{% include "frames/offset_parameters.vh" %},
     // 0 Ethernet and its tags, 1 IP, 2 an extension header if there is one, 3 TCP, UDP or ICMP.
-    parameter KIND = 0
+    parameter LAYER = 0
 ) (
-    input  wire                              clk,
-    input  wire                              rst,
-    input  wire                              in_valid,
-    // {carried, bytes of the frame with this beat, and before it, bytes}
-    input  wire [CARRIED_BITS+18+8*BYTES-1:0] in_beat,
-    input  wire [68:0]                       in_facts,
-    output wire                              out_valid,
-    output wire [CARRIED_BITS+18+8*BYTES-1:0] out_beat,
-    output reg  [68:0]                       out_facts
+    input  wire                   clk,
+    input  wire                   rst,
+    input  wire                   in_valid,
+    input  wire [8*BYTES-1:0]     in_data,
+    input  wire                   in_last,
+    // The frame's bytes before this beat, and with it.
+    input  wire [OFFSET_BITS-1:0] in_beat_start,
+    input  wire [OFFSET_BITS-1:0] in_beat_end,
+    // The headers before this one have passed; one of them can't be parsed.
+    input  wire                   in_known,
+    input  wire                   in_bad,
+    // This header's kind and offset. IP's kind is its version, and the later ones' their protocol number.
+    input  wire [7:0]             in_kind,
+    input  wire [OFFSET_BITS-1:0] in_offset,
+    // The frame's end by its length fields, and its source port above its destination port.
+    input  wire [LIMIT_BITS-1:0]  in_limit,
+    input  wire [31:0]            in_ports,
+
+    output wire                   out_valid,
+    output wire [8*BYTES-1:0]     out_data,
+    output wire                   out_last,
+    output wire [OFFSET_BITS-1:0] out_beat_start,
+    output wire [OFFSET_BITS-1:0] out_beat_end,
+    output reg                    out_known,
+    output reg                    out_bad,
+    output reg  [7:0]             out_kind,
+    output reg  [OFFSET_BITS-1:0] out_offset,
+    output reg  [LIMIT_BITS-1:0]  out_limit,
+    output reg  [31:0]            out_ports
 );
 
-    localparam WORDS = KIND == 0 ? 3 : KIND == 1 ? 5 : KIND == 2 ? 1 : 4;
-    localparam [39:0] PLACES = KIND == 0 ? 40'h14100c : KIND == 1 ? 40'h0806040200 : KIND == 2 ? 40'h00 : 40'h0c040200;
-    localparam [17:0] NO_LIMIT = 18'h20000;
+    localparam ETHERNET = 0, IP = 1, EXTENSION = 2, TRANSPORT = 3;
+    localparam [7:0] HOP_BY_HOP = 0, ICMP = 1, TCP = 6, UDP = 17, ROUTING = 43, AUTHENTICATION = 51, ICMP6 = 58, OPTIONS = 60;
+    localparam [LIMIT_BITS-1:0] NO_LIMIT = 1 << LIMIT_BITS - 1;
+    localparam PADDING = LIMIT_BITS - OFFSET_BITS;
 
-    wire [79:0] words;
-    wire [4:0]  passed;
-    wire        known, bad, unused_valid;
-    wire [7:0]  next;
-    wire [8:0]  at;
-    wire [17:0] limit;
-    wire [31:0] ports;
+    // The 16-bit words that each layer needs, by their offsets in its header.
+    localparam WORDS = LAYER == ETHERNET ? 3 : LAYER == IP ? 5 : LAYER == EXTENSION ? 1 : 4;
+    localparam [39:0] OFFSETS =
+        LAYER == ETHERNET ? {16'd0, 8'd20, 8'd16, 8'd12} :
+        LAYER == IP ? {8'd8, 8'd6, 8'd4, 8'd2, 8'd0} :
+        LAYER == EXTENSION ? 40'd0 :
+        {8'd0, 8'd12, 8'd4, 8'd2, 8'd0};
 
-    {= top =}_header_words #(.BYTES(BYTES), .WORDS(WORDS), .PLACES(PLACES[8*WORDS-1:0])) picker (
-        .clk(clk), .valid(in_valid), .bytes(in_beat[8*BYTES-1:0]),
-        .before_beat(in_beat[8*BYTES +: 9]), .with_beat(in_beat[8*BYTES+9 +: 9]),
-        .known(in_facts[68]), .at(in_facts[58:50]), .words(words[16*WORDS-1:0]), .passed(passed[WORDS-1:0])
+    wire [5*16-1:0] words;
+    wire [4:0]      passed;
+
+    {= top =}_header_words #(.BYTES(BYTES), .WORDS(WORDS), .OFFSETS(OFFSETS[8*WORDS-1:0])) picker (
+        .clk(clk), .valid(in_valid), .data(in_data), .beat_start(in_beat_start), .beat_end(in_beat_end),
+        .known(in_known), .header_offset(in_offset), .words(words[16*WORDS-1:0]), .passed(passed[WORDS-1:0])
     );
 
     generate
         if (WORDS < 5) begin : g_fewer
-            assign {words[79:16*WORDS], passed[4:WORDS]} = 0;
+            assign words[5*16-1:16*WORDS] = 0;
+            assign passed[4:WORDS] = 0;
         end
     endgenerate
 
-    {= top =}_delay #(.WIDTH(CARRIED_BITS + 18 + 8*BYTES), .CYCLES(4)) beats (
-        .clk(clk), .rst(rst), .advance(1'b1), .in_valid(in_valid), .in_data(in_beat), .out_valid(out_valid), .out_data(out_beat)
+    {= top =}_delay #(.WIDTH(1 + 2*OFFSET_BITS + 8*BYTES), .CYCLES(4)) beats (
+        .clk(clk), .rst(rst), .advance(1'b1),
+        .in_valid(in_valid), .in_data({in_last, in_beat_end, in_beat_start, in_data}),
+        .out_valid(out_valid), .out_data({out_last, out_beat_end, out_beat_start, out_data})
     );
 
-    {= top =}_delay #(.WIDTH(69), .CYCLES(2)) facts (
-        .clk(clk), .rst(1'b0), .advance(1'b1), .in_valid(1'b0), .in_data(in_facts),
-        .out_valid(unused_valid), .out_data({known, bad, next, at, limit, ports})
+    wire                   known, bad;
+    wire [7:0]             kind;
+    wire [OFFSET_BITS-1:0] offset;
+    wire [LIMIT_BITS-1:0]  limit;
+    wire [31:0]            ports;
+
+    {= top =}_delay #(.WIDTH(1 + 8 + OFFSET_BITS + LIMIT_BITS + 32), .CYCLES(2)) beside_picker (
+        .clk(clk), .rst(1'b0), .advance(1'b1),
+        .in_valid(in_known), .in_data({in_bad, in_kind, in_offset, in_limit, in_ports}),
+        .out_valid(known), .out_data({bad, kind, offset, limit, ports})
     );
 
-    function is_tag(input [15:0] f_kind);
-        is_tag = f_kind == 16'h8100 || f_kind == 16'h88a8 || f_kind == 16'h9100;
+    function is_tag(input [15:0] f_ethertype);
+        is_tag = f_ethertype == 16'h8100 || f_ethertype == 16'h88a8 || f_ethertype == 16'h9100;
     endfunction
 
-    function is_ip(input [15:0] f_kind);
-        is_ip = f_kind == 16'h0800 || f_kind == 16'h86dd;
+    function is_ip(input [15:0] f_ethertype);
+        is_ip = f_ethertype == 16'h0800 || f_ethertype == 16'h86dd;
     endfunction
 
     function is_tunnel(input [15:0] f_port);
         is_tunnel = {% for port in crate::traffic::tunnels::PORTS %}{% if !loop.first %} || {% endif %}f_port == 16'd{= port =}{% endfor %};
     endfunction
 
-    // Each place that the type may have is tested before the tags say which it is.
-    wire [1:0] tags = !is_tag(words[15:0]) ? 0 : !is_tag(words[31:16]) ? 1 : 2;
-    wire [3:0] ip = {1'b0, is_ip(words[47:32]), is_ip(words[31:16]), is_ip(words[15:0])};
-    wire [3:0] six = {1'b0, words[47], words[31], words[15]};
-    wire       is_extension = next == 0 || next == 43 || next == 60 || next == 51;
-    wire       unused = &{1'b0, words, passed, ip, six, is_extension};
+    // Ethernet. The type is tested behind no tag, one and two, before the tags say which counts.
+    wire [1:0]  tags = !is_tag(words[15:0]) ? 0 : !is_tag(words[31:16]) ? 1 : 2;
+    wire [3:0]  type_is_ip = {1'b0, is_ip(words[47:32]), is_ip(words[31:16]), is_ip(words[15:0])};
+    wire [3:0]  type_is_ipv6 = {1'b0, words[47], words[31], words[15]};
+    // IP.
+    wire        is_ipv6 = kind[1];
+    wire [3:0]  ip_version = words[15:12];
+    wire [3:0]  ipv4_header_words = words[11:8];
+    wire [15:0] ipv4_total_length = words[31:16];
+    wire        ipv4_is_fragment = words[61:48] != 0;
+    wire [7:0]  ipv4_protocol = words[71:64];
+    wire [15:0] ipv6_payload_length = words[47:32];
+    wire [7:0]  ipv6_next_header = words[63:56];
+    // An extension header.
+    wire        is_extension = kind == HOP_BY_HOP || kind == ROUTING || kind == OPTIONS || kind == AUTHENTICATION;
+    wire [7:0]  extension_next_header = words[15:8];
+    wire [11:0] extension_size = (kind == AUTHENTICATION ? {2'd0, words[7:0], 2'd0} : {1'd0, words[7:0], 3'd0}) + 8;
+    // TCP and UDP.
+    wire [15:0] source_port = words[15:0];
+    wire [15:0] destination_port = words[31:16];
+    wire [15:0] udp_length = words[47:32];
+    wire [3:0]  tcp_header_words = words[63:60];
+    wire        unused = &{1'b0, words, passed, type_is_ip, type_is_ipv6};
 
-    // What this header says: whether it is all there and sound, its length, and a
-    // length of all that follows, which counts from `from`.
-    reg        seen_reg, wrong_reg, bad_reg, bounded_reg;
-    reg [7:0]  next_reg;
-    reg [8:0]  at_reg, from_reg;
-    reg [11:0] size_reg;
-    reg [15:0] length_reg;
+    // This header has passed; it is malformed; an earlier one was.
+    reg                   passed_reg, malformed_reg, bad_reg;
+    reg [7:0]             next_kind_reg;
+    reg [OFFSET_BITS-1:0] offset_reg;
+    reg [11:0]            size_reg;
+    // The header has a length field. IP's value, and the offset that it counts from.
+    reg                   has_length_reg;
+    reg [15:0]            length_reg;
+    reg [OFFSET_BITS-1:0] length_start_reg;
     // UDP's own limit is added up a cycle ahead, to be compared with IP's.
-    reg [17:0] limit_reg, own_reg;
-    reg [31:0] ports_reg;
+    reg [LIMIT_BITS-1:0]  limit_reg, udp_limit_reg;
+    reg [31:0]            ports_reg;
     // What a UDP tunnel carries has headers of its own, which aren't parsed.
-    reg        tunnel_reg;
+    reg                   tunnel_reg;
 
     always @(posedge clk) begin
-        {bad_reg, next_reg, at_reg, from_reg, limit_reg, ports_reg} <= {bad, next, at, at, limit, ports};
-        {wrong_reg, bounded_reg, length_reg, own_reg} <= 0;
-        tunnel_reg <= KIND == 3 && next == 17 && (is_tunnel(words[15:0]) || is_tunnel(words[31:16]));
-        case (KIND)
-            0: begin
-                seen_reg <= passed[{1'b0, tags}];
-                wrong_reg <= !ip[tags];
-                next_reg <= six[tags] ? 6 : 4;
+        bad_reg <= bad;
+        next_kind_reg <= kind;
+        offset_reg <= offset;
+        limit_reg <= limit;
+        ports_reg <= ports;
+        malformed_reg <= 1'b0;
+        has_length_reg <= 1'b0;
+        length_reg <= 0;
+        length_start_reg <= offset;
+        udp_limit_reg <= 0;
+        tunnel_reg <= 1'b0;
+        case (LAYER)
+            ETHERNET: begin
+                passed_reg <= passed[{1'b0, tags}];
+                malformed_reg <= !type_is_ip[tags];
+                next_kind_reg <= type_is_ipv6[tags] ? 6 : 4;
                 size_reg <= tags[1] ? 22 : tags[0] ? 18 : 14;
             end
-            1: begin
-                seen_reg <= passed[4];
-                wrong_reg <= words[15:12] != next[3:0] || !next[1] && (words[11:8] < 5 || words[61:48] != 0);
-                next_reg <= next[1] ? words[63:56] : words[71:64];
-                size_reg <= next[1] ? 40 : {6'd0, words[11:8], 2'd0};
-                from_reg <= next[1] ? at + 40 : at;
-                length_reg <= next[1] ? words[47:32] : words[31:16];
-                bounded_reg <= next[1] ? words[47:32] != 0 : words[31:16] != 0;
+            IP: begin
+                passed_reg <= passed[4];
+                malformed_reg <= ip_version != kind[3:0] || !is_ipv6 && (ipv4_header_words < 5 || ipv4_is_fragment);
+                next_kind_reg <= is_ipv6 ? ipv6_next_header : ipv4_protocol;
+                size_reg <= is_ipv6 ? 40 : {6'd0, ipv4_header_words, 2'd0};
+                length_start_reg <= is_ipv6 ? offset + 40 : offset;
+                length_reg <= is_ipv6 ? ipv6_payload_length : ipv4_total_length;
+                has_length_reg <= is_ipv6 ? ipv6_payload_length != 0 : ipv4_total_length != 0;
             end
-            2: begin
-                seen_reg <= known && (!is_extension || passed[0]);
-                if (is_extension) next_reg <= words[15:8];
-                size_reg <= !is_extension ? 0 : (next == 51 ? {2'd0, words[7:0], 2'd0} : {1'd0, words[7:0], 3'd0}) + 8;
+            EXTENSION: begin
+                passed_reg <= known && (!is_extension || passed[0]);
+                if (is_extension) next_kind_reg <= extension_next_header;
+                size_reg <= is_extension ? extension_size : 0;
             end
-            default: begin
-                seen_reg <= next == 6 ? passed[3] : passed[2];
-                wrong_reg <= next == 6 ? words[63:60] < 5 : next != 17 && next != 1 && next != 58;
-                // 1 is TCP, 2 UDP and 3 ICMP.
-                next_reg <= next == 6 ? 1 : next == 17 ? 2 : 3;
-                size_reg <= next == 6 ? {6'd0, words[63:60], 2'd0} : 8;
-                bounded_reg <= next == 17 && words[47:32] != 0;
-                own_reg <= {9'd0, at} + {2'd0, words[47:32]};
-                ports_reg <= next == 6 || next == 17 ? {words[15:0], words[31:16]} : 0;
+            TRANSPORT: begin
+                passed_reg <= kind == TCP ? passed[3] : passed[2];
+                malformed_reg <= kind == TCP ? tcp_header_words < 5 : kind != UDP && kind != ICMP && kind != ICMP6;
+                // As the framer numbers them.
+                next_kind_reg <= kind == TCP ? 1 : kind == UDP ? 2 : 3;
+                size_reg <= kind == TCP ? {6'd0, tcp_header_words, 2'd0} : 8;
+                has_length_reg <= kind == UDP && udp_length != 0;
+                udp_limit_reg <= { {PADDING{1'b0}}, offset} + {2'd0, udp_length};
+                ports_reg <= kind == TCP || kind == UDP ? {source_port, destination_port} : 0;
+                tunnel_reg <= kind == UDP && (is_tunnel(source_port) || is_tunnel(destination_port));
             end
         endcase
     end
 
-    wire [12:0] after = {4'd0, at_reg} + {1'b0, size_reg};
-    wire [17:0] bound = bounded_reg ? {9'd0, from_reg} + {2'd0, length_reg} : NO_LIMIT;
+    wire [12:0]           next_offset = {4'd0, offset_reg} + {1'b0, size_reg};
+    wire                  is_too_long = next_offset > {= crate::traffic::frame::MAX_HEADERS =};
+    wire [LIMIT_BITS-1:0] ip_limit = has_length_reg ? { {PADDING{1'b0}}, length_start_reg} + {2'd0, length_reg} : NO_LIMIT;
+    wire [LIMIT_BITS-1:0] least_limit = has_length_reg && udp_limit_reg < limit_reg ? udp_limit_reg : limit_reg;
 
     always @(posedge clk) begin
-        out_facts <= {
-            seen_reg, bad_reg || seen_reg && (wrong_reg || tunnel_reg || after > {= crate::traffic::frame::MAX_HEADERS =}), next_reg, after[8:1], 1'b0,
-            KIND == 1 ? bound : bounded_reg && own_reg < limit_reg ? own_reg : limit_reg, ports_reg
-        };
+        out_known <= passed_reg;
+        out_bad <= bad_reg || passed_reg && (malformed_reg || tunnel_reg || is_too_long);
+        out_kind <= next_kind_reg;
+        out_offset <= {next_offset[OFFSET_BITS-1:1], 1'b0};
+        out_limit <= LAYER == IP ? ip_limit : least_limit;
+        out_ports <= ports_reg;
     end
 
 endmodule

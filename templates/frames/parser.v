@@ -1,79 +1,110 @@
-// Reads the headers of Ethernet frames as their beats pass, and gives one verdict for
+// Reads the headers of Ethernet frames as their beats pass, and gives one result for
 // each frame, with its first beat that lies past all the headers or else with its last.
-//
-// A verdict is {protocol, source port, destination port, limit, start}: the payload lies
-// from start to limit or the frame's end. Protocol 0 is a frame that is scanned whole.
 //
 // Latency: 26 cycles.
 module {= top =}_parser #(
     // Bytes in a full beat, and bits in a count of them.
     parameter BYTES = 1,
-    parameter COUNT_BITS = 1
+    parameter COUNT_BITS = $clog2(BYTES + 1),
+{% include "frames/offset_parameters.vh" %}
 ) (
-    input  wire                  clk,
-    input  wire                  rst,
-    input  wire                  valid,
-    input  wire                  last,
-    input  wire [COUNT_BITS-1:0] count,
-    input  wire [8*BYTES-1:0]    bytes,
-    output reg                   decided,
-    output reg  [60:0]           verdict
+    input  wire                   clk,
+    input  wire                   rst,
+    input  wire                   in_valid,
+    input  wire [8*BYTES-1:0]     in_data,
+    input  wire [COUNT_BITS-1:0]  in_count,
+    input  wire                   in_last,
+
+    output reg                    out_valid,
+    // 0 is a frame that is scanned whole.
+    output reg  [1:0]             out_protocol,
+    output reg  [15:0]            out_source_port,
+    output reg  [15:0]            out_destination_port,
+    // The payload lies from start to limit or the frame's end.
+    output reg  [OFFSET_BITS-1:0] out_start,
+    output reg  [LIMIT_BITS-1:0]  out_limit
 );
 
-    localparam STAGES = 6;
-    localparam BEAT_BITS = 19 + 8*BYTES;
+    // Ethernet, IP, three extension headers, and the transport's.
+    localparam HEADERS = 6;
+    localparam [LIMIT_BITS-1:0] NO_LIMIT = 1 << LIMIT_BITS - 1;
 
-    wire [STAGES:0]                 valids;
-    wire [(STAGES+1)*BEAT_BITS-1:0] beats;
-    wire [(STAGES+1)*69-1:0]        facts;
+    reg                   valid_reg, last_reg;
+    reg [8*BYTES-1:0]     data_reg;
+    reg [OFFSET_BITS-1:0] length_reg, beat_start_reg, beat_end_reg;
 
-    reg                 valid_reg;
-    reg [8:0]           before_reg;
-    reg [BEAT_BITS-1:0] beat_reg;
-
-    // Past the longest headers the count stops, at a place that no header has.
-    wire [8:0] with_beat = before_reg > {= crate::traffic::frame::MAX_HEADERS + 63 =} ? before_reg : before_reg + { {(9-COUNT_BITS){1'b0}}, count};
+    // Past the longest headers the count stops, at an offset that no header has.
+    wire                   is_past_headers = length_reg > {= crate::traffic::frame::MAX_HEADERS + 63 =};
+    wire [OFFSET_BITS-1:0] length_next = is_past_headers ? length_reg : length_reg + { {(OFFSET_BITS-COUNT_BITS){1'b0}}, in_count};
 
     always @(posedge clk) begin
-        valid_reg <= valid && !rst;
-        beat_reg <= {last, with_beat, before_reg, bytes};
-        if (valid) before_reg <= with_beat;
-        if (rst || valid && last) before_reg <= 0;
+        valid_reg <= in_valid && !rst;
+        data_reg <= in_data;
+        last_reg <= in_last;
+        beat_start_reg <= length_reg;
+        beat_end_reg <= length_next;
+        if (in_valid) length_reg <= length_next;
+        if (rst || in_valid && in_last) length_reg <= 0;
     end
 
-    assign {valids[0], beats[BEAT_BITS-1:0], facts[68:0]} = {valid_reg, beat_reg, 1'b1, 68'd0};
+    // What goes into each header's stage, and comes out of the last.
+    wire [HEADERS:0]       valid, last, known, bad;
+    wire [8*BYTES-1:0]     data [0:HEADERS];
+    wire [OFFSET_BITS-1:0] beat_start [0:HEADERS];
+    wire [OFFSET_BITS-1:0] beat_end [0:HEADERS];
+    wire [7:0]             kind [0:HEADERS];
+    wire [OFFSET_BITS-1:0] offset [0:HEADERS];
+    wire [LIMIT_BITS-1:0]  limit [0:HEADERS];
+    wire [31:0]            ports [0:HEADERS];
 
-    genvar stage;
+    assign valid[0] = valid_reg;
+    assign data[0] = data_reg;
+    assign last[0] = last_reg;
+    assign beat_start[0] = beat_start_reg;
+    assign beat_end[0] = beat_end_reg;
+    assign known[0] = 1'b1;
+    assign bad[0] = 1'b0;
+    assign kind[0] = 0;
+    assign offset[0] = 0;
+    assign limit[0] = 0;
+    assign ports[0] = 0;
+
+    genvar at;
     generate
-        for (stage = 0; stage < STAGES; stage = stage + 1) begin : g_stage
-            {= top =}_header_stage #(.BYTES(BYTES), .KIND(stage < 2 ? stage : stage < STAGES - 1 ? 2 : 3)) header (
+        for (at = 0; at < HEADERS; at = at + 1) begin : g_header
+            {= top =}_header_stage #(.BYTES(BYTES), .LAYER(at < 2 ? at : at < HEADERS - 1 ? 2 : 3)) header (
                 .clk(clk), .rst(rst),
-                .in_valid(valids[stage]), .in_beat(beats[stage*BEAT_BITS +: BEAT_BITS]), .in_facts(facts[stage*69 +: 69]),
-                .out_valid(valids[stage+1]), .out_beat(beats[(stage+1)*BEAT_BITS +: BEAT_BITS]), .out_facts(facts[(stage+1)*69 +: 69])
+                .in_valid(valid[at]), .in_data(data[at]), .in_last(last[at]),
+                .in_beat_start(beat_start[at]), .in_beat_end(beat_end[at]),
+                .in_known(known[at]), .in_bad(bad[at]), .in_kind(kind[at]),
+                .in_offset(offset[at]), .in_limit(limit[at]), .in_ports(ports[at]),
+                .out_valid(valid[at+1]), .out_data(data[at+1]), .out_last(last[at+1]),
+                .out_beat_start(beat_start[at+1]), .out_beat_end(beat_end[at+1]),
+                .out_known(known[at+1]), .out_bad(bad[at+1]), .out_kind(kind[at+1]),
+                .out_offset(offset[at+1]), .out_limit(limit[at+1]), .out_ports(ports[at+1])
             );
         end
     endgenerate
 
-    wire        known, bad, ends;
-    wire [7:0]  protocol;
-    wire [8:0]  start, reached;
-    wire [17:0] limit;
-    wire [31:0] ports;
-    wire        unused = &{1'b0, protocol, beats};
-    reg         open_reg;
-
-    assign {known, bad, protocol, start, limit, ports} = facts[STAGES*69 +: 69];
-    assign {ends, reached} = beats[(STAGES+1)*BEAT_BITS-1 -: 10];
-
-    wire whole = known && start <= reached;
-    wire sound = whole && !bad && {9'd0, start} <= limit;
-    wire enough = whole || ends || reached[8];
+    wire [OFFSET_BITS-1:0] start = offset[HEADERS];
+    wire                   has_all_headers = known[HEADERS] && start <= beat_end[HEADERS];
+    wire                   is_parsed = has_all_headers && !bad[HEADERS] && { {(LIMIT_BITS-OFFSET_BITS){1'b0}}, start} <= limit[HEADERS];
+    wire                   decides = has_all_headers || last[HEADERS] || beat_end[HEADERS][OFFSET_BITS-1];
+    wire                   unused = &{1'b0, kind[HEADERS], data[HEADERS], beat_start[HEADERS]};
+    reg                    undecided_reg;
 
     always @(posedge clk) begin
-        decided <= valids[STAGES] && open_reg && enough;
-        if (valids[STAGES]) open_reg <= ends || open_reg && !enough;
-        verdict <= sound ? {protocol[1:0], ports, limit, start} : {34'd0, 18'h20000, 9'd0};
-        if (rst) {decided, open_reg} <= 2'b01;
+        out_valid <= valid[HEADERS] && undecided_reg && decides;
+        if (valid[HEADERS]) undecided_reg <= last[HEADERS] || undecided_reg && !decides;
+        out_protocol <= is_parsed ? kind[HEADERS][1:0] : 0;
+        out_source_port <= is_parsed ? ports[HEADERS][31:16] : 0;
+        out_destination_port <= is_parsed ? ports[HEADERS][15:0] : 0;
+        out_start <= is_parsed ? start : 0;
+        out_limit <= is_parsed ? limit[HEADERS] : NO_LIMIT;
+        if (rst) begin
+            out_valid <= 1'b0;
+            undecided_reg <= 1'b1;
+        end
     end
 
 endmodule

@@ -3,10 +3,10 @@
 #ifndef {= name =}_H
 #define {= name =}_H
 
-#define {= name =}_BYTES_PER_CYCLE {= folder.design.settings.bytes_per_cycle =}
-#define {= name =}_RECORDS_PER_CYCLE {= folder.design.settings.records_per_cycle =}
-#define {= name =}_CHANNELS {= folder.design.settings.channels =}
-{%- if let Some(loading) = folder.design.loading() %}
+#define {= name =}_BYTES_PER_CYCLE {= folder.design.spec.bytes_per_cycle =}
+#define {= name =}_RECORDS_PER_CYCLE {= folder.design.spec.records_per_cycle =}
+#define {= name =}_CHANNELS {= folder.design.spec.channels =}
+{%- if let Some(loading) = &folder.design.loading %}
 
 /* What its identity register reads, and its set_hash register with this folder's set. */
 #define {= name =}_IDENTITY 0x{= "{:08x}"|format(loading.identity) =}u

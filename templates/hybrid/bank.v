@@ -25,7 +25,9 @@ module {= top =}_{= bank.name =} #(
     input  wire [15:0]           in_missing,
     output wire                  hit_valid,
     input  wire                  hit_ready,
-    output wire [33+ID_BITS:0]   hit
+    output wire [ID_BITS-1:0]    hit_id,
+    output wire [31:0]           hit_end,
+    output wire                  hit_last
 );
 
     localparam PORTS = {= job.target.ram_ports =};
@@ -45,7 +47,8 @@ module {= top =}_{= bank.name =} #(
     {= top =}_case_folder folders [BYTES-1:0] (.in(data_reg), .out(folded));
 
     always @(posedge clk) begin
-        {taken_reg, data_reg} <= {take && !rst, in_data};
+        taken_reg <= take && !rst;
+        data_reg <= in_data;
         if (taken_reg) folded_reg <= {folded, folded_reg[8*BYTES +: 8*PAST]};
     end
 
@@ -66,12 +69,14 @@ module {= top =}_{= bank.name =} #(
     wire                              tick = beats_reg[4] && !passed[0];
 
     always @(posedge clk) begin
-        {valid_reg, last_reg, count_reg} <= {valid && !rst, last, count};
+        valid_reg <= valid && !rst;
+        last_reg <= last;
+        count_reg <= count;
         if (valid) beats_reg <= beats_reg[4] || last ? 0 : beats_reg + 1'b1;
         if (rst) beats_reg <= 0;
     end
 
-    genvar place;
+    genvar at;
 {%- for sieve in shape.sieves %}
 {%- let s = loop.index0 %}
 {%- let tables = sieve.hashes.len() %}
@@ -91,7 +96,7 @@ module {= top =}_{= bank.name =} #(
     );
 {%- for table in bank.bits[loop.index0] %}
 
-    {= top =}_rom #(
+    {= top =}_table #(
         .WORDS({= table.depth() =}), .ADDRESS_BITS({= sieve.table_bits =}), .LANES(BYTES), .PORTS(PORTS), {= top.table("", table) =}
     ) table{= s =}_{= loop.index0 =} (
         .clk(clk), {= top.bus() =}.read({BYTES{1'b1}}),
@@ -99,27 +104,31 @@ module {= top =}_{= bank.name =} #(
     );
 {%- endfor %}
 
-    always @(posedge clk) {bits{= s =}_reg, early{= s =}_reg, late{= s =}_reg} <= {bits{= s =}, buckets{= s =}, early{= s =}_reg};
+    always @(posedge clk) begin
+        bits{= s =}_reg <= bits{= s =};
+        early{= s =}_reg <= buckets{= s =};
+        late{= s =}_reg <= early{= s =}_reg;
+    end
 
     assign passed[{= s =}*BYTES +: BYTES] = ~{BYTES{replayed}}{% for table in 0..tables %} & bits{= s =}_reg[{= table =}*BYTES +: BYTES]{% endfor %};
 
     generate
-        for (place = 0; place < BYTES; place = place + 1) begin : g_code{= s =}
-            wire [CODE_BITS-1:0] code = { {%- if shape.sieves.len() > 1 %}{= shape.code_bits() - shape.bucket_bits =}'d{= s =}, {% endif %}late{= s =}_reg[place*BUCKET_BITS +: BUCKET_BITS]};
+        for (at = 0; at < BYTES; at = at + 1) begin : g_code{= s =}
+            wire [CODE_BITS-1:0] code = { {%- if shape.sieves.len() > 1 %}{= shape.code_bits() - shape.bucket_bits =}'d{= s =}, {% endif %}late{= s =}_reg[at*BUCKET_BITS +: BUCKET_BITS]};
 
             always @(posedge clk) begin
-                codes_reg[(place*SIEVES + {= s =})*CODE_BITS +: CODE_BITS] <= code & {CODE_BITS{passed[{= s =}*BYTES + place]}}{% if loop.first %}
-                    | {= shape.code_bits() =}'d{= TICK =} & {CODE_BITS{place == 0 && tick}}{% endif %};
+                codes_reg[(at*SIEVES + {= s =})*CODE_BITS +: CODE_BITS] <= code & {CODE_BITS{passed[{= s =}*BYTES + at]}}{% if loop.first %}
+                    | {= shape.code_bits() =}'d{= TICK =} & {CODE_BITS{at == 0 && tick}}{% endif %};
             end
         end
     endgenerate
 {%- endfor %}
 
-    wire                credit, room, row_valid, row_ready, row_last, unused_lost;
+    wire                credit, has_space, row_valid, row_ready, row_last, unused_lost;
     wire [31:0]         row_end;
     wire [ROW_BITS-1:0] row;
 
-    assign ready = credit && room;
+    assign ready = credit && has_space;
 
     {= top =}_collector #(
         .BYTES(BYTES), .COUNT_BITS(COUNT_BITS), .STRANDS(SIEVES), .CODES(1 << CODE_BITS), .CODE_BITS(CODE_BITS), .ID_BITS(ROW_BITS),
@@ -136,10 +145,10 @@ module {= top =}_{= bank.name =} #(
         .BYTES(BYTES), .CHUNK({= shape.chunk =}), .DISTANCE_BITS({= shape.distance_bits() =}), .ID_BITS(ID_BITS),
         .RING_BITS({= self::ring_bits(bank, job) =}), .LONGEST({= shape.longest =}), .PREFIX({= prefix =} * BYTES)
     ) verifier (
-        .clk(clk), .rst(rst), .room(room), .take(take), .in_last(in_last), .in_empty(in_count == 0),
+        .clk(clk), .rst(rst), .has_space(has_space), .take(take), .in_last(in_last), .in_empty(in_count == 0),
         .in_missing(in_missing), .late_data(data_reg),
         .row_valid(row_valid), .row_ready(row_ready), .row(row), .row_end(row_end), .row_last(row_last),
-        .hit_valid(hit_valid), .hit_ready(hit_ready), .hit(hit)
+        .hit_valid(hit_valid), .hit_ready(hit_ready), .hit_id(hit_id), .hit_end(hit_end), .hit_last(hit_last)
     );
 
 endmodule

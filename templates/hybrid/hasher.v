@@ -44,23 +44,23 @@ module {= top =}_hasher #(
         hashed = rotated(f_print, {24'd0, f_turns[7:0]}) ^ rotated(f_print, {24'd0, f_turns[15:8]}) ^ rotated(f_print, {24'd0, f_turns[23:16]});
     endfunction
 
-    genvar place, number;
+    genvar at, number;
     generate
-        for (place = 0; place < BYTES; place = place + 1) begin : g_byte
+        for (at = 0; at < BYTES; at = at + 1) begin : g_byte
             reg  [31:0] print_reg;
             wire [31:0] bucket = hashed(print_reg, TURNS[24*TABLES +: 24]);
             wire        unused = &bucket;
 
             always @(posedge clk) begin
-                print_reg <= fingerprint(bytes[8*place +: 8*WINDOW]);
-                buckets[place*BUCKET_BITS +: BUCKET_BITS] <= {bucket[BUCKET_BITS-1:1], bucket[0] || !bucket[1]};
+                print_reg <= fingerprint(bytes[8*at +: 8*WINDOW]);
+                buckets[at*BUCKET_BITS +: BUCKET_BITS] <= {bucket[BUCKET_BITS-1:1], bucket[0] || !bucket[1]};
             end
 
             for (number = 0; number < TABLES; number = number + 1) begin : g_table
                 wire [31:0] address = hashed(print_reg, TURNS[24*number +: 24]);
                 wire        unused_address = &address;
 
-                always @(posedge clk) addresses[(number*BYTES + place)*TABLE_BITS +: TABLE_BITS] <= address[TABLE_BITS-1:0];
+                always @(posedge clk) addresses[(number*BYTES + at)*TABLE_BITS +: TABLE_BITS] <= address[TABLE_BITS-1:0];
             end
         end
     endgenerate

@@ -4,128 +4,165 @@
 //
 // Latency: PREFIX + 6 cycles.
 module {= top =}_replayer #(
-{% include "shell/beat_parameters.vh" %},
-    // Beats that are played before a packet. The side is {restart, flow}.
+    // Bytes in a full beat, and bits in a count of them and in a flow's number.
+    parameter BYTES = 4,
+    parameter COUNT_BITS = $clog2(BYTES + 1),
+    parameter FLOW_BITS = 1,
+    // Beats that are played before a packet.
     parameter PREFIX = 1
 ) (
     input  wire                  clk,
     input  wire                  rst,
     input  wire                  in_valid,
     output wire                  in_ready,
-    input  wire [BEAT_BITS-1:0]  in_data,
-    // Above the beat: whether it is played again, and how many of those bytes its flow never had.
+    input  wire [8*BYTES-1:0]    in_data,
+    input  wire [COUNT_BITS-1:0] in_count,
+    input  wire                  in_last,
+    input  wire [FLOW_BITS-1:0]  in_flow,
+    input  wire                  in_restart,
+
     output wire                  out_valid,
     input  wire                  out_ready,
-    output wire [BEAT_BITS+16:0] out_data
+    output wire [8*BYTES-1:0]    out_data,
+    output wire [COUNT_BITS-1:0] out_count,
+    output wire                  out_last,
+    output wire [FLOW_BITS-1:0]  out_flow,
+    output wire                  out_restart,
+    // The beat is played again; how many of the prefix's bytes its flow never had.
+    output wire                  out_replayed,
+    output wire [15:0]           out_missing
 );
 
-    localparam FLOW_BITS = SIDE_BITS - 1;
-    localparam LAST = 8*BYTES + COUNT_BITS;
     localparam OFFSET_BITS = COUNT_BITS - 1;
     localparam ROW_BITS = PREFIX < 2 ? 1 : $clog2(PREFIX);
-    localparam PLACE_BITS = ROW_BITS + OFFSET_BITS;
+    localparam POINTER_BITS = ROW_BITS + OFFSET_BITS;
     localparam [31:0] KEPT = PREFIX * BYTES;
     localparam [31:0] STRIDE = BYTES;
 
-    // Each flow's next place in its ring, and the bytes that it lacks of a full prefix.
-    (* no_rw_check *)
-    reg [PLACE_BITS+15:0] flows [0:(1 << FLOW_BITS)-1];
-    reg [PLACE_BITS+15:0] saved_reg;
-
     // One of these is high: waiting for a packet, reading its flow, playing, passing, saving.
-    reg                  idle_reg, opening_reg, playing_reg, passing_reg, saving_reg;
-    reg [PLACE_BITS-1:0] place_reg;
-    reg [ROW_BITS:0]     left_reg;
-    reg [15:0]           missing_reg;
-    reg [FLOW_BITS-1:0]  flow_reg;
+    reg                    idle_reg, opening_reg, playing_reg, passing_reg, saving_reg;
+    reg [FLOW_BITS-1:0]    flow_reg;
+    reg [ROW_BITS:0]       beats_left_reg;
+    // What each flow remembers: its next byte in its ring, and the bytes that it lacks of a full prefix.
+    reg [POINTER_BITS-1:0] pointer_reg;
+    reg [15:0]             missing_reg;
 
-    wire                  room;
-    wire [COUNT_BITS-1:0] count = in_data[8*BYTES +: COUNT_BITS];
-    wire [31:0]           added = { {(32-COUNT_BITS){1'b0}}, count};
-    wire                  restart = in_data[BEAT_BITS-1];
-    wire                  plays = playing_reg && room;
-    wire                  passes = in_valid && in_ready;
+    wire [POINTER_BITS-1:0] saved_pointer;
+    wire [15:0]             saved_missing;
 
-    assign in_ready = passing_reg && room;
+    {= top =}_ram #(.WIDTH(POINTER_BITS + 16), .ADDRESS_BITS(FLOW_BITS)) flows (
+        .clk(clk),
+        .write_enable(saving_reg), .write_address(flow_reg), .write_data({pointer_reg, missing_reg}),
+        .read_enable(1'b1), .read_address(in_flow), .read_data({saved_pointer, saved_missing})
+    );
 
-    always @(posedge clk) saved_reg <= flows[in_data[LAST+1 +: FLOW_BITS]];
+    wire        has_space;
+    wire [31:0] added = { {(32-COUNT_BITS){1'b0}}, in_count};
+    wire [15:0] missing_at_start = in_restart ? KEPT[15:0] : saved_missing;
+    wire        plays = playing_reg && has_space;
+    wire        plays_last = plays && beats_left_reg == 1;
+    wire        passes = in_valid && in_ready;
+    wire        passes_last = passes && in_last;
+
+    assign in_ready = passing_reg && has_space;
 
     always @(posedge clk) begin
-        if (saving_reg) flows[flow_reg] <= {place_reg, missing_reg};
-    end
-
-    always @(posedge clk) begin
-        {idle_reg, opening_reg} <= {idle_reg && !in_valid || saving_reg, idle_reg && in_valid};
-        playing_reg <= opening_reg || playing_reg && !(plays && left_reg == 1);
-        passing_reg <= plays && left_reg == 1 || passing_reg && !(passes && in_data[LAST]);
-        saving_reg <= passes && in_data[LAST];
+        idle_reg <= idle_reg && !in_valid || saving_reg;
+        opening_reg <= idle_reg && in_valid;
+        playing_reg <= opening_reg || playing_reg && !plays_last;
+        passing_reg <= plays_last || passing_reg && !passes_last;
+        saving_reg <= passes_last;
         if (opening_reg) begin
-            {flow_reg, left_reg} <= {in_data[LAST+1 +: FLOW_BITS], PREFIX[ROW_BITS:0]};
-            place_reg <= restart ? 0 : saved_reg[16 +: PLACE_BITS] - KEPT[PLACE_BITS-1:0];
-            missing_reg <= restart ? KEPT[15:0] : saved_reg[15:0];
+            flow_reg <= in_flow;
+            beats_left_reg <= PREFIX[ROW_BITS:0];
+            pointer_reg <= in_restart ? 0 : saved_pointer - KEPT[POINTER_BITS-1:0];
+            missing_reg <= missing_at_start;
         end
-        if (plays) {place_reg, left_reg} <= {place_reg + STRIDE[PLACE_BITS-1:0], left_reg - 1'b1};
+        if (plays) begin
+            pointer_reg <= pointer_reg + STRIDE[POINTER_BITS-1:0];
+            beats_left_reg <= beats_left_reg - 1'b1;
+        end
         if (passes) begin
-            place_reg <= place_reg + added[PLACE_BITS-1:0];
+            pointer_reg <= pointer_reg + added[POINTER_BITS-1:0];
             missing_reg <= missing_reg > added[15:0] ? missing_reg - added[15:0] : 0;
         end
-        if (rst) {idle_reg, opening_reg, playing_reg, passing_reg, saving_reg} <= 5'b10000;
+        if (rst) begin
+            idle_reg <= 1'b1;
+            opening_reg <= 1'b0;
+            playing_reg <= 1'b0;
+            passing_reg <= 1'b0;
+            saving_reg <= 1'b0;
+        end
     end
 
-    wire [OFFSET_BITS-1:0] offset = place_reg[OFFSET_BITS-1:0];
-    wire [16*BYTES-1:0]    spread = {2{in_data[8*BYTES-1:0]}} << {offset, 3'd0};
-    wire [8*BYTES-1:0]     read;
-    reg                    push_reg, played_reg;
-    reg  [OFFSET_BITS-1:0] offset_reg;
-    reg  [BEAT_BITS+15:0]  beat_reg;
+    wire [OFFSET_BITS-1:0] offset = pointer_reg[OFFSET_BITS-1:0];
+    wire [16*BYTES-1:0]    rotated_in = {2{in_data}} << {offset, 3'd0};
+    wire [8*BYTES-1:0]     columns;
 
     genvar column;
     generate
         for (column = 0; column < BYTES; column = column + 1) begin : g_column
             localparam [31:0] COLUMN = column;
 
-            // The byte of the beat that falls into this RAM, and its place.
-            wire [OFFSET_BITS-1:0] index = COLUMN[OFFSET_BITS-1:0] - offset;
-            wire [PLACE_BITS-1:0]  place = place_reg + { {ROW_BITS{1'b0}}, index};
-            wire                   unused = &{1'b0, place};
+            // The byte of the beat that falls into this RAM, and where in the ring that is.
+            wire [OFFSET_BITS-1:0]        index = COLUMN[OFFSET_BITS-1:0] - offset;
+            wire [POINTER_BITS-1:0]       pointer = pointer_reg + { {ROW_BITS{1'b0}}, index};
+            wire [FLOW_BITS+ROW_BITS-1:0] address = {flow_reg, pointer[POINTER_BITS-1:OFFSET_BITS]};
+            wire                          unused = &{1'b0, pointer};
 
-            (* no_rw_check *)
-            reg [7:0] bytes [0:(1 << (FLOW_BITS + ROW_BITS))-1];
-            reg [7:0] byte_reg;
-
-            always @(posedge clk) begin
-                if (passes && {1'b0, index} < count) bytes[{flow_reg, place[PLACE_BITS-1:OFFSET_BITS]}] <= spread[8*(BYTES+column) +: 8];
-            end
-
-            always @(posedge clk) byte_reg <= bytes[{flow_reg, place[PLACE_BITS-1:OFFSET_BITS]}];
-
-            assign read[8*column +: 8] = byte_reg;
+            {= top =}_ram #(.WIDTH(8), .ADDRESS_BITS(FLOW_BITS + ROW_BITS)) ring (
+                .clk(clk),
+                .write_enable(passes && {1'b0, index} < in_count), .write_address(address),
+                .write_data(rotated_in[8*(BYTES+column) +: 8]),
+                .read_enable(1'b1), .read_address(address), .read_data(columns[8*column +: 8])
+            );
         end
     endgenerate
 
+    // Beside the read: the beat that passes, or which of the played bytes the flow has had.
+    reg                   push_reg, replayed_reg, last_reg, restart_reg;
+    reg [OFFSET_BITS-1:0] offset_reg;
+    reg [8*BYTES-1:0]     data_reg;
+    reg [COUNT_BITS-1:0]  count_reg;
+    reg [FLOW_BITS-1:0]   beat_flow_reg;
+    reg [15:0]            beat_missing_reg, zeros_left_reg;
+    reg [BYTES-1:0]       had_reg;
+
+    always @(posedge clk) begin
+        push_reg <= (plays || passes) && !rst;
+        replayed_reg <= playing_reg;
+        offset_reg <= offset;
+        data_reg <= in_data;
+        count_reg <= in_count;
+        last_reg <= in_last;
+        beat_flow_reg <= in_flow;
+        restart_reg <= in_restart;
+        beat_missing_reg <= missing_reg;
+        if (opening_reg) zeros_left_reg <= missing_at_start;
+        if (plays) zeros_left_reg <= zeros_left_reg > STRIDE[15:0] ? zeros_left_reg - STRIDE[15:0] : 0;
+        had_reg <= {BYTES{1'b1}} << zeros_left_reg;
+    end
+
     // What the flow never had is played as zeros.
-    wire [16*BYTES-1:0] gathered = {read, read} >> {offset_reg, 3'd0};
-    wire                unused_bits = &{1'b0, spread, gathered, added};
-    reg  [15:0]         blank_reg;
-    reg  [BYTES-1:0]    had_reg;
+    wire [16*BYTES-1:0] rotated_out = {2{columns}} >> {offset_reg, 3'd0};
+    wire                unused_bits = &{1'b0, rotated_in, rotated_out, added};
     reg  [8*BYTES-1:0]  earlier;
 
     integer at;
     always @* begin
-        for (at = 0; at < BYTES; at = at + 1) earlier[8*at +: 8] = gathered[8*at +: 8] & {8{had_reg[at]}};
+        for (at = 0; at < BYTES; at = at + 1) earlier[8*at +: 8] = rotated_out[8*at +: 8] & {8{had_reg[at]}};
     end
 
-    always @(posedge clk) begin
-        {push_reg, played_reg, offset_reg, beat_reg} <= {(plays || passes) && !rst, playing_reg, offset, missing_reg, in_data};
-        if (opening_reg) blank_reg <= restart ? KEPT[15:0] : saved_reg[15:0];
-        if (plays) blank_reg <= blank_reg > STRIDE[15:0] ? blank_reg - STRIDE[15:0] : 0;
-        had_reg <= {BYTES{1'b1}} << blank_reg;
-    end
+    wire [8*BYTES-1:0]    data = replayed_reg ? earlier : data_reg;
+    wire [COUNT_BITS-1:0] count = replayed_reg ? STRIDE[COUNT_BITS-1:0] : count_reg;
+    wire                  last = !replayed_reg && last_reg;
 
-    {= top =}_fifo #(.WIDTH(BEAT_BITS + 17), .DEPTH_BITS(4), .SLACK(3)) result (
-        .clk(clk), .rst(rst), .room(room), .push(push_reg),
-        .in_data({played_reg, beat_reg[BEAT_BITS+15:LAST+1], played_reg ? {1'b0, STRIDE[COUNT_BITS-1:0], earlier} : beat_reg[LAST:0]}),
-        .out_valid(out_valid), .out_ready(out_ready), .out_data(out_data)
+    {= top =}_fifo #(.WIDTH(1 + 16 + 1 + FLOW_BITS + 1 + COUNT_BITS + 8*BYTES), .DEPTH_BITS(4), .SLACK(3)) result (
+        .clk(clk), .rst(rst),
+        .has_space(has_space), .push(push_reg),
+        .in_data({replayed_reg, beat_missing_reg, restart_reg, beat_flow_reg, last, count, data}),
+        .out_valid(out_valid), .out_ready(out_ready),
+        .out_data({out_replayed, out_missing, out_restart, out_flow, out_last, out_count, out_data})
     );
 
 endmodule

@@ -22,8 +22,8 @@ module {= top =}_verifier #(
 ) (
     input  wire                clk,
     input  wire                rst,
-    // The ring has room for a beat; one is taken, and its bytes follow a cycle later.
-    output wire                room,
+    // The ring has space for a beat; one is taken, and its bytes follow a cycle later.
+    output reg                 has_space,
     input  wire                take,
     input  wire                in_last,
     input  wire                in_empty,
@@ -38,35 +38,27 @@ module {= top =}_verifier #(
 
     output wire                hit_valid,
     input  wire                hit_ready,
-    output wire [33+ID_BITS:0] hit
+    output wire [ID_BITS-1:0]  hit_id,
+    output wire [31:0]         hit_end,
+    output wire                hit_last
 );
 
+    localparam END_BITS = 32;
     localparam OFFSET_BITS = $clog2(BYTES);
-    localparam PLACE_BITS = RING_BITS + 1 + OFFSET_BITS;
+    localparam POINTER_BITS = RING_BITS + 1 + OFFSET_BITS;
     localparam [31:0] LIMIT = (1 << RING_BITS) - LONGEST / BYTES - 16;
     localparam [31:0] FULL = CHUNK;
 
-    (* no_rw_check *)
-    reg [8*BYTES-1:0] even [0:(1 << (RING_BITS - 1))-1];
-    (* no_rw_check *)
-    reg [8*BYTES-1:0] odd [0:(1 << (RING_BITS - 1))-1];
+    // The fields of a row, above its bytes.
+    localparam DISTANCE = 8*CHUNK;
+    localparam NOCASE = DISTANCE + DISTANCE_BITS;
+    localparam ID = NOCASE + 1;
 
-    // In beats: where the next goes, where the packet being verified starts, and how far that has come.
-    reg [RING_BITS:0] tail_reg, base_reg, done_reg, used_reg;
-    reg               write_reg, room_reg;
-
-    always @(posedge clk) begin
-        if (write_reg && !tail_reg[0]) even[tail_reg[RING_BITS-1:1]] <= late_data;
-    end
-
-    always @(posedge clk) begin
-        if (write_reg && tail_reg[0]) odd[tail_reg[RING_BITS-1:1]] <= late_data;
-    end
-
-    wire        space, notes_room, note_valid;
+    // With flows, a queue says how much of each packet's prefix its flow never had.
+    wire        hits_have_space, missing_has_space, missing_valid;
     wire [15:0] missing;
 
-    assign {room, row_ready} = {room_reg, space && note_valid};
+    assign row_ready = hits_have_space && missing_valid;
 
     generate
         if (PREFIX > 0) begin : g_flows
@@ -74,118 +66,190 @@ module {= top =}_verifier #(
 
             always @(posedge clk) first_reg <= rst || (take ? in_last : first_reg);
 
-            {= top =}_fifo #(.WIDTH(16), .DEPTH_BITS(RING_BITS), .SLACK(4)) notes (
-                .clk(clk), .rst(rst), .room(notes_room), .push(take && first_reg), .in_data(in_missing),
-                .out_valid(note_valid), .out_ready(row_valid && space && row_last), .out_data(missing)
+            {= top =}_fifo #(.WIDTH(16), .DEPTH_BITS(RING_BITS), .SLACK(4)) packets (
+                .clk(clk), .rst(rst),
+                .has_space(missing_has_space), .push(take && first_reg), .in_data(in_missing),
+                .out_valid(missing_valid), .out_ready(row_valid && hits_have_space && row_last), .out_data(missing)
             );
         end else begin : g_packets
             wire unused = &{1'b0, in_last, in_missing};
 
-            assign {notes_room, note_valid, missing} = 18'h30000;
+            assign missing_has_space = 1'b1;
+            assign missing_valid = 1'b1;
+            assign missing = 0;
         end
     endgenerate
 
-    // Find the row's bytes.
-    reg                valid1_reg, last1_reg, far_reg;
-    reg [31:0]         end1_reg;
+    // In beats of the ring: where the next goes, where the packet being verified starts, and how far that has come.
+    reg [RING_BITS:0] write_pointer_reg, packet_start_reg, verified_reg, used_reg;
+    reg               write_reg;
+
+    always @(posedge clk) begin
+        write_reg <= take && !in_empty;
+        if (write_reg) write_pointer_reg <= write_pointer_reg + 1'b1;
+        used_reg <= write_pointer_reg - verified_reg;
+        has_space <= used_reg < LIMIT[RING_BITS:0] && missing_has_space;
+        if (rst) begin
+            write_reg <= 0;
+            write_pointer_reg <= 0;
+            used_reg <= 0;
+        end
+    end
+
+    // Stage 1: the row, and the bytes that its flow has had up to its end.
+    reg                valid1_reg, last1_reg;
+    reg [END_BITS-1:0] end1_reg;
     reg [ROW_BITS-1:0] row1_reg;
     reg [16:0]         known1_reg;
 
-    wire [31:0]        distance = { {(32-DISTANCE_BITS){1'b0}}, row1_reg[8*CHUNK +: DISTANCE_BITS]};
-    wire [RING_BITS:0] reached = base_reg + end1_reg[OFFSET_BITS +: RING_BITS+1];
-    wire               far = far_reg || |end1_reg[31:16];
-
-    reg [PLACE_BITS-1:0] place2_reg;
-    reg                  valid2_reg, last2_reg, fits2_reg, final2_reg;
-    reg [31:0]           end2_reg;
-    reg [ROW_BITS-1:0]   row2_reg;
-
     always @(posedge clk) begin
-        {valid1_reg, last1_reg, end1_reg, row1_reg} <= {row_valid && row_ready, row_last, row_end, row};
+        valid1_reg <= row_valid && row_ready && !rst;
+        last1_reg <= row_last;
+        end1_reg <= row_end;
+        row1_reg <= row;
         known1_reg <= {1'b0, row_end[15:0]} - {1'b0, missing};
-
-        {valid2_reg, last2_reg, end2_reg, row2_reg} <= {valid1_reg, last1_reg, end1_reg - PREFIX, row1_reg};
-        place2_reg <= {reached, end1_reg[OFFSET_BITS-1:0]} - distance[PLACE_BITS-1:0];
-        fits2_reg <= distance != 0 && (far || !known1_reg[16] && known1_reg[15:0] >= distance[15:0]);
-        final2_reg <= distance <= FULL;
-        if (valid1_reg) {far_reg, done_reg} <= {far && !last1_reg, reached};
-        if (valid1_reg && last1_reg) base_reg <= reached + { {RING_BITS{1'b0}}, |end1_reg[OFFSET_BITS-1:0]};
-
-        write_reg <= take && !in_empty;
-        if (write_reg) tail_reg <= tail_reg + 1'b1;
-        used_reg <= tail_reg - done_reg;
-        room_reg <= used_reg < LIMIT[RING_BITS:0] && notes_room;
-        if (rst) {valid1_reg, valid2_reg, far_reg, write_reg, tail_reg, base_reg, done_reg, used_reg} <= 0;
     end
 
-    // Read them, and bring them to the front: by fours, and then singly.
-    wire [RING_BITS:0]          beat = place2_reg[OFFSET_BITS +: RING_BITS+1];
-    wire [RING_BITS:0]          following = beat + 1'b1;
-    reg  [RING_BITS-2:0]        even3_reg, odd3_reg;
-    reg  [8*BYTES-1:0]          even4_reg, odd4_reg;
-    reg  [16*BYTES-1:0]         pair5_reg;
-    reg  [8*CHUNK+23:0]         near6_reg;
-    reg  [8*CHUNK-1:0]          bytes7_reg;
-    reg  [4*OFFSET_BITS+3:0]    offsets_reg;
-    wire [OFFSET_BITS:0]        offset5 = offsets_reg[2*(OFFSET_BITS+1) +: OFFSET_BITS+1];
-    wire [OFFSET_BITS:0]        offset6 = offsets_reg[3*(OFFSET_BITS+1) +: OFFSET_BITS+1];
-    wire [32*BYTES-1:0]         near = {pair5_reg, pair5_reg} >> {offset5[OFFSET_BITS:2], 5'd0};
-    wire [8*CHUNK+23:0]         bytes = near6_reg >> {offset6[1:0], 3'd0};
+    // Stage 2: where the row's bytes start in the ring; whether they lie within the packet, and end its pattern.
+    reg                    valid2_reg, last2_reg, fits2_reg, final2_reg;
+    reg [POINTER_BITS-1:0] pointer2_reg;
+    reg [END_BITS-1:0]     end2_reg;
+    reg [ROW_BITS-1:0]     row2_reg;
+    // The packet is longer than any pattern.
+    reg                    far_reg;
 
-    always @(posedge clk) even4_reg <= even[even3_reg];
-
-    always @(posedge clk) odd4_reg <= odd[odd3_reg];
+    wire [31:0]        distance = { {(32-DISTANCE_BITS){1'b0}}, row1_reg[DISTANCE +: DISTANCE_BITS]};
+    wire [RING_BITS:0] end_beat = packet_start_reg + end1_reg[OFFSET_BITS +: RING_BITS+1];
+    wire               ends_within_beat = |end1_reg[OFFSET_BITS-1:0];
+    wire               far = far_reg || |end1_reg[END_BITS-1:16];
 
     always @(posedge clk) begin
-        {even3_reg, odd3_reg} <= {following[RING_BITS-1:1], beat[RING_BITS-1:1]};
-        offsets_reg <= {offsets_reg[3*OFFSET_BITS+2:0], place2_reg[OFFSET_BITS:0]};
-        {pair5_reg, near6_reg, bytes7_reg} <= {odd4_reg, even4_reg, near[8*CHUNK+23:0], bytes[8*CHUNK-1:0]};
+        valid2_reg <= valid1_reg;
+        last2_reg <= last1_reg;
+        end2_reg <= end1_reg - PREFIX;
+        row2_reg <= row1_reg;
+        pointer2_reg <= {end_beat, end1_reg[OFFSET_BITS-1:0]} - distance[POINTER_BITS-1:0];
+        fits2_reg <= distance != 0 && (far || !known1_reg[16] && known1_reg[15:0] >= distance[15:0]);
+        final2_reg <= distance <= FULL;
+        if (valid1_reg) begin
+            far_reg <= far && !last1_reg;
+            verified_reg <= end_beat;
+            if (last1_reg) packet_start_reg <= end_beat + { {RING_BITS{1'b0}}, ends_within_beat};
+        end
+        if (rst) begin
+            valid2_reg <= 0;
+            far_reg <= 0;
+            packet_start_reg <= 0;
+            verified_reg <= 0;
+        end
+    end
+
+    // Stage 3 addresses the beat in which they start and the next, and stage 4 reads both.
+    wire [RING_BITS:0]   beat = pointer2_reg[OFFSET_BITS +: RING_BITS+1];
+    wire [RING_BITS:0]   following = beat + 1'b1;
+    reg  [RING_BITS-2:0] even_address3_reg, odd_address3_reg;
+    reg  [OFFSET_BITS:0] offset3_reg, offset4_reg;
+    wire [8*BYTES-1:0]   even4, odd4;
+
+    always @(posedge clk) begin
+        even_address3_reg <= following[RING_BITS-1:1];
+        odd_address3_reg <= beat[RING_BITS-1:1];
+        offset3_reg <= pointer2_reg[OFFSET_BITS:0];
+        offset4_reg <= offset3_reg;
+    end
+
+    {= top =}_ram #(.WIDTH(8*BYTES), .ADDRESS_BITS(RING_BITS - 1)) even_beats (
+        .clk(clk),
+        .write_enable(write_reg && !write_pointer_reg[0]), .write_address(write_pointer_reg[RING_BITS-1:1]), .write_data(late_data),
+        .read_enable(1'b1), .read_address(even_address3_reg), .read_data(even4)
+    );
+
+    {= top =}_ram #(.WIDTH(8*BYTES), .ADDRESS_BITS(RING_BITS - 1)) odd_beats (
+        .clk(clk),
+        .write_enable(write_reg && write_pointer_reg[0]), .write_address(write_pointer_reg[RING_BITS-1:1]), .write_data(late_data),
+        .read_enable(1'b1), .read_address(odd_address3_reg), .read_data(odd4)
+    );
+
+    reg [16*BYTES-1:0]  pair5_reg;
+    reg [OFFSET_BITS:0] offset5_reg;
+    reg [8*CHUNK+23:0]  near6_reg;
+    reg [1:0]           offset6_reg;
+    reg [8*CHUNK-1:0]   bytes7_reg;
+
+    wire [32*BYTES-1:0] by_words = {2{pair5_reg}} >> {offset5_reg[OFFSET_BITS:2], 5'd0};
+    wire [8*CHUNK+23:0] by_bytes = near6_reg >> {offset6_reg, 3'd0};
+
+    always @(posedge clk) begin
+        // Stage 5 holds the two beats.
+        pair5_reg <= {odd4, even4};
+        offset5_reg <= offset4_reg;
+        // Stage 6 brings the row's bytes to within three of the front.
+        near6_reg <= by_words[8*CHUNK+23:0];
+        offset6_reg <= offset5_reg[1:0];
+        // Stage 7 brings them to the front.
+        bytes7_reg <= by_bytes[8*CHUNK-1:0];
     end
 
     wire                valid6, last6, fits6, final6;
-    wire [31:0]         end6;
+    wire [END_BITS-1:0] end6;
     wire [ROW_BITS-1:0] row6;
 
-    {= top =}_delay #(.WIDTH(35 + ROW_BITS), .CYCLES(4)) beside_ring (
-        .clk(clk), .rst(rst), .advance(1'b1), .in_valid(valid2_reg), .in_data({last2_reg, fits2_reg, final2_reg, end2_reg, row2_reg}),
+    {= top =}_delay #(.WIDTH(3 + END_BITS + ROW_BITS), .CYCLES(4)) beside_ring (
+        .clk(clk), .rst(rst), .advance(1'b1),
+        .in_valid(valid2_reg), .in_data({last2_reg, fits2_reg, final2_reg, end2_reg, row2_reg}),
         .out_valid(valid6), .out_data({last6, fits6, final6, end6, row6})
     );
 
-    // Compare. A letter of a nocase pattern is in lower case, and its bit 5 doesn't count.
-    reg [8*CHUNK-1:0]  wanted7_reg;
-    reg [CHUNK-1:0]    beyond7_reg, loose7_reg, agrees8_reg;
-    reg                holding_reg, push9_reg;
-    reg [33+ID_BITS:0] hit9_reg;
-    wire               valid8, last8, fits8, final8;
-    wire [31:0]        end8;
-    wire [ID_BITS-1:0] id8;
-    wire               holds = holding_reg && fits8 && &agrees8_reg;
-    wire               unused_bits = &{1'b0, distance, following, beat, near, bytes, offset5, offset6};
-
-    {= top =}_delay #(.WIDTH(35 + ID_BITS), .CYCLES(2)) beside_comparators (
-        .clk(clk), .rst(rst), .advance(1'b1), .in_valid(valid6), .in_data({last6, fits6, final6, end6, row6[ROW_BITS-1 -: ID_BITS]}),
-        .out_valid(valid8), .out_data({last8, fits8, final8, end8, id8})
-    );
-
+    // Stage 8 compares. A letter of a nocase pattern is in lower case, and its bit 5 doesn't count.
     localparam [31:0] LETTERS = 32'h07fffffe;
+
+    reg [8*CHUNK-1:0] wanted7_reg;
+    reg [CHUNK-1:0]   past_end7_reg, any_case7_reg, agrees8_reg;
 
     integer at;
     always @(posedge clk) begin
         wanted7_reg <= row6[8*CHUNK-1:0];
-        beyond7_reg <= {CHUNK{1'b1}} << row6[8*CHUNK +: DISTANCE_BITS];
+        past_end7_reg <= {CHUNK{1'b1}} << row6[DISTANCE +: DISTANCE_BITS];
         for (at = 0; at < CHUNK; at = at + 1) begin
-            loose7_reg[at] <= row6[8*CHUNK + DISTANCE_BITS] && row6[8*at+5 +: 3] == 3'b011 && LETTERS[row6[8*at +: 5]];
-            agrees8_reg[at] <= beyond7_reg[at] || (bytes7_reg[8*at +: 8] | {2'd0, loose7_reg[at], 5'd0}) == wanted7_reg[8*at +: 8];
+            any_case7_reg[at] <= row6[NOCASE] && row6[8*at+5 +: 3] == 3'b011 && LETTERS[row6[8*at +: 5]];
+            agrees8_reg[at] <= past_end7_reg[at] || (bytes7_reg[8*at +: 8] | {2'd0, any_case7_reg[at], 5'd0}) == wanted7_reg[8*at +: 8];
         end
-        if (valid8) holding_reg <= last8 || final8 || holds;
-        push9_reg <= valid8 && (last8 || final8 && holds);
-        hit9_reg <= {last8, 1'b0, end8, id8};
-        if (rst) {holding_reg, push9_reg} <= 2'b10;
     end
 
-    {= top =}_fifo #(.WIDTH(34 + ID_BITS), .DEPTH_BITS(5), .SLACK(12)) hits (
-        .clk(clk), .rst(rst), .room(space), .push(push9_reg), .in_data(hit9_reg),
-        .out_valid(hit_valid), .out_ready(hit_ready), .out_data(hit)
+    wire                valid8, last8, fits8, final8;
+    wire [END_BITS-1:0] end8;
+    wire [ID_BITS-1:0]  id8;
+
+    {= top =}_delay #(.WIDTH(3 + END_BITS + ID_BITS), .CYCLES(2)) beside_comparators (
+        .clk(clk), .rst(rst), .advance(1'b1),
+        .in_valid(valid6), .in_data({last6, fits6, final6, end6, row6[ID +: ID_BITS]}),
+        .out_valid(valid8), .out_data({last8, fits8, final8, end8, id8})
+    );
+
+    // Stage 9: a pattern whose rows have all agreed is a hit.
+    reg                agreed_so_far_reg, push9_reg, last9_reg;
+    reg [END_BITS-1:0] end9_reg;
+    reg [ID_BITS-1:0]  id9_reg;
+
+    wire agrees = agreed_so_far_reg && fits8 && &agrees8_reg;
+    wire unused_bits = &{1'b0, distance, following, beat, by_words, by_bytes};
+
+    always @(posedge clk) begin
+        if (valid8) agreed_so_far_reg <= last8 || final8 || agrees;
+        push9_reg <= valid8 && (last8 || final8 && agrees);
+        last9_reg <= last8;
+        end9_reg <= end8;
+        id9_reg <= id8;
+        if (rst) begin
+            agreed_so_far_reg <= 1'b1;
+            push9_reg <= 1'b0;
+        end
+    end
+
+    {= top =}_fifo #(.WIDTH(1 + END_BITS + ID_BITS), .DEPTH_BITS(5), .SLACK(12)) hits (
+        .clk(clk), .rst(rst),
+        .has_space(hits_have_space), .push(push9_reg), .in_data({last9_reg, end9_reg, id9_reg}),
+        .out_valid(hit_valid), .out_ready(hit_ready), .out_data({hit_last, hit_end, hit_id})
     );
 
 endmodule

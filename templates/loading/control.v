@@ -5,22 +5,25 @@
 {%- endfor %}
 //
 // An address with bit 31 set is a table's word, which can only be written. With bit 30
-// too, its bit 2 is flipped after every other commit. A write that leaves out a byte is
-// refused. A reset clears the counters, and keeps all else.
+// too, its bit 2 is flipped after every other commit, so that it names the page that no
+// new packet reads. A reset clears the counters, and keeps all else.
 //
 // Latency: a write is answered after 4 cycles, and a read after 3.
 module {= top =}_control #(
     // The folder of the memory images.
     parameter MEM_PATH = ".",
-    // The rest are fixed when the core is generated.
-    parameter CHANNELS = {= core.settings.channels =},
-    parameter BYTES = {= core.settings.bytes_per_cycle =},
-    parameter RECORDS = {= core.settings.records_per_cycle =},
-    parameter EPOCH_BITS = {= core.shape.epoch_bits =}
+    // Channels, and the bytes and records in a beat of each.
+    parameter CHANNELS = 1,
+    parameter BYTES = 1,
+    parameter RECORDS = 1,
+    // Bits in the count of commits.
+    parameter EPOCH_BITS = 1,
+    // What the register of that name reads.
+    parameter [31:0] IDENTITY = 0
 ) (
     input  wire clk,
     input  wire rst,
-{%- for port in core.bus_ports() %}
+{%- for port in crate::spec::ports::BUS %}
     {= port.declared(port.bits) =},
 {%- endfor %}
 
@@ -36,121 +39,142 @@ module {= top =}_control #(
     input  wire [CHANNELS-1:0]            out_last,
 
     // {strobe, a word's address, data}
-    output wire [61:0]                    bus,
+    output wire {= top.bus_range() =}                    bus,
     output reg                            commit,
-    // {generation, commits so far}
-    output wire [EPOCH_BITS+7:0]          stamp,
+    // Updates so far, and commits.
+    output wire [7:0]                     generation,
+    output wire [EPOCH_BITS-1:0]          epoch,
     input  wire [CHANNELS-1:0]            draining
 );
-
-    localparam [31:0] IDENTITY = 32'h{= "{:08x}"|format(core.identity()) =};
-{%- for register in crate::bus::REGISTERS %}
+{% for register in crate::bus::REGISTERS %}
     localparam [6:0] AT_{= register.name|upper =} = 7'h{= "{:02x}"|format(register.address) =};
 {%- endfor %}
+    localparam [6:0] HIGH_WORD = 4, NOWHERE = 7'h7f;
 
-    // A write passes through these stages, one at a time.
-    reg [3:0]            stage_reg;
-    reg                  idle_reg, answer_reg, whole_reg, strobe_reg = 1'b0, own_reg, bump_reg, clear_reg;
-    reg [31:0]           address_reg, data_reg;
-    reg [60:0]           bus_reg;
+    wire        write, read;
+    wire [31:0] write_address, write_data, read_address;
+    reg  [31:0] read_data;
+
+    {= top =}_axi_lite_port port (
+        .clk(clk), .rst(rst),
+{%- for port in crate::spec::ports::BUS %}
+        .{= port.name =}({= port.name =}),
+{%- endfor %}
+        .write(write), .write_address(write_address), .write_data(write_data),
+        .read(read), .read_address(read_address), .read_data(read_data)
+    );
+
+    // Writes.
+    reg                  bus_strobe_reg = 1'b0;
+    reg [28:0]           bus_address_reg;
+    reg [31:0]           bus_data_reg;
+    reg                  register_write_reg, committed_reg, clear_reg;
     reg [EPOCH_BITS-1:0] epoch_reg = 0;
     reg [7:0]            generation_reg = 0;
 
+    // A register whose first value comes from an image, since the Verilog is the same for every set.
     (* mem2reg *)
-    reg [31:0] hash [0:1];
+    reg [31:0] set_hash [0:1];
 {% if top.starts_empty %}
     wire unused_path = |MEM_PATH;
 
-    initial hash[0] = 0;
+    initial set_hash[0] = 0;
 {%- else %}
-    initial $readmemh({MEM_PATH, "/{= top =}_set_hash.mem"}, hash);
+    localparam SET_HASH_FILE = {MEM_PATH, "/{= top =}_set_hash.mem"};
+
+    initial $readmemh(SET_HASH_FILE, set_hash);
 {%- endif %}
 
-    wire starts = idle_reg && s_axil_awvalid && s_axil_wvalid;
+    wire       is_table = write_address[31];
+    wire       is_paged = write_address[30];
+    wire [6:0] written = write_address[6:0];
 
-    assign {s_axil_awready, s_axil_wready} = {2{stage_reg[0]}};
-    assign {s_axil_bvalid, s_axil_bresp} = {answer_reg, answer_reg && !whole_reg, 1'b0};
-    assign bus = {strobe_reg, bus_reg};
-    assign stamp = {generation_reg, epoch_reg};
+    assign bus = {bus_strobe_reg, bus_address_reg, bus_data_reg};
+    assign generation = generation_reg;
+    assign epoch = epoch_reg;
 
     always @(posedge clk) begin
-        stage_reg <= {stage_reg[2:0], starts};
-        idle_reg <= idle_reg && !starts || answer_reg && s_axil_bready;
-        answer_reg <= stage_reg[3] || answer_reg && !s_axil_bready;
-        if (stage_reg[0]) {address_reg, data_reg, whole_reg} <= {s_axil_awaddr, s_axil_wdata, &s_axil_wstrb};
-        bus_reg <= {1'b0, address_reg[29:3], address_reg[2] ^ (address_reg[30] && epoch_reg[0]), data_reg};
-        strobe_reg <= stage_reg[1] && whole_reg && address_reg[31];
-        own_reg <= stage_reg[1] && whole_reg && address_reg[31:7] == 0;
-        if (own_reg && !rst && address_reg[6:0] == AT_SET_HASH) hash[0] <= data_reg;
-        if (own_reg && !rst && address_reg[6:0] == AT_GENERATION) generation_reg <= generation_reg + 1'b1;
-        if (own_reg && !rst && address_reg[6:0] == AT_COMMIT) epoch_reg <= epoch_reg + 1'b1;
-        bump_reg <= own_reg && address_reg[6:0] == AT_COMMIT;
-        commit <= bump_reg;
-        clear_reg <= rst || own_reg && address_reg[6:0] == AT_CLEAR;
+        bus_strobe_reg <= write && is_table;
+        bus_address_reg <= {1'b0, write_address[29:3], write_address[2] ^ (is_paged && epoch_reg[0])};
+        bus_data_reg <= write_data;
+        register_write_reg <= write && write_address[31:7] == 0;
+        if (register_write_reg && !rst) begin
+            if (written == AT_SET_HASH) set_hash[0] <= write_data;
+            if (written == AT_GENERATION) generation_reg <= generation_reg + 1'b1;
+            if (written == AT_COMMIT) epoch_reg <= epoch_reg + 1'b1;
+        end
+        committed_reg <= register_write_reg && written == AT_COMMIT;
+        commit <= committed_reg;
+        clear_reg <= rst || register_write_reg && written == AT_CLEAR;
         if (rst) begin
-            {stage_reg, answer_reg, strobe_reg, own_reg, bump_reg, commit} <= 0;
-            idle_reg <= 1'b1;
+            bus_strobe_reg <= 1'b0;
+            register_write_reg <= 1'b0;
+            committed_reg <= 1'b0;
+            commit <= 1'b0;
         end
     end
 
-    reg  [CHANNELS*BYTES-1:0]   bytes;
-    reg  [CHANNELS*RECORDS-1:0] records;
-    reg  [CHANNELS-1:0]         drops;
+    // Counters.
     wire [CHANNELS-1:0]         entering = in_valid & in_ready;
     wire [CHANNELS-1:0]         leaving = out_valid & out_ready;
-    wire [5*48-1:0]             counts;
+    wire [CHANNELS-1:0]         packets_events = entering & in_last;
+    wire [CHANNELS-1:0]         stalls_events = in_valid & ~in_ready;
+    reg  [CHANNELS*BYTES-1:0]   bytes_events;
+    reg  [CHANNELS*RECORDS-1:0] matches_events;
+    reg  [CHANNELS-1:0]         drops_events;
     wire                        unused = &{1'b0, out_data, out_keep};
 
     integer at;
     always @* begin
-        for (at = 0; at < CHANNELS*BYTES; at = at + 1) bytes[at] = entering[at / BYTES] && in_keep[at];
-        for (at = 0; at < CHANNELS*RECORDS; at = at + 1) records[at] = leaving[at / RECORDS] && !out_last[at / RECORDS] && out_keep[8*at];
-        for (at = 0; at < CHANNELS; at = at + 1) drops[at] = leaving[at] && out_last[at] && out_data[at*RECORDS*64];
+        for (at = 0; at < CHANNELS*BYTES; at = at + 1) begin
+            bytes_events[at] = entering[at / BYTES] && in_keep[at];
+        end
+        for (at = 0; at < CHANNELS*RECORDS; at = at + 1) begin
+            matches_events[at] = leaving[at / RECORDS] && !out_last[at / RECORDS] && out_keep[8*at];
+        end
+        for (at = 0; at < CHANNELS; at = at + 1) begin
+            drops_events[at] = leaving[at] && out_last[at] && out_data[at*RECORDS*64];
+        end
+    end
+{%- let counters = [("bytes", "CHANNELS*BYTES"), ("packets", "CHANNELS"), ("matches", "CHANNELS*RECORDS"), ("drops", "CHANNELS"), ("stalls", "CHANNELS")] %}
+{%- for (name, events) in counters %}
+
+    wire [47:0] {= name =}_count;
+
+    {= top =}_counter #(.EVENTS({= events =})) {= name =}_counter (
+        .clk(clk), .clear(clear_reg), .events({= name =}_events), .count({= name =}_count)
+    );
+{%- endfor %}
+
+    // Reads. That of a counter's low word holds its high word.
+    reg [6:0]  selected_reg;
+    reg [15:0] high_reg, high_next;
+    // The cycles from a commit until the channels say that they are draining.
+    reg [2:0]  committing_reg;
+    reg        busy_reg;
+
+    always @* begin
+        high_next = high_reg;
+        case (selected_reg)
+            AT_MAGIC: read_data = 32'h{= "{:08x}"|format(crate::bus::MAGIC) =};
+            AT_IDENTITY: read_data = IDENTITY;
+            AT_SET_HASH: read_data = set_hash[0];
+            AT_GENERATION: read_data = {24'd0, generation_reg};
+            AT_COMMIT: read_data = {31'd0, busy_reg};
+{%- for (name, _) in counters %}
+            AT_{= name|upper =}: {high_next, read_data} = {= name =}_count;
+            AT_{= name|upper =} + HIGH_WORD: read_data = {16'd0, high_reg};
+{%- endfor %}
+            default: read_data = 0;
+        endcase
     end
 
-    {= top =}_counter #(.EVENTS(CHANNELS*BYTES)) byte_counter (.clk(clk), .clear(clear_reg), .events(bytes), .count(counts[0 +: 48]));
-    {= top =}_counter #(.EVENTS(CHANNELS)) packet_counter (.clk(clk), .clear(clear_reg), .events(entering & in_last), .count(counts[48 +: 48]));
-    {= top =}_counter #(.EVENTS(CHANNELS*RECORDS)) match_counter (.clk(clk), .clear(clear_reg), .events(records), .count(counts[96 +: 48]));
-    {= top =}_counter #(.EVENTS(CHANNELS)) drop_counter (.clk(clk), .clear(clear_reg), .events(drops), .count(counts[144 +: 48]));
-    {= top =}_counter #(.EVENTS(CHANNELS)) stall_counter (.clk(clk), .clear(clear_reg), .events(in_valid & ~in_ready), .count(counts[192 +: 48]));
-
-    reg        listening_reg, asked_reg, looked_reg, reply_reg, busy_reg;
-    reg [2:0]  settling_reg;
-    reg [31:0] asking_reg, reply_data_reg = 0;
-    reg [6:0]  place_reg;
-    reg [15:0] high_reg;
-
-    assign {s_axil_arready, s_axil_rvalid, s_axil_rdata, s_axil_rresp} = {listening_reg, reply_reg, reply_data_reg, 2'b00};
-
     always @(posedge clk) begin
-        listening_reg <= listening_reg && !s_axil_arvalid || reply_reg && s_axil_rready;
-        {asked_reg, looked_reg} <= {listening_reg && s_axil_arvalid, asked_reg};
-        reply_reg <= looked_reg || reply_reg && !s_axil_rready;
-        asking_reg <= s_axil_araddr;
-        place_reg <= asking_reg[31:7] == 0 ? asking_reg[6:0] : 7'h7f;
-        settling_reg <= {settling_reg[1:0], bump_reg};
-        busy_reg <= |{draining, settling_reg, bump_reg};
-        if (looked_reg) begin
-            case (place_reg)
-                AT_MAGIC:      reply_data_reg <= 32'h{= "{:08x}"|format(crate::bus::MAGIC) =};
-                AT_IDENTITY:   reply_data_reg <= IDENTITY;
-                AT_SET_HASH:   reply_data_reg <= hash[0];
-                AT_GENERATION: reply_data_reg <= {24'd0, generation_reg};
-                AT_COMMIT:     reply_data_reg <= {31'd0, busy_reg};
-                AT_BYTES:      {high_reg, reply_data_reg} <= counts[0 +: 48];
-                AT_PACKETS:    {high_reg, reply_data_reg} <= counts[48 +: 48];
-                AT_MATCHES:    {high_reg, reply_data_reg} <= counts[96 +: 48];
-                AT_DROPS:      {high_reg, reply_data_reg} <= counts[144 +: 48];
-                AT_STALLS:     {high_reg, reply_data_reg} <= counts[192 +: 48];
-                AT_BYTES + 7'd4, AT_PACKETS + 7'd4, AT_MATCHES + 7'd4, AT_DROPS + 7'd4, AT_STALLS + 7'd4:
-                               reply_data_reg <= {16'd0, high_reg};
-                default:       reply_data_reg <= 0;
-            endcase
-        end
-        if (rst) begin
-            {asked_reg, looked_reg, reply_reg, high_reg} <= 0;
-            listening_reg <= 1'b1;
-        end
+        selected_reg <= read_address[31:7] == 0 ? read_address[6:0] : NOWHERE;
+        committing_reg <= {committing_reg[1:0], committed_reg};
+        busy_reg <= |{draining, committing_reg, committed_reg};
+        if (read) high_reg <= high_next;
+        if (rst) high_reg <= 0;
     end
 
 endmodule

@@ -37,7 +37,10 @@ module {= top =}_counter #(
         late_reg <= low_reg[19:0];
         if (low_reg[20]) high_reg <= high_reg + 1'b1;
         clearing_reg <= clear ? {(LEVELS+1){1'b1}} : clearing_reg >> 1;
-        if (clearing_reg[0]) {low_reg, high_reg} <= 0;
+        if (clearing_reg[0]) begin
+            low_reg <= 0;
+            high_reg <= 0;
+        end
     end
 
     assign count = {high_reg, late_reg};

@@ -28,7 +28,8 @@ module {= top =}_stamper #(
     always @(posedge clk) begin
         if (taken) first_reg <= last;
         held_reg <= packet_stamp;
-        {began_reg, closed_reg} <= {taken && first_reg, closed};
+        began_reg <= taken && first_reg;
+        closed_reg <= closed;
         if (began_reg) begun_reg <= begun_reg + 1'b1;
         if (closed_reg) ended_reg <= ended_reg + 1'b1;
         if (commit) goal_reg <= begun_reg;
@@ -36,7 +37,11 @@ module {= top =}_stamper #(
         draining <= waiting_reg;
         if (rst) begin
             first_reg <= 1'b1;
-            {began_reg, closed_reg, waiting_reg, begun_reg, ended_reg} <= 0;
+            began_reg <= 0;
+            closed_reg <= 0;
+            waiting_reg <= 0;
+            begun_reg <= 0;
+            ended_reg <= 0;
         end
     end
 

@@ -4,8 +4,8 @@
 // Latency: {= engine.latency.unwrap_or(0) =} cycles.
 {% include "blocks/matcher_ports.vh" %}
 
-    localparam UNITS = {= tables.frame.units.len() =};
-    localparam KEY_BITS = {= tables.frame.key_bits =};
+    localparam UNITS = {= tables.hardware.units.len() =};
+    localparam KEY_BITS = {= tables.hardware.key_bits =};
     localparam UNIT_BITS = LANES * KEY_BITS;
 
     // Whether each lane's next byte starts a packet.
@@ -14,12 +14,17 @@
     wire [LANES*8-1:0]         folded;
     wire [UNITS*UNIT_BITS-1:0] exact_keys, nocase_keys;
     wire [UNIT_BITS-1:0]       exact_best, nocase_best;
-    wire                       unused = &{1'b0, in_bank, fresh_reg, exact_best, nocase_best};
+    wire                       unused = &{1'b0, in_page, fresh_reg, exact_best, nocase_best};
 
     always @(posedge clk) begin
         fresh_reg <= rst ? {LANES{1'b1}} : in_valid & in_last | ~in_valid & fresh_reg;
-        {step1_reg, first1_reg, data1_reg} <= {in_valid & in_count, {% if top.flows > 0 %}in_restart{% else %}fresh_reg{% endif %}, in_data};
-        {step2_reg, first2_reg, exact_reg, nocase_reg} <= {step1_reg, first1_reg, data1_reg, folded};
+        step1_reg <= in_valid & in_count;
+        first1_reg <= {% if top.flows > 0 %}in_restart{% else %}fresh_reg{% endif %};
+        data1_reg <= in_data;
+        step2_reg <= step1_reg;
+        first2_reg <= first1_reg;
+        exact_reg <= data1_reg;
+        nocase_reg <= folded;
     end
 
     {= top =}_max_tree #(.INPUTS(UNITS), .STREAMS(LANES), .WIDTH(KEY_BITS), .LEVELS($clog2(UNITS))) trees [1:0] (
@@ -35,10 +40,10 @@
                 {nocase_best[lane*KEY_BITS +: CODE_BITS], exact_best[lane*KEY_BITS +: CODE_BITS]};
         end
     endgenerate
-{%- for unit in tables.frame.units %}
+{%- for unit in tables.hardware.units %}
 {%- let name = unit.name.as_str() %}
 
-    wire [61:0]          {= name =}_bus;
+    wire {= top.bus_range() =}          {= name =}_bus;
     wire [LANES*8-1:0]   {= name =}_data;
     wire [UNIT_BITS-1:0] {= name =}_keys;
 

@@ -10,8 +10,8 @@ module {= top =}_unit_switch #(
     parameter IMAGE = ""{= top.table_parameter("") =}
 ) (
     input  wire                      clk,
-    input  wire [61:0]               in_bus,
-    output wire [61:0]               bus,
+    input  wire {= top.bus_range() =}               in_bus,
+    output wire {= top.bus_range() =}               bus,
     input  wire [LANES*8-1:0]        exact,
     input  wire [LANES*8-1:0]        nocase,
     output wire [LANES*8-1:0]        data,
@@ -22,9 +22,9 @@ module {= top =}_unit_switch #(
 
     wire folded, on;
 
-    {= top =}_relay #(.WIDTH(62)) relay (.clk(clk), .in(in_bus), .out(bus));
+    {= top =}_relay #(.WIDTH({= crate::hdl::BUS_BITS =})) relay (.clk(clk), .in(in_bus), .out(bus));
 
-    {= top =}_rom #(.WIDTH(2), .LIVE(1), .TABLE(TABLE), .IMAGE(IMAGE)) position (
+    {= top =}_table #(.WIDTH(2), .LIVE(1), .BASE(BASE), .IMAGE(IMAGE)) position (
         .clk(clk), .bus(bus), .read(1'b1), .address(1'b0), .data({folded, on})
     );
 
@@ -33,7 +33,9 @@ module {= top =}_unit_switch #(
     assign data = folded_reg ? nocase : exact;
 
     always @(posedge clk) begin
-        {folded_reg, exact_on_reg, nocase_on_reg} <= {folded, on && !folded, on && folded};
+        folded_reg <= folded;
+        exact_on_reg <= on && !folded;
+        nocase_on_reg <= on && folded;
         exact_keys <= keys & {(LANES*KEY_BITS){exact_on_reg}};
         nocase_keys <= keys & {(LANES*KEY_BITS){nocase_on_reg}};
     end

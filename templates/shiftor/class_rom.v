@@ -11,7 +11,7 @@ module {= top =}_class_rom #(
     parameter SYMBOL_BITS = 1,
     // Classes.
     parameter COLUMNS = 1,
-    // As in the ROM.
+    // As in the table.
     parameter IMAGE = ""
 ) (
     input  wire                         clk,
@@ -22,8 +22,8 @@ module {= top =}_class_rom #(
 
     wire [BYTES*COLUMNS-1:0] words;
 
-    {= top =}_block_rom #(
-        .WORDS(SYMBOLS), .ADDRESS_BITS(SYMBOL_BITS), .WIDTH(COLUMNS),
+    {= top =}_table #(
+        .BLOCK(1), .WORDS(SYMBOLS), .ADDRESS_BITS(SYMBOL_BITS), .WIDTH(COLUMNS),
         .LANES(BYTES), .PORTS(PORTS), .IMAGE(IMAGE)
     ) classes (
         .clk(clk), .read({BYTES{1'b1}}), .address(symbols), .data(words)

@@ -1,8 +1,8 @@
-// Delays step and clear, and gives each bank of flip-flops a copy of its own.
+// Delays step and clear, and gives each cluster of flip-flops a copy of its own.
 //
 // Latency: CYCLES cycles.
 module {= top =}_fan_out #(
-    // Banks.
+    // Clusters.
     parameter COPIES = 1,
     // At least 2.
     parameter CYCLES = 2

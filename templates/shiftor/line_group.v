@@ -30,7 +30,7 @@ module {= top =}_line_group #(
     genvar tracked;
     generate
         for (tracked = 0; tracked < LINES; tracked = tracked + 1) begin : g_line
-            if (BYTES >= 32 && TRACKED[tracked]) begin : g_first
+            if (BYTES >= {= crate::engine::shiftor::VERY_WIDE =} && TRACKED[tracked]) begin : g_first
                 {= top =}_above_lowest #(.WIDTH(BYTES)) order (.bits(lines[tracked*BYTES +: BYTES]), .later(later[tracked*BYTES +: BYTES]));
             end else begin : g_all
                 assign later[tracked*BYTES +: BYTES] = 0;
@@ -38,13 +38,13 @@ module {= top =}_line_group #(
         end
     endgenerate
 
-    integer line, place;
+    integer line, at;
     always @* begin
         for (line = 0; line < LINES; line = line + 1) begin
             anywhere[line] = |lines[line*BYTES +: BYTES];
-            for (place = 0; place < BYTES; place = place + 1) begin
-                first_by_byte[place*LINES + line] = lines[line*BYTES + place] && !later[line*BYTES + place];
-                by_byte[place*LINES + line] = lines[line*BYTES + place];
+            for (at = 0; at < BYTES; at = at + 1) begin
+                first_by_byte[at*LINES + line] = lines[line*BYTES + at] && !later[line*BYTES + at];
+                by_byte[at*LINES + line] = lines[line*BYTES + at];
             end
         end
     end

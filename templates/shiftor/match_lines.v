@@ -34,10 +34,9 @@ module {= top.own =}_match_lines #(
     localparam CLASS_LATENCY = {= circuit.class_latency() =};
     localparam STAGE_LATENCY = {= circuit.latency() - 1 =};
     // Copies of step and clear: in all, and for the classes.
-    localparam BANKS = {= self.bank_count() =};
-    localparam CLASS_BANKS = {= banks[circuit.classes()] =};
+    localparam CLUSTERS = {= self.cluster_count() =};
+    localparam CLASS_CLUSTERS = {= class_clusters =};
 
-{%- let islands = circuit.islands() %}
 {% if islands > 1 %}    // Each island of patterns decodes a copy of its own, so that its wires stay within it.
     localparam ISLANDS = {= islands =};
 
@@ -79,17 +78,17 @@ module {= top.own =}_match_lines #(
     genvar lane;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-            wire [BANKS-1:0] steps, clears;
-            wire             unused_banks = &{1'b0, steps, clears};
+            wire [CLUSTERS-1:0] steps, clears;
+            wire             unused_clusters = &{1'b0, steps, clears};
 
-            {= top =}_fan_out #(.COPIES(CLASS_BANKS), .CYCLES(CLASS_LATENCY)) class_banks (
+            {= top =}_fan_out #(.COPIES(CLASS_CLUSTERS), .CYCLES(CLASS_LATENCY)) class_clusters (
                 .clk(clk), .step(step[lane]), .clear(clear[lane]),
-                .steps(steps[CLASS_BANKS-1:0]), .clears(clears[CLASS_BANKS-1:0])
+                .steps(steps[CLASS_CLUSTERS-1:0]), .clears(clears[CLASS_CLUSTERS-1:0])
             );
 
-            {= top =}_fan_out #(.COPIES(BANKS - CLASS_BANKS), .CYCLES(STAGE_LATENCY)) stage_banks (
+            {= top =}_fan_out #(.COPIES(CLUSTERS - CLASS_CLUSTERS), .CYCLES(STAGE_LATENCY)) stage_clusters (
                 .clk(clk), .step(step[lane]), .clear(clear[lane]),
-                .steps(steps[BANKS-1:CLASS_BANKS]), .clears(clears[BANKS-1:CLASS_BANKS])
+                .steps(steps[CLUSTERS-1:CLASS_CLUSTERS]), .clears(clears[CLUSTERS-1:CLASS_CLUSTERS])
             );
 {%- for (part, bits, latency) in self.stores() %}
 
@@ -107,7 +106,7 @@ module {= top.own =}_match_lines #(
                 .clk(clk), {= top.flow_of("lane") =}, .step({= part =}_step), .state({= part =}_kept), .current({= part =}_past)
             );
 {%- endfor %}
-{%- for half in circuit.halves() %}
+{%- for half in halves %}
 
             wire [BYTES-1:0] {= half.name(circuit) =};
             {= top =}_nibble_decoder #(.BYTES(BYTES), .SHIFT({= half.shift() =}), .SET(16'h{= "{:04x}"|format(half.values(circuit)) =})) {= half.name(circuit) =}_decoder (
@@ -119,7 +118,7 @@ module {= top.own =}_match_lines #(
             /* verilator lint_off UNUSED */
 {%- for stream in circuit.streams %}
 {%- let name = self.name(*loop.index0) %}
-{%- let bank = banks[loop.index0] %}
+{%- let cluster = clusters[loop.index0] %}
 {% if let Source::Stage(_) = stream.source %}
             wire [BYTES-1:0] {= name =} = {= self.expression(stream.source) =};
 {%- else %}
@@ -131,12 +130,12 @@ module {= top.own =}_match_lines #(
 {%- if top.flows > 0 %}
 {%- let (part, low) = self.kept[loop.index0] %}
             {= top =}_flow_history #(.BYTES(BYTES), .DEPTH({= stream.history =})) {= name =}_history (
-                .clk(clk), .step(steps[{= bank =}]), .count({= part =}_count), .now({= name =}), .all({= name =}_all),
+                .clk(clk), .step(steps[{= cluster =}]), .count({= part =}_count), .now({= name =}), .all({= name =}_all),
                 .past({= part =}_past[{= low =} +: {= stream.history =}]), .kept({= part =}_kept[{= low =} +: {= stream.history =}])
             );
 {%- else %}
             {= top =}_history #(.BYTES(BYTES), .DEPTH({= stream.history =}){% if circuit.clears_in_logic %}, .IN_LOGIC(1){% endif %}) {= name =}_history (
-                .clk(clk), .step(steps[{= bank =}]), .clear(clears[{= bank =}]), .now({= name =}), .all({= name =}_all)
+                .clk(clk), .step(steps[{= cluster =}]), .clear(clears[{= cluster =}]), .now({= name =}), .all({= name =}_all)
             );
 {%- endif %}
 {%- endif %}

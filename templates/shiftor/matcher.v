@@ -11,7 +11,7 @@
     localparam SHARE_BITS = BYTES * CODE_BITS;
 
     // The collector ignores the codes of bytes that aren't there.
-    wire unused = &{1'b0, in_count{% if top.loadable %}, in_bank{% endif %}};
+    wire unused = &{1'b0, in_count{% if top.loadable %}, in_page{% endif %}};
 
     wire [LANES-1:0]             clear = in_valid & in_last | {LANES{rst}};
     wire [LANES*LINES*BYTES-1:0] lines;

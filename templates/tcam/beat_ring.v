@@ -6,7 +6,7 @@ module {= top =}_beat_ring #(
     // Bytes in a full beat, bits in a count of them, and bits that go with a beat.
     parameter BYTES = 1,
     parameter COUNT_BITS = 1,
-    parameter SIDE_BITS = 1
+    parameter FIELD_BITS = 1
 ) (
     input  wire                    clk,
     input  wire                    rst,
@@ -15,7 +15,7 @@ module {= top =}_beat_ring #(
     input  wire                    in_last,
     input  wire [COUNT_BITS-1:0]   in_count,
     input  wire [8*BYTES-1:0]      in_data,
-    input  wire [SIDE_BITS-1:0]    in_side,
+    input  wire [FIELD_BITS-1:0]    in_fields,
 
     // By number: the beat is there. By slot: it is being written, and what it has.
     output reg  [7:0]              filled,
@@ -23,7 +23,7 @@ module {= top =}_beat_ring #(
     output reg  [3:0]              lasts,
     output reg  [4*BYTES-1:0]      present,
     output reg  [4*8*BYTES-1:0]    bytes,
-    output reg  [4*SIDE_BITS-1:0]  sides,
+    output reg  [4*FIELD_BITS-1:0]  fields,
     output reg  [2:0]              oldest,
     input  wire                    passed,
 
@@ -38,23 +38,36 @@ module {= top =}_beat_ring #(
     assign in_ready = passed || !filled[next_reg ^ 3'd4];
     assign writing = {3'd0, in_valid} << next_reg[1:0];
 
-    initial {lasts, present, bytes, sides} = 0;
+    initial begin
+        lasts = 0;
+        present = 0;
+        bytes = 0;
+        fields = 0;
+    end
 
     integer slot;
     always @(posedge clk) begin
         for (slot = 0; slot < 4; slot = slot + 1) begin
             if (writing[slot]) begin
-                {lasts[slot], counts_reg[slot*COUNT_BITS +: COUNT_BITS]} <= {in_last, in_count};
+                lasts[slot] <= in_last;
+                counts_reg[slot*COUNT_BITS +: COUNT_BITS] <= in_count;
                 present[slot*BYTES +: BYTES] <= ~({BYTES{1'b1}} << in_count);
-                {sides[slot*SIDE_BITS +: SIDE_BITS], bytes[slot*8*BYTES +: 8*BYTES]} <= {in_side, in_data};
+                fields[slot*FIELD_BITS +: FIELD_BITS] <= in_fields;
+                bytes[slot*8*BYTES +: 8*BYTES] <= in_data;
             end
             if (oldest[1:0] == slot[1:0]) out_count <= counts_reg[slot*COUNT_BITS +: COUNT_BITS];
         end
         filled <= filled & ~({7'd0, passed} << oldest) | {7'd0, in_valid} << next_reg;
         if (in_valid) next_reg <= next_reg + 1'b1;
         if (passed) oldest <= oldest + 1'b1;
-        {out_valid, out_last} <= {passed, lasts[oldest[1:0]]};
-        if (rst) {filled, next_reg, oldest, out_valid} <= 0;
+        out_valid <= passed;
+        out_last <= lasts[oldest[1:0]];
+        if (rst) begin
+            filled <= 0;
+            next_reg <= 0;
+            oldest <= 0;
+            out_valid <= 0;
+        end
     end
 
 endmodule

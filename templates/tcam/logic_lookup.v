@@ -9,22 +9,23 @@
 //
 // Latency: 1 cycle.
 {% include "tcam/lookup_ports.vh" %}
+    localparam INDEX_BITS = $clog2(GROUP) + ADDRESS_BITS;
     localparam RANKS = {= ranks.len() =};
 
     // Whether a line is high, above the number of its entry.
     function [INDEX_BITS:0] encoded(input [ADDRESS_BITS-1:0] f_group, input [GROUP-1:0] f_lines);
         reg [7:0] f_fours;
-        reg [3:0] f_places;
+        reg [3:0] f_columns;
         integer   f_at;
         begin
-            f_places = 0;
+            f_columns = 0;
             for (f_at = 0; f_at < 8; f_at = f_at + 1) begin
                 f_fours[f_at] = |f_lines[4*f_at +: 4];
-                f_places = f_places | f_lines[4*f_at +: 4];
+                f_columns = f_columns | f_lines[4*f_at +: 4];
             end
             encoded = {
                 |f_fours, f_group & {ADDRESS_BITS{|f_fours}},
-                |(f_fours & 8'hf0), |(f_fours & 8'hcc), |(f_fours & 8'haa), |(f_places & 4'hc), |(f_places & 4'ha)
+                |(f_fours & 8'hf0), |(f_fours & 8'hcc), |(f_fours & 8'haa), |(f_columns & 4'hc), |(f_columns & 4'ha)
             };
         end
     endfunction
@@ -57,7 +58,7 @@
     wire [INDEX_BITS-1:0]   first;
     wire [ADDRESS_BITS-1:0] entry;
     wire                    any;
-    wire                    unused = &{1'b0, bank, key, first, any};
+    wire                    unused = &{1'b0, page, key, first, any};
 
     {= top =}_priority_tree #(.INPUTS(RANKS), .WIDTH(INDEX_BITS)) tree (.valid(found), .words(firsts), .any(any), .word(first));
 {%- if unit.carried_bits > 0 %}
@@ -83,8 +84,8 @@
     assign entry = first[ADDRESS_BITS-1:0];
 {%- endif %}
 
-    {= top =}_block_rom #(
-        .WORDS({= unit.actions.depth() =}), .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(ACTION_BITS), {= top.table("", unit.actions) =}
+    {= top =}_table #(
+        .BLOCK(1), .WORDS({= unit.actions.depth() =}), .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(ACTION_BITS), {= top.table("", unit.actions) =}
     ) actions (
         .clk(clk), .read(1'b1), .address(entry), .data(action)
     );

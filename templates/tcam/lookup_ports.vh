@@ -6,12 +6,10 @@ module {= top =}_{= unit.name() =}_lookup #(
     parameter ACTION_BITS = {= unit.actions.width =}
 ) (
     input  wire                   clk,{= top.bus_port() =}
-    input  wire                   bank,
+    input  wire                   page,
     input  wire [KEY_BITS-1:0]    key,
     output wire [ACTION_BITS-1:0] action
 );
 
     localparam GROUP = {= GROUP =};
-    localparam LOW_BITS = $clog2(GROUP);
     localparam ADDRESS_BITS = {= unit.actions.address_bits() =};
-    localparam INDEX_BITS = LOW_BITS + ADDRESS_BITS;

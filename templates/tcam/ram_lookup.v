@@ -5,19 +5,16 @@
 // Latency: 1 cycle.
 {% include "tcam/lookup_ports.vh" %}
     localparam ENTRIES = {= unit.slots() =};
-    localparam GROUPS = (ENTRIES + GROUP - 1) / GROUP;
 
-    wire [GROUPS-1:0]            found;
-    wire [GROUPS*INDEX_BITS-1:0] firsts;
-    wire [INDEX_BITS-1:0]        first;
-    wire                         any;
-    wire                         unused = &{1'b0, bank, first, any};
+    wire [ADDRESS_BITS-1:0] first;
+    wire                    any;
+    wire                    unused = &{1'b0, page, any};
 {%- let fields = unit.format.fields() %}
 {%- for table in unit.fields %}
 
     wire [ENTRIES-1:0] field{= loop.index0 =};
 
-    {= top =}_rom #(
+    {= top =}_table #(
         .WORDS({= table.depth() =}), .ADDRESS_BITS({= fields[loop.index0].1 =}), .WIDTH(ENTRIES), {= top.live() =}{= top.table("", table) =}
     ) ram{= loop.index0 =} (
         .clk(clk), {= top.bus() =}.read(1'b1), .address(key[{= fields[loop.index0].0 =} +: {= fields[loop.index0].1 =}]), .data(field{= loop.index0 =})
@@ -27,33 +24,21 @@
 
     wire [ENTRIES-1:0] valid;
 
-    {= top =}_rom #(.WIDTH(ENTRIES), {= top.table("", valid) =}) banks (
-        .clk(clk), .bus(bus), .read(1'b1), .address(bank), .data(valid)
+    {= top =}_table #(.WIDTH(ENTRIES), {= top.table("", valid) =}) pages (
+        .clk(clk), .bus(bus), .read(1'b1), .address(page), .data(valid)
     );
 {%- endif %}
 
-    wire [GROUPS*GROUP+ENTRIES-1:0] lines = { {(GROUPS*GROUP){1'b0}}, {% if unit.valid.is_some() %}valid & {% endif %}field0{% for field in 1..fields.len() %} & field{= field =}{% endfor %}};
-    wire                            unused_lines = &lines[GROUPS*GROUP +: ENTRIES];
+    wire [ENTRIES-1:0] lines = {% if unit.valid.is_some() %}valid & {% endif %}field0{% for field in 1..fields.len() %} & field{= field =}{% endfor %};
 
-    genvar group;
-    generate
-        for (group = 0; group < GROUPS; group = group + 1) begin : g_group
-            localparam [31:0] NUMBER = group;
+    {= top =}_priority_encoder #(.INPUTS(ENTRIES), .GROUP(GROUP), .INDEX_BITS(ADDRESS_BITS)) encoder (
+        .clk(clk), .bits(lines), .any(any), .index(first)
+    );
 
-            assign firsts[group*INDEX_BITS + LOW_BITS +: ADDRESS_BITS] = NUMBER[ADDRESS_BITS-1:0];
-
-            {= top =}_first_set #(.INPUTS(GROUP)) encoder (
-                .bits(lines[group*GROUP +: GROUP]), .any(found[group]), .index(firsts[group*INDEX_BITS +: LOW_BITS])
-            );
-        end
-    endgenerate
-
-    {= top =}_priority_tree #(.INPUTS(GROUPS), .WIDTH(INDEX_BITS)) tree (.valid(found), .words(firsts), .any(any), .word(first));
-
-    {= top =}_async_rom #(
-        .WORDS({= unit.actions.depth() =}), .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(ACTION_BITS), {= top.table("", unit.actions) =}
+    {= top =}_table #(
+        .ASYNC(1), .WORDS({= unit.actions.depth() =}), .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(ACTION_BITS), {= top.table("", unit.actions) =}
     ) actions (
-        .clk(clk), {= top.bus() =}.read(1'b1), .address(first[ADDRESS_BITS-1:0]), .data(action)
+        .clk(clk), {= top.bus() =}.read(1'b1), .address(first), .data(action)
     );
 
 endmodule

@@ -4,8 +4,15 @@ use askama::Template;
 
 use super::Tables;
 use crate::engine::Job;
-use crate::engine::coded::{CodedEngine, coded_modules};
-use crate::hdl::{Context, Module, static_modules};
+use crate::engine::coded::{CodedEngine, coded_module};
+use crate::hdl::{Context, Module, blocks, declare_blocks};
+
+declare_blocks! { #[derive(Template)] top;
+    pub machine = "bfsm/machine.v" [
+        blocks::delay, blocks::optional_register, blocks::relay, blocks::rule_selector, blocks::table,
+        blocks::flow_context if top.flows > 0
+    ];
+}
 
 /// Cycles from a byte to a B-FSM, and through one, beside those of its loop.
 const BROADCAST_LATENCY: usize = 2;
@@ -32,8 +39,11 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
     }
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
-    let mut modules = static_modules![#[derive(Template)] top; "bfsm/machine.v"];
-    modules.extend(coded_modules!(#[derive(Template)] "bfsm/matcher.v", tables: Tables, engine(tables, job, top)));
-    modules
+pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
+    let parts = [
+        machine(top),
+        blocks::case_folder(top),
+        blocks::max_tree(top),
+    ];
+    coded_module!(#[derive(Template)] "bfsm/matcher.v", tables: Tables, engine(tables, job, top), parts)
 }

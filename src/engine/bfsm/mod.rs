@@ -7,9 +7,10 @@ mod unit;
 
 use serde::{Deserialize, Serialize};
 
+use super::effort::{self, EffortOf};
 use super::hashed::{self, Layout, Machine, Machines, Recipe};
 use super::pool::Pooled;
-use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher};
+use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher, Saving};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
 use crate::hdl::{Context, Memory, Module};
@@ -21,33 +22,35 @@ const MAX_MACHINES: usize = 256;
 const MAX_RULES_PER_INDEX: usize = 8;
 const MAX_INTERLEAVE: usize = 4;
 
+/// The options of the `bfsm` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[group(id = "bfsm")]
 #[command(next_help_heading = "Engine bfsm")]
+#[non_exhaustive]
 pub struct Options {
     /// B-FSMs to spread the literals over; regexes get their own [default: what takes least
     /// memory on the target]
     #[arg(long, value_name = "N")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    machines: Option<usize>,
+    pub machines: Option<usize>,
     /// B-FSMs in all, shared out among the channels in place of --machines: many channels get few
     /// each, for a small set, and few get many
     #[arg(long, value_name = "N", conflicts_with = "machines")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    machine_pool: Option<usize>,
+    pub machine_pool: Option<usize>,
     /// The most transition rules on one hash index, up to 8 [default: 4]
     #[arg(long, value_name = "P")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    rules_per_index: Option<usize>,
+    pub rules_per_index: Option<usize>,
     /// Channels that take turns in one pipelined memory loop, up to 4: a faster clock, but each
     /// takes a byte only in its turn [default: 1]
     #[arg(long, value_name = "K")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    interleave: Option<usize>,
+    pub interleave: Option<usize>,
     /// Also write the automata as a Graphviz file, and their transition rules as text
     #[arg(long)]
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    draw: bool,
+    pub draw: bool,
 }
 
 impl Options {
@@ -86,16 +89,6 @@ impl Options {
                 job.lanes
             )));
         }
-        if job.flows > 0 && self.interleave() > 1 {
-            return Err(Error::input(
-                "--flows and --interleave can't be combined: a pipelined loop has no cycle in which to swap its state",
-            ));
-        }
-        if job.may_lose && self.interleave() > 1 {
-            return Err(Error::input(
-                "--overflow drop needs a byte in every cycle, and with --interleave a channel waits for its turn",
-            ));
-        }
         Ok(())
     }
 }
@@ -118,8 +111,11 @@ impl Engine for Bfsm {
         "hashed transition rules; the least memory, and regexes"
     }
 
-    fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
-        Ok(Intake::of_lanes(width, 1))
+    fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake> {
+        Ok(Intake {
+            steady: options.bfsm.interleave() == 1,
+            ..Intake::of_lanes(width, 1)
+        })
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -159,8 +155,17 @@ impl Engine for Bfsm {
         [100.0, 125.0, 150.0, 160.0][job.options.bfsm.interleave() - 1]
     }
 
-    fn advice(&self) -> &'static str {
-        "--interleave serves more channels from one copy of the tables"
+    fn savings(&self) -> &'static [Saving] {
+        &[
+            Saving {
+                flag: "--interleave 2",
+                apply: |options| options.bfsm.interleave = Some(2),
+            },
+            Saving {
+                flag: "the default --machines",
+                apply: |options| options.bfsm.machines = None,
+            },
+        ]
     }
 }
 
@@ -182,8 +187,8 @@ impl Matcher for Tables {
         self.machines.memories()
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        emit::modules(self, job, top)
+    fn module(&self, job: &Job, top: &Context) -> Module {
+        emit::module(self, job, top)
     }
 
     fn documents(&self, top: &str) -> Vec<(String, String)> {
@@ -209,12 +214,18 @@ impl Matcher for Tables {
             + emit::engine(self, job, &Context::default()).cost()
     }
 
-    fn rate(&self, _: &Job) -> f64 {
-        1.0 / self.options.interleave() as f64
-    }
-
     fn latency(&self, job: &Job) -> usize {
         emit::engine(self, job, &Context::default()).cycles(self.matcher_latency())
+    }
+
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        let other_turns = self.options.interleave() - 1;
+        let stalls = move |packet: &[u8]| {
+            let ends = 1..=packet.len().max(1) as u64;
+            ends.flat_map(|end| std::iter::repeat_n(end, other_turns))
+                .collect()
+        };
+        effort::of_collector(job, job.first_only, stalls)
     }
 
     fn flow_bits(&self) -> usize {

@@ -1,16 +1,15 @@
 //! A B-FSM of a fixed size, as a unit of a loadable core.
 
-use askama::Template;
 use serde::{Deserialize, Serialize};
 
-use super::emit::MACHINE_LATENCY;
+use super::emit::{MACHINE_LATENCY, machine};
 use super::{MAX_RULES_PER_INDEX, Options, loop_cost};
 use crate::engine::hashed::rules::Automaton;
 use crate::engine::hashed::{Layout, masks_literal, pack};
 use crate::engine::pool::{self, Keyed};
-use crate::engine::{EngineOptions, Job, Room};
-use crate::error::{Error, Result};
-use crate::hdl::{Context, Memory, Module, bits_for, static_modules};
+use crate::engine::{EngineOptions, Headroom, Job};
+use crate::error::Result;
+use crate::hdl::{Context, Memory, Module, bits_for};
 use crate::target::Resources;
 
 /// The fewest rows: those of a block RAM at its widest.
@@ -41,7 +40,7 @@ impl Kind {
         [0, 0x03, 0x0f, u8::MAX >> self.rules_per_index.ilog2()]
     }
 
-    /// The states that report come first, and there is room for one a row.
+    /// The states that report come first, and there is space for one a row.
     fn results(&self) -> usize {
         1 << self.row_bits
     }
@@ -52,18 +51,10 @@ impl pool::Kind for Kind {
     const RUNS_ON: bool = false;
     const LATENCY: usize = MACHINE_LATENCY + 1;
 
-    fn choose(job: &Job, room: Room) -> Result<Self> {
+    fn choose(job: &Job, headroom: Headroom) -> Result<Self> {
         let options = &job.options.bfsm;
         options.validate(job)?;
-        if options.interleave() > 1
-            || options.draw
-            || options.machines.or(options.machine_pool).is_some()
-        {
-            return Err(Error::input(
-                "a --loadable core has as many B-FSMs as its set and --spare need, so of this engine's flags it takes only --rules-per-index",
-            ));
-        }
-        let rows = (4 * room.longest / options.rules_per_index()).max(LEAST_ROWS);
+        let rows = (4 * headroom.longest / options.rules_per_index()).max(LEAST_ROWS);
         Ok(Self {
             row_bits: bits_for(rows - 1),
             rules_per_index: options.rules_per_index(),
@@ -122,8 +113,8 @@ impl pool::Kind for Kind {
         )
     }
 
-    fn modules(&self, top: &Context) -> Vec<Module> {
-        static_modules![#[derive(Template)] top; "bfsm/machine.v"]
+    fn module(&self, top: &Context) -> Module {
+        machine(top)
     }
 
     fn cost(&self, job: &Job, key_bits: usize) -> Resources {

@@ -64,7 +64,8 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
         let terms: Vec<Vec<u64>> = groups.iter().map(terms_of).collect();
         let module = |(index, (group, terms)): (usize, (&Packed, Vec<u64>))| {
             let name = format!("{}{index}", plan::strand_name(strand.nocase));
-            let words = (group.members.iter()).map(|&member| word(&strand.literals[member], &order));
+            let words =
+                (group.members.iter()).map(|&member| word(&strand.literals[member], &order));
             RuleModule {
                 tiles: tiles(&name, words, shape),
                 terms: Memory::logic(format!("{name}_terms"), book.code_bits(), terms),
@@ -74,7 +75,12 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
         Strand {
             nocase: strand.nocase,
             order,
-            modules: groups.par_iter().zip(terms).enumerate().map(module).collect(),
+            modules: groups
+                .par_iter()
+                .zip(terms)
+                .enumerate()
+                .map(module)
+                .collect(),
         }
     };
     Tables {

@@ -4,8 +4,20 @@ use askama::Template;
 
 use super::{RuleModule, Strand, Tables, Tile};
 use crate::engine::Job;
-use crate::engine::coded::{CodedEngine, coded_modules};
-use crate::hdl::{Context, Module, static_modules, tree_levels};
+use crate::engine::coded::{CodedEngine, coded_module};
+use crate::hdl::{Context, Module, blocks, declare_blocks, tree_levels};
+
+declare_blocks! { #[derive(Template)] top;
+    digit_decoder = "bitsplit/digit_decoder.v";
+    tile = "bitsplit/tile.v" [digit_decoder, blocks::table, blocks::flow_context if top.flows > 0];
+}
+
+#[derive(Template)]
+#[template(path = "bitsplit/rule_module.v")]
+struct RuleModuleTemplate<'a> {
+    top: &'a Context,
+    tiles: usize,
+}
 
 /// Cycles from a byte to a rule module, and through one.
 const BROADCAST_LATENCY: usize = 2;
@@ -61,8 +73,18 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
     }
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
-    let mut modules = static_modules![#[derive(Template)] top; "bitsplit/digit_decoder.v", "bitsplit/tile.v", "bitsplit/rule_module.v"];
-    modules.extend(coded_modules!(#[derive(Template)] "bitsplit/matcher.v", tables: Tables, engine(tables, job, top)));
-    modules
+pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
+    let rule_module = RuleModuleTemplate {
+        top,
+        tiles: tables.shape.split.tiles(),
+    };
+    let rule_module = Module::render(&rule_module).over([
+        blocks::line_encoder(top),
+        blocks::relay(top),
+        tile(top),
+    ]);
+    let folds = tables.strands.iter().any(|strand| strand.nocase);
+    let mut parts = vec![rule_module, blocks::reduce_tree(top)];
+    parts.extend(folds.then(|| blocks::case_folder(top)));
+    coded_module!(#[derive(Template)] "bitsplit/matcher.v", tables: Tables, engine(tables, job, top), parts)
 }

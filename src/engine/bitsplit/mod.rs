@@ -9,8 +9,9 @@ mod unit;
 
 use serde::{Deserialize, Serialize};
 
+use super::effort::{self, EffortOf};
 use super::pool::{Kind, Pooled};
-use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher};
+use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher, Saving};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
 use crate::hdl::{CodeBook, Context, Memory, Module};
@@ -25,6 +26,7 @@ const MAX_VECTOR_BITS: usize = 128;
 
 /// How a byte is shared among a module's tiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Split {
     /// Eight tiles of one bit
     #[value(name = "8x1")]
@@ -59,22 +61,24 @@ impl Split {
     }
 }
 
+/// The options of the `bitsplit` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[group(id = "bitsplit")]
 #[command(next_help_heading = "Engine bitsplit")]
+#[non_exhaustive]
 pub struct Options {
     /// Tiles in a rule module, and the bits of each byte that one sees [default: 4x2]
     #[arg(long)]
     #[serde(skip_serializing_if = "Option::is_none")]
-    split: Option<Split>,
+    pub split: Option<Split>,
     /// States in a tile; a longer pattern gets larger tiles [default: what fills a block RAM]
     #[arg(long, value_name = "N")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    tile_states: Option<usize>,
+    pub tile_states: Option<usize>,
     /// The most patterns in a rule module, up to 128 [default: 128, or 32 if loadable]
     #[arg(long, value_name = "N")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    vector_bits: Option<usize>,
+    pub vector_bits: Option<usize>,
 }
 
 /// The size of a rule module.
@@ -180,8 +184,25 @@ impl Engine for BitSplit {
         170.0
     }
 
-    fn advice(&self) -> &'static str {
-        "--split 4x2 with the default --tile-states needs the fewest block RAMs"
+    fn savings(&self) -> &'static [Saving] {
+        &[
+            Saving {
+                flag: "--split 4x2",
+                apply: |options| options.bitsplit.split = Some(Split::Pairs),
+            },
+            Saving {
+                flag: "--split 8x1",
+                apply: |options| options.bitsplit.split = Some(Split::Bits),
+            },
+            Saving {
+                flag: "the default --tile-states",
+                apply: |options| options.bitsplit.tile_states = None,
+            },
+            Saving {
+                flag: "the default --vector-bits",
+                apply: |options| options.bitsplit.vector_bits = None,
+            },
+        ]
     }
 }
 
@@ -210,8 +231,8 @@ impl Matcher for Tables {
         tiles.chain(terms).chain(self.book.memories()).collect()
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        emit::modules(self, job, top)
+    fn module(&self, job: &Job, top: &Context) -> Module {
+        emit::module(self, job, top)
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
@@ -231,6 +252,10 @@ impl Matcher for Tables {
 
     fn latency(&self, job: &Job) -> usize {
         emit::engine(self, job, &Context::default()).cycles(self.matcher_latency())
+    }
+
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        effort::of_collector(job, job.first_only, effort::steady)
     }
 
     fn flow_bits(&self) -> usize {

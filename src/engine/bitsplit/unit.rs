@@ -8,9 +8,9 @@ use super::compile::{ORDERS, reorder, tile};
 use super::group::Group;
 use super::{MAX_LENGTH, MAX_VECTOR_BITS, Options, Shape};
 use crate::engine::pool::{self, Keyed};
-use crate::engine::{EngineOptions, Job, Room};
+use crate::engine::{EngineOptions, Headroom, Job};
 use crate::error::Result;
-use crate::hdl::blocks::store_cost;
+use crate::hdl::blocks::{self, store_cost};
 use crate::hdl::{Context, Memory, Module, bits_for};
 use crate::target::Resources;
 
@@ -39,7 +39,7 @@ impl pool::Kind for Shape {
     const RUNS_ON: bool = true;
     const LATENCY: usize = 10;
 
-    fn choose(job: &Job, room: Room) -> Result<Self> {
+    fn choose(job: &Job, headroom: Headroom) -> Result<Self> {
         let (options, shape) = (&job.options.bitsplit, Self::choose(job)?);
         let natural = if job.target.budget.is_some() {
             shape.tile_states
@@ -50,7 +50,7 @@ impl pool::Kind for Shape {
             tile_states: options
                 .tile_states
                 .unwrap_or(natural)
-                .max(room.longest + 1)
+                .max(headroom.longest + 1)
                 .max(4)
                 .next_power_of_two(),
             vector_bits: options.vector_bits.unwrap_or(VECTOR_BITS).max(2),
@@ -147,8 +147,14 @@ impl pool::Kind for Shape {
         format!("{top}_loadable_module #(\n        .LANES(LANES)")
     }
 
-    fn modules(&self, top: &Context) -> Vec<Module> {
-        vec![Module::render(&LoadableModule { top, shape: *self })]
+    fn module(&self, top: &Context) -> Module {
+        Module::render(&LoadableModule { top, shape: *self })
+            .over([
+                blocks::priority_encoder(top),
+                blocks::relay(top),
+                blocks::table(top),
+            ])
+            .over((top.flows > 0).then(|| blocks::flow_context(top)))
     }
 
     fn cost(&self, job: &Job, key_bits: usize) -> Resources {

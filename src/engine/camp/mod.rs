@@ -1,33 +1,43 @@
 //! The CAMP engine, after Kwok and Kwok's cellular automata approach to parallel pattern matching.
 //! `docs/engines/camp.md` explains it.
 
+mod settling;
+
 use askama::Template;
 use serde::{Deserialize, Serialize};
 
-use super::coded::{CodedEngine, coded_modules};
+use super::coded::{CodedEngine, coded_module};
+use super::effort::{self, EffortOf};
 use super::hashed::{self, Machine, Machines, Recipe};
-use super::{Engine, EngineOptions, Intake, Job, Matcher};
+use super::{Engine, EngineOptions, Intake, Job, Matcher, Saving};
 use crate::error::{Error, Result};
-use crate::hdl::blocks::store_cost;
-use crate::hdl::{Context, Memory, Module, static_modules};
+use crate::hdl::blocks::{self, store_cost};
+use crate::hdl::{Context, Memory, Module, declare_blocks};
 use crate::pattern::{Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
+
+declare_blocks! { #[derive(Template)] top;
+    cell_row = "camp/cell_row.v"
+        [blocks::row_index, blocks::rule_selector, blocks::table, blocks::flow_store if top.flows > 0];
+}
 
 const MAX_CELLS: usize = 64;
 
 /// Cycles from a window that is taken to its codes, if it settles at once, beside the trees'.
 const WINDOW_LATENCY: usize = 6;
 
+/// The options of the `camp` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[group(id = "camp")]
 #[command(next_help_heading = "Engine camp")]
+#[non_exhaustive]
 pub struct Options {
     /// Cells in the row, one for each byte of a window: a power of two up to 64 [default: 4 for
     /// each byte a cycle]
     #[arg(long, value_name = "N")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    cells: Option<usize>,
+    pub cells: Option<usize>,
 }
 
 struct Tables {
@@ -83,8 +93,11 @@ impl Engine for Camp {
         80.0
     }
 
-    fn advice(&self) -> &'static str {
-        "fewer --cells, since every two have a copy of the tables"
+    fn savings(&self) -> &'static [Saving] {
+        &[Saving {
+            flag: "--cells 2",
+            apply: |options| options.camp.cells = Some(2),
+        }]
     }
 }
 
@@ -120,10 +133,14 @@ impl Matcher for Tables {
         self.machines.memories()
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        let mut modules = static_modules![#[derive(Template)] top; "camp/cell_row.v"];
-        modules.extend(coded_modules!(#[derive(Template)] "camp/matcher.v", self: Tables, self.engine(job, top)));
-        modules
+    fn module(&self, job: &Job, top: &Context) -> Module {
+        let parts = [
+            cell_row(top),
+            blocks::case_folder(top),
+            blocks::delay(top),
+            blocks::max_tree(top),
+        ];
+        coded_module!(#[derive(Template)] "camp/matcher.v", self: Tables, self.engine(job, top), parts)
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
@@ -144,13 +161,14 @@ impl Matcher for Tables {
             .cycles(WINDOW_LATENCY + self.machines.levels())
     }
 
-    fn flow_bits(&self) -> usize {
-        self.machines.state_bits()
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        effort::of_collector(job, false, |packet| {
+            settling::stalls(&self.machines, self.cells, packet)
+        })
     }
 
-    /// A window takes two cycles, and one more for each byte of its longest partial match but the first.
-    fn rate(&self, _: &Job) -> f64 {
-        self.cells as f64 / (2.0 + 0.25 * self.cells as f64).min(6.0)
+    fn flow_bits(&self) -> usize {
+        self.machines.state_bits()
     }
 
     fn options(&self) -> EngineOptions {

@@ -45,21 +45,30 @@ impl Layout {
 }
 
 impl Machine {
+    fn input(&self, byte: u8) -> usize {
+        match self.automaton.nocase {
+            true => byte.to_ascii_lowercase().into(),
+            false => byte.into(),
+        }
+    }
+
+    /// The state after a byte. There is none before a packet's first.
+    pub fn step(&self, state: Option<usize>, byte: u8) -> usize {
+        let tables = [&self.rules, &self.defaults];
+        self.layout
+            .next(&self.masks.words, tables, state, self.input(byte))
+    }
+
+    /// Where a byte alone leads.
+    pub fn guess(&self, byte: u8) -> usize {
+        self.defaults.words[self.input(byte)] as usize
+    }
+
     /// Gives each cell the state that follows from its left neighbour's, and stops at the first that
     /// has it already.
     fn sweep(&self, mut left: Option<usize>, bytes: &[u8], cells: &mut [usize]) {
         for (&byte, cell) in bytes.iter().zip(cells) {
-            let input = if self.automaton.nocase {
-                byte.to_ascii_lowercase()
-            } else {
-                byte
-            };
-            let next = self.layout.next(
-                &self.masks.words,
-                [&self.rules, &self.defaults],
-                left,
-                input.into(),
-            );
+            let next = self.step(left, byte);
             if std::mem::replace(cell, next) == next {
                 return;
             }

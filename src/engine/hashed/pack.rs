@@ -12,7 +12,7 @@ use super::rules::{Automaton, State};
 use super::{Layout, Machine};
 use crate::hdl::{Memory, bits_for};
 
-/// How far before the last state with the same mask the search for room starts, in rows.
+/// How far before the last state with the same mask the search for space starts, in rows.
 const LOOK_BACK: usize = 512;
 
 #[derive(Clone, Default)]
@@ -37,11 +37,11 @@ struct Packer<'a> {
     masks: &'a [u8],
     rows: Vec<Row>,
     places: Vec<Place>,
-    /// For each number of rules, the first row that may have room for them.
+    /// For each number of rules, the first row that may have space for them.
     cursors: Vec<usize>,
     /// For each mask, the row that it was last placed at.
     latest: Vec<usize>,
-    /// Rows with more tags free than room for rules: a state without rules wastes nothing there.
+    /// Rows with more tags free than space for rules: a state without rules wastes nothing there.
     spare_tags: BTreeSet<usize>,
 }
 

@@ -24,7 +24,7 @@ const MAX_CHUNK: usize = 16;
 /// The sets of hashes among which the best is taken.
 const TRIES: u64 = 12;
 
-/// Patterns that a loadable bank has room for, at the least: those of its sieves, and short ones.
+/// Patterns that a loadable bank has space for, at the least: those of its sieves, and short ones.
 const LEAST_SPARE: usize = 256;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -61,8 +61,10 @@ impl Shape {
         sample: &[u8],
         job: &Job,
     ) -> Self {
-        let spare =
-            |count: usize, least: usize| job.room.map_or(count, |room| room.around(count, least));
+        let spare = |count: usize, least: usize| {
+            job.headroom
+                .map_or(count, |headroom| headroom.around(count, least))
+        };
         let chunk = job
             .width
             .min(MAX_CHUNK)
@@ -136,7 +138,7 @@ impl Shape {
             .min_by_key(|tried| tried.0)
             .expect("there are hashes to try")
             .1;
-        if job.room.is_some() {
+        if job.headroom.is_some() {
             shape.rows = (spare(rows, LEAST_SPARE * longest.min(32).div_ceil(chunk)) * 5 / 4)
                 .next_power_of_two();
             shape.more_bits = (shape.more_bits + 2)
@@ -313,7 +315,9 @@ impl Bank {
     }
 
     /// Appends the hits that end at the last of `bytes`. `folded` is the same in lower case.
-    pub fn look_up(&self, bytes: &[u8], folded: &[u8], end: u64, hits: &mut Vec<Hit>) {
+    /// Gives the rows that it took.
+    pub fn look_up(&self, bytes: &[u8], folded: &[u8], end: u64, hits: &mut Vec<Hit>) -> usize {
+        let mut rows = 0;
         let (shape, start_bits) = (&self.shape, self.rows.address_bits());
         let (low, distance_bits) = (8 * shape.chunk, shape.distance_bits());
         for (index, sieve) in shape
@@ -332,6 +336,7 @@ impl Bank {
             }
             let head = self.heads.words[shape.code(index, print)] as usize;
             let mut holds = true;
+            rows += (head >> start_bits) + 1;
             for row in (head % (1 << start_bits)..).take((head >> start_bits) + 1) {
                 let above = self.rows.field(row, low, self.rows.width - low);
                 let (distance, seen) = (
@@ -362,6 +367,7 @@ impl Bank {
                 }
             }
         }
+        rows
     }
 
     pub fn memories(&self) -> impl Iterator<Item = &Memory> {

@@ -6,9 +6,15 @@ use super::Tables;
 use super::bank::Bank;
 use super::sieve::{Hash, TICK};
 use crate::engine::{Job, Matcher};
-use crate::hdl::blocks::{fifo_cost, store_cost};
-use crate::hdl::{Context, Module, bits_for, static_modules, tree_levels};
+use crate::hdl::blocks::{self, fifo_cost, store_cost};
+use crate::hdl::{Context, Module, bits_for, declare_blocks, tree_levels};
 use crate::target::Resources;
+
+declare_blocks! { #[derive(Template)] top;
+    hasher = "hybrid/hasher.v";
+    replayer = "hybrid/replayer.v" [blocks::fifo, blocks::ram];
+    verifier = "hybrid/verifier.v" [blocks::delay, blocks::fifo, blocks::ram];
+}
 
 /// Cycles from a beat to its codes, and from a row to its hit.
 const FILTER_LATENCY: usize = 7;
@@ -106,30 +112,35 @@ pub fn cost(tables: &Tables, job: &Job) -> Resources {
         + replayer * usize::from(prefix(tables, job) > 0)
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
+pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
     let prefix = prefix(tables, job);
-    let mut modules = static_modules![#[derive(Template)] top; "hybrid/hasher.v", "hybrid/replayer.v", "hybrid/verifier.v"];
-    modules.extend(tables.logic.iter().flat_map(|logic| {
-        logic
-            .tables
-            .modules(&logic.job(job), &top.part(&logic.name))
-    }));
-    modules.extend(tables.banks.iter().map(|bank| {
-        Module::render(&BankModule {
+    let logic = tables
+        .logic
+        .iter()
+        .map(|logic| logic.tables.module(&logic.job(job), &top.part(&logic.name)));
+    let banks = tables.banks.iter().map(|bank| {
+        let module = BankModule {
             top,
             job,
             bank,
             prefix,
-        })
-    }));
-    modules.push(Module::render(&EngineModule {
+        };
+        Module::render(&module)
+            .over([
+                blocks::case_folder(top),
+                blocks::delay(top),
+                blocks::table(top),
+            ])
+            .over([hasher(top), blocks::collector(top), verifier(top)])
+    });
+    let engine = EngineModule {
         top,
         job,
         tables,
         prefix,
-    }));
-    // The parts in logic each bring the blocks that they share.
-    modules.sort_by(|a, b| a.name.cmp(&b.name));
-    modules.dedup_by(|a, b| a.name == b.name);
-    modules
+    };
+    Module::render(&engine)
+        .over(logic)
+        .over(banks)
+        .over((prefix > 0).then(|| replayer(top)))
 }

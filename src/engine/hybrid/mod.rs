@@ -2,6 +2,7 @@
 //! logic for what matches all the time. `docs/engines/hybrid.md` explains it.
 
 mod bank;
+mod effort;
 mod emit;
 mod logic;
 mod sieve;
@@ -13,6 +14,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use super::effort::EffortOf;
 use super::{Engine, EngineOptions, Intake, Job, Loaded, Loader, Matcher, unsound};
 use crate::bus::Script;
 use crate::error::Result;
@@ -20,24 +22,22 @@ use crate::hdl::{Context, Memory, Module};
 use crate::pattern::{Body, Hit, PatternId, Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
-use crate::traffic;
 use bank::Bank;
 use logic::Logic;
 
 const MAX_LENGTH: usize = 16_384;
 
-/// The most bytes of a sample that are learned from.
-const MAX_SAMPLE: usize = 8 << 20;
-
+/// The options of the `hybrid` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[group(id = "hybrid")]
 #[command(next_help_heading = "Engine hybrid")]
+#[non_exhaustive]
 pub struct Options {
     /// A capture of usual traffic: the patterns that it would send to a verifier most often go into
     /// logic, and the hashes are chosen to pass little of it
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
-    learn: Vec<PathBuf>,
+    pub learn: Vec<PathBuf>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,30 +91,12 @@ impl Engine for Hybrid {
     fn mhz(&self, job: &Job) -> f64 {
         if job.width > 4 { 145.0 } else { 180.0 }
     }
-
-    fn advice(&self) -> &'static str {
-        "a smaller --queue-depth or --records-per-cycle, or a --min-length of 4"
-    }
 }
 
 impl Loader for Hybrid {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
-        let mut sample = Vec::new();
-        traffic::read(
-            &job.options.hybrid.learn,
-            Default::default(),
-            &mut |piece, _, _| {
-                sample.extend(
-                    piece
-                        .iter()
-                        .take(MAX_SAMPLE - sample.len())
-                        .map(u8::to_ascii_lowercase),
-                );
-                Ok(())
-            },
-        )?;
         let windows = split::windows(job);
-        let logic = split::in_logic(job, &windows, &sample);
+        let logic = split::in_logic(job, &windows, job.learned);
         let in_logic: FxHashSet<_> = logic.iter().flatten().map(|atom| atom.id).collect();
         let bank = |(index, own): (usize, &Vec<usize>)| {
             let lengths = own[0]..windows.get(index + 1).map_or(usize::MAX, |next| next[0]);
@@ -126,15 +108,15 @@ impl Loader for Hybrid {
                 })
                 .collect();
             let longest = job
-                .room
-                .map(|room| room.longest.min(lengths.end - 1))
+                .headroom
+                .map(|headroom| headroom.longest.min(lengths.end - 1))
                 .or(atoms.iter().map(|atom| atom.body.characters()).max())?;
             let own: Vec<_> = own
                 .iter()
                 .copied()
                 .filter(|&window| window <= longest)
                 .collect();
-            (!own.is_empty()).then(|| bank::Shape::choose(&own, &atoms, longest, &sample, job))
+            (!own.is_empty()).then(|| bank::Shape::choose(&own, &atoms, longest, job.learned, job))
         };
         let literal = |atom: &&Atom| (atom.literal().unwrap_or_default().into_owned(), atom.nocase);
         let layout = Layout {
@@ -176,7 +158,7 @@ impl Tables {
                 .enumerate()
                 .map(|(index, shape)| Bank::blank(index, shape.clone(), job))
                 .collect(),
-            none: job.room.map(|_| (1 << job.id_bits) - 1),
+            none: job.headroom.map(|_| (1 << job.id_bits) - 1),
             layout,
         })
     }
@@ -252,8 +234,8 @@ impl Matcher for Tables {
             .collect()
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        emit::modules(self, job, top)
+    fn module(&self, job: &Job, top: &Context) -> Module {
+        emit::module(self, job, top)
     }
 
     fn learned_layout(&self) -> Option<serde_json::Value> {
@@ -284,6 +266,10 @@ impl Matcher for Tables {
                 .chain(self.banks.iter().map(|bank| emit::latency(bank, job)))
                 .max()
                 .unwrap_or(0)
+    }
+
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        effort::effort(self, job)
     }
 
     fn flow_bits(&self) -> usize {

@@ -29,7 +29,11 @@ pub fn windows(job: &Job) -> Vec<Vec<usize>> {
     let banks = long
         .chunks(if job.width < 16 { 3 } else { 1 })
         .map(<[_]>::to_vec);
-    job.room.map(|_| short).into_iter().chain(banks).collect()
+    job.headroom
+        .map(|_| short)
+        .into_iter()
+        .chain(banks)
+        .collect()
 }
 
 /// The atoms for each part in logic: those that are short, those that a run of one byte would send

@@ -13,15 +13,20 @@ use askama::Template;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::coded::{CodedEngine, coded_modules};
+use super::coded::{CodedEngine, coded_module};
+use super::effort::{self, EffortOf};
 use super::live_book::{self, BookShape};
-use super::{EngineOptions, Job, Loaded, Loader, Matcher, Room};
+use super::{EngineOptions, Headroom, Job, Loaded, Loader, Matcher};
 use crate::bus::Script;
 use crate::error::Result;
-use crate::hdl::{CodeBook, Context, Memory, Module, bits_for, static_modules};
+use crate::hdl::{CodeBook, Context, Memory, Module, bits_for, blocks, declare_blocks};
 use crate::pattern::{Hit, PatternId, Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
+
+declare_blocks! { #[derive(Template)] top;
+    unit_switch = "pool/unit_switch.v" [blocks::relay, blocks::table];
+}
 
 /// The fewest spare units: two let any set be moved, and the others let it grow.
 const LEAST_SPARE: usize = 4;
@@ -44,7 +49,7 @@ pub trait Kind: Sized + Send + Sync + Serialize + DeserializeOwned + 'static {
     /// Cycles from a byte to its key.
     const LATENCY: usize;
 
-    fn choose(job: &Job, room: Room) -> Result<Self>;
+    fn choose(job: &Job, headroom: Headroom) -> Result<Self>;
 
     /// Whether a manifest's figures could be those of a core.
     fn is_sound(&self) -> bool;
@@ -58,9 +63,9 @@ pub trait Kind: Sized + Send + Sync + Serialize + DeserializeOwned + 'static {
     /// Takes a byte, and gives the key. The state is empty at a packet's start.
     fn step(&self, tables: &[Memory], state: &mut Vec<usize>, byte: u8) -> u64;
 
-    /// The start of a unit's instance, up to the parameters that name its tables; and its modules.
+    /// The start of a unit's instance, up to the parameters that name its tables; and its module.
     fn instance(&self, top: &Context) -> String;
-    fn modules(&self, top: &Context) -> Vec<Module>;
+    fn module(&self, top: &Context) -> Module;
 
     /// An estimate of a unit's logic in one lane.
     fn cost(&self, job: &Job, key_bits: usize) -> Resources;
@@ -85,7 +90,7 @@ struct Unit {
 }
 
 /// All of a pool that doesn't depend on its kind.
-struct Frame {
+struct Hardware {
     units: Vec<Unit>,
     book: CodeBook,
     key_bits: usize,
@@ -93,7 +98,7 @@ struct Frame {
 
 struct Pool<K> {
     layout: Layout<K>,
-    frame: Frame,
+    hardware: Hardware,
 }
 
 pub struct Pooled<K>(PhantomData<K>);
@@ -103,24 +108,24 @@ impl<K: Kind> Pooled<K> {
 }
 
 fn key_bits(job: &Job) -> usize {
-    bits_for(job.room().longest) + job.id_bits
+    bits_for(job.headroom().longest) + job.id_bits
 }
 
 impl<K: Kind> Loader for Pooled<K> {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
-        let (unit, words) = (K::choose(job, job.room())?, live_book::words(job.atoms));
+        let (unit, words) = (K::choose(job, job.headroom())?, live_book::words(job.atoms));
         let plan = moves::first(&unit, &words, job)?;
-        let members = vec![Vec::new(); job.room().around(plan.len(), LEAST_SPARE)];
+        let members = vec![Vec::new(); job.headroom().around(plan.len(), LEAST_SPARE)];
         let mut pool = Pool::new(
             Layout {
                 unit,
-                book: BookShape::new(job, job.room()),
+                book: BookShape::new(job, job.headroom()),
                 members,
             },
             job,
         );
         let script = &mut Script::unwritten(job.target);
-        live_book::update(&mut pool.frame.book, &[], &words, script)?;
+        live_book::update(&mut pool.hardware.book, &[], &words, script)?;
         pool.carry_out(plan, script);
         Ok(Box::new(pool))
     }
@@ -154,26 +159,26 @@ impl<K: Kind> Pool<K> {
             }
         };
         let longest = if K::RUNS_ON && job.flows == 0 {
-            job.room().longest
+            job.headroom().longest
         } else {
             0
         };
         let book = layout
             .book
             .blank(job, longest, 2 * usize::from(job.first_only));
-        let frame = Frame {
+        let hardware = Hardware {
             units: (0..layout.members.len()).map(unit).collect(),
             book,
             key_bits: key_bits(job),
         };
-        Self { layout, frame }
+        Self { layout, hardware }
     }
 
     fn carry_out(&mut self, plan: Vec<moves::Move>, script: &mut Script) {
         let mut plan = std::collections::VecDeque::from(plan);
         while !plan.is_empty() {
             let mut spares =
-                (0..self.frame.units.len()).filter(|&unit| self.layout.members[unit].is_empty());
+                (0..self.hardware.units.len()).filter(|&unit| self.layout.members[unit].is_empty());
             let mut round = Vec::new();
             while let Some(place) = plan.front().and_then(|next| {
                 if next.members.is_empty() {
@@ -188,7 +193,7 @@ impl<K: Kind> Pool<K> {
                 .iter()
                 .filter_map(|(place, next)| Some(((*place)?, next)))
             {
-                let Unit { tables, switch, .. } = &mut self.frame.units[unit];
+                let Unit { tables, switch, .. } = &mut self.hardware.units[unit];
                 script.set(switch, 0, &[NOCASE * u64::from(next.nocase)]);
                 tables
                     .iter_mut()
@@ -201,7 +206,7 @@ impl<K: Kind> Pool<K> {
                 for (unit, members) in
                     switches.chain(next.retires.into_iter().map(|unit| (unit, Vec::new())))
                 {
-                    let switch = &mut self.frame.units[unit].switch;
+                    let switch = &mut self.hardware.units[unit].switch;
                     script.set(
                         switch,
                         0,
@@ -220,7 +225,7 @@ impl<K: Kind> Pool<K> {
                 K::NAME,
                 top,
                 job,
-                &self.frame.book,
+                &self.hardware.book,
                 2,
                 Some(self.matcher_latency()),
             )
@@ -229,13 +234,13 @@ impl<K: Kind> Pool<K> {
 
     /// The broadcast, a unit, its switch and the trees.
     fn matcher_latency(&self) -> usize {
-        2 + K::LATENCY + 1 + bits_for(self.frame.units.len() - 1)
+        2 + K::LATENCY + 1 + bits_for(self.hardware.units.len() - 1)
     }
 }
 
 /// What the matcher's template sees.
 struct View<'a> {
-    frame: &'a Frame,
+    hardware: &'a Hardware,
     instance: String,
 }
 
@@ -263,17 +268,17 @@ impl<K: Kind> Loaded for Pool<K> {
 
     fn memories_mut(&mut self) -> Vec<&mut Memory> {
         let units = self
-            .frame
+            .hardware
             .units
             .iter_mut()
             .flat_map(|unit| unit.tables.iter_mut().chain([&mut unit.switch]));
-        units.chain(self.frame.book.memories_mut()).collect()
+        units.chain(self.hardware.book.memories_mut()).collect()
     }
 
     fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()> {
         let words = live_book::words(job.atoms);
         let nocase: Vec<_> = self
-            .frame
+            .hardware
             .units
             .iter()
             .map(|unit| unit.switch.words[0] & NOCASE != 0)
@@ -285,7 +290,7 @@ impl<K: Kind> Loaded for Pool<K> {
             &words,
             job,
         )?;
-        live_book::update(&mut self.frame.book, old, &words, script)?;
+        live_book::update(&mut self.hardware.book, old, &words, script)?;
         self.carry_out(plan, script);
         Ok(())
     }
@@ -294,29 +299,33 @@ impl<K: Kind> Loaded for Pool<K> {
 impl<K: Kind> Matcher for Pool<K> {
     fn memories(&self) -> Vec<&Memory> {
         let units = self
-            .frame
+            .hardware
             .units
             .iter()
             .flat_map(|unit| unit.tables.iter().chain([&unit.switch]));
-        units.chain(self.frame.book.memories()).collect()
+        units.chain(self.hardware.book.memories()).collect()
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
+    fn module(&self, job: &Job, top: &Context) -> Module {
         let view = &View {
-            frame: &self.frame,
+            hardware: &self.hardware,
             instance: self.layout.unit.instance(top),
         };
-        let mut modules = static_modules![#[derive(Template)] top; "pool/unit_switch.v"];
-        modules.extend(self.layout.unit.modules(top));
-        modules.extend(coded_modules!(#[derive(Template)] "pool/matcher.v", view: View<'a>, self.engine(job, top)));
-        modules
+        let unit = self.layout.unit.module(top);
+        let parts = [
+            unit,
+            unit_switch(top),
+            blocks::case_folder(top),
+            blocks::max_tree(top),
+        ];
+        coded_module!(#[derive(Template)] "pool/matcher.v", view: View<'a>, self.engine(job, top), parts)
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
-        let key_bits = self.frame.key_bits;
+        let key_bits = self.hardware.key_bits;
         let lane =
             self.layout.unit.cost(job, key_bits) + Resources::logic(8 + 5 * key_bits, 4 * key_bits);
-        (lane * job.lanes + Resources::logic(60, 80)) * self.frame.units.len()
+        (lane * job.lanes + Resources::logic(60, 80)) * self.hardware.units.len()
             + self.engine(job, &Context::default()).cost()
     }
 
@@ -325,8 +334,12 @@ impl<K: Kind> Matcher for Pool<K> {
             .cycles(self.matcher_latency())
     }
 
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        effort::of_collector(job, job.first_only, effort::steady)
+    }
+
     fn flow_bits(&self) -> usize {
-        self.layout.unit.state_bits() * self.frame.units.len()
+        self.layout.unit.state_bits() * self.hardware.units.len()
     }
 
     fn options(&self) -> EngineOptions {
@@ -355,7 +368,7 @@ impl<K: Kind> Searcher for Pool<K> {
     fn walker(&self) -> Box<dyn Walker + '_> {
         Box::new(Walk {
             pool: self,
-            states: vec![Vec::new(); self.frame.units.len()],
+            states: vec![Vec::new(); self.hardware.units.len()],
             position: 0,
         })
     }
@@ -363,10 +376,10 @@ impl<K: Kind> Searcher for Pool<K> {
 
 impl<K: Kind> Walker for Walk<'_, K> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
-        let Pool { layout, frame } = self.pool;
+        let Pool { layout, hardware } = self.pool;
         for (switch, bytes) in [(ON, bytes), (ON | NOCASE, &bytes.to_ascii_lowercase())] {
             let mut keys = vec![0; bytes.len()];
-            for (unit, state) in frame
+            for (unit, state) in hardware
                 .units
                 .iter()
                 .zip(&mut self.states)
@@ -377,8 +390,8 @@ impl<K: Kind> Walker for Walk<'_, K> {
                 }
             }
             keys.iter_mut()
-                .for_each(|key| *key %= frame.book.codes() as u64);
-            frame.book.expand(&keys, self.position, hits);
+                .for_each(|key| *key %= hardware.book.codes() as u64);
+            hardware.book.expand(&keys, self.position, hits);
         }
         self.position += bytes.len() as u64;
     }

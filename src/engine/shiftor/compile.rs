@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::stages::{self, PIPELINED_WIDTH, Symbol};
-use super::{Circuit, Form, LineGroup, Tables, decoders, roms};
+use super::{Circuit, Form, LineGroup, Tables, VERY_WIDE, decoders, roms};
 use crate::engine::Job;
 use crate::engine::coded::check_strands;
 use crate::error::Result;
@@ -51,6 +51,7 @@ pub fn compile(job: &Job) -> Result<Tables> {
             .collect();
         LineGroup {
             first_line: lines[0],
+            ids: lines.iter().map(|&line| sequences[line].id).collect(),
             terms: Memory::logic(format!("terms{}", lines[0]), book.code_bits(), terms)
                 .read(job.width),
             tracked: lines.iter().rev().fold(0, |bits, &line| {
@@ -126,7 +127,7 @@ fn circuit(sequences: &[&Sequence], form: Form, job: &Job) -> Circuit {
     };
     // Spans that fill whole cells.
     let spans: &[usize] = match job.width {
-        32.. => &[job.width + 8],
+        VERY_WIDE.. => &[job.width + 8],
         _ if pipelined => &[12, 16, 24],
         _ => &[4, 7, 10, 13],
     };

@@ -4,11 +4,22 @@ use std::collections::BTreeSet;
 
 use askama::Template;
 
-use super::wiring::BANK_BITS;
+use super::wiring::CLUSTER_BITS;
 use super::{Circuit, Form, Half, Source, Tables, Tap};
 use crate::engine::Job;
-use crate::engine::coded::{CodedEngine, coded_modules};
-use crate::hdl::{Context, Module, static_modules, tree_levels};
+use crate::engine::coded::{CodedEngine, coded_module};
+use crate::hdl::{Context, Module, blocks, declare_blocks, tree_levels};
+
+declare_blocks! { #[derive(Template)] top;
+    class_rom = "shiftor/class_rom.v" [blocks::table];
+    fan_out = "shiftor/fan_out.v" [blocks::delay, blocks::relay];
+    flow_history = "shiftor/flow_history.v";
+    history = "shiftor/history.v";
+    line_group = "shiftor/line_group.v" [blocks::above_lowest, blocks::line_encoder];
+    nibble_decoder = "shiftor/nibble_decoder.v";
+    repeat_gate = "shiftor/repeat_gate.v";
+    symbol_encoder = "shiftor/symbol_encoder.v";
+}
 
 const STORES: [&str; 2] = ["class", "stage"];
 
@@ -18,8 +29,12 @@ struct MatchLines<'a> {
     top: &'a Context,
     job: &'a Job<'a>,
     circuit: &'a Circuit,
+    halves: BTreeSet<Half>,
+    islands: usize,
+    /// The clusters that the classes' histories take, which come first.
+    class_clusters: usize,
     /// For each stream, the copy of the enable and the clear that its history takes.
-    banks: Vec<usize>,
+    clusters: Vec<usize>,
     /// For each stream, the flow store that has its history, and its lowest bit there.
     kept: Vec<(&'static str, usize)>,
 }
@@ -33,10 +48,6 @@ impl Circuit {
     /// Cycles from a byte to its match lines.
     fn latency(&self) -> usize {
         self.class_latency() + usize::from(self.pipelined) + 1
-    }
-
-    fn islands(&self) -> usize {
-        self.halves().last().map_or(1, |half| half.island + 1)
     }
 
     /// The halves that some decoder looks at.
@@ -107,6 +118,22 @@ fn and_tree(operands: impl Iterator<Item = String>) -> String {
 }
 
 impl MatchLines<'_> {
+    fn module(&self) -> Module {
+        let (top, circuit) = (self.top, self.circuit);
+        let has_history = circuit.streams.iter().any(|stream| stream.history > 0);
+        let histories = match top.flows {
+            _ if !has_history => Vec::new(),
+            0 => vec![history(top)],
+            _ => vec![flow_history(top), blocks::flow_context(top)],
+        };
+        Module::render(self)
+            .over([fan_out(top)])
+            .over(histories)
+            .over(circuit.encoders.first().map(|_| symbol_encoder(top)))
+            .over(circuit.roms.first().map(|_| class_rom(top)))
+            .over(self.halves.first().map(|_| nibble_decoder(top)))
+    }
+
     fn name(&self, stream: usize) -> String {
         match self.circuit.streams[stream].source {
             Source::Stage(_) => format!("s{stream}"),
@@ -166,8 +193,8 @@ impl MatchLines<'_> {
             .collect()
     }
 
-    fn bank_count(&self) -> usize {
-        self.banks.last().map_or(1, |last| last + 1)
+    fn cluster_count(&self) -> usize {
+        self.clusters.last().map_or(1, |last| last + 1)
     }
 }
 
@@ -182,7 +209,7 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
     )
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
+pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
     let circuit = &tables.circuit;
     let classes = circuit.classes();
     let kept = circuit
@@ -195,37 +222,37 @@ pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
             Some((STORES[store], bits[store] - stream.history))
         });
     let kept = kept.collect();
-    let banks = circuit
+    let clusters = circuit
         .streams
         .iter()
         .enumerate()
         .scan(0usize, |bits, (index, stream)| {
-            // Stages may run a cycle after classes, so they start a bank.
+            // Stages may run a cycle after classes, so they start a cluster.
             if index == classes {
-                *bits = (*bits + 1).next_multiple_of(BANK_BITS);
+                *bits = (*bits + 1).next_multiple_of(CLUSTER_BITS);
             }
-            let bank = *bits / BANK_BITS;
+            let cluster = *bits / CLUSTER_BITS;
             *bits += stream.history;
-            Some(bank)
+            Some(cluster)
         });
-    let banks = banks.collect();
-    let mut modules = static_modules![#[derive(Template)] top;
-        "shiftor/class_rom.v",
-        "shiftor/fan_out.v",
-        "shiftor/flow_history.v",
-        "shiftor/history.v",
-        "shiftor/line_group.v",
-        "shiftor/nibble_decoder.v",
-        "shiftor/repeat_gate.v",
-        "shiftor/symbol_encoder.v",
-    ];
-    modules.push(Module::render(&MatchLines {
+    let clusters: Vec<_> = clusters.collect();
+    let halves = circuit.halves();
+    let match_lines = MatchLines {
         top,
         job,
         circuit,
-        banks,
+        islands: halves.last().map_or(1, |half| half.island + 1),
+        halves,
+        class_clusters: clusters[classes],
+        clusters,
         kept,
-    }));
-    modules.extend(coded_modules!(#[derive(Template)] "shiftor/matcher.v", tables: Tables, engine(tables, job, top)));
-    modules
+    };
+    let mut parts = vec![
+        match_lines.module(),
+        line_group(top),
+        blocks::delay(top),
+        blocks::reduce_tree(top),
+    ];
+    parts.extend(job.first_only.then(|| repeat_gate(top)));
+    coded_module!(#[derive(Template)] "shiftor/matcher.v", tables: Tables, engine(tables, job, top), parts)
 }

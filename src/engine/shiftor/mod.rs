@@ -7,6 +7,7 @@
 
 mod compile;
 mod decoders;
+mod effort;
 mod emit;
 mod model;
 mod roms;
@@ -15,16 +16,23 @@ mod wiring;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, EngineOptions, Intake, Job, Matcher};
+use super::effort::{Effort, EffortOf};
+use super::{Engine, EngineOptions, Intake, Job, Matcher, Saving};
 use crate::error::Result;
 use crate::hdl::blocks::store_cost;
 use crate::hdl::{CodeBook, Context, Memory, Module};
+use crate::pattern::PatternId;
 use crate::plan::Atom;
 use crate::target::Resources;
+pub(super) use effort::{Lines, stream as stream_effort};
+
+/// From this width on, a beat also finds each line's first match in it.
+pub(super) const VERY_WIDE: usize = 32;
 
 /// Where the tables are that say which classes a byte is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Form {
     /// Folded into logic, as one decoder for each class
     Logic,
@@ -34,14 +42,16 @@ pub enum Form {
     SharedRom,
 }
 
+/// The options of the `shiftor` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[group(id = "shiftor")]
 #[command(next_help_heading = "Engine shiftor")]
+#[non_exhaustive]
 pub struct Options {
     /// Where the character tables are [default: whichever is smallest on the target]
     #[arg(long, value_name = "FORM")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    tables: Option<Form>,
+    pub tables: Option<Form>,
 }
 
 /// A stream, as it was some bytes ago.
@@ -115,6 +125,7 @@ struct Circuit {
 /// The patterns of one line encoder.
 struct LineGroup {
     first_line: usize,
+    ids: Vec<PatternId>,
     terms: Memory,
     /// A bit for each pattern whose repeats are dropped here, before they cost a cycle.
     tracked: u64,
@@ -180,8 +191,17 @@ impl Engine for ShiftOr {
         25
     }
 
-    fn advice(&self) -> &'static str {
-        "--tables logic needs no block RAM for its patterns, and --report every needs less logic"
+    fn savings(&self) -> &'static [Saving] {
+        &[
+            Saving {
+                flag: "--tables logic",
+                apply: |options| options.shiftor.tables = Some(Form::Logic),
+            },
+            Saving {
+                flag: "--tables shared-rom",
+                apply: |options| options.shiftor.tables = Some(Form::SharedRom),
+            },
+        ]
     }
 }
 
@@ -228,8 +248,8 @@ impl Matcher for Tables {
             .collect()
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        emit::modules(self, job, top)
+    fn module(&self, job: &Job, top: &Context) -> Module {
+        emit::module(self, job, top)
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
@@ -237,8 +257,7 @@ impl Matcher for Tables {
         let shares = self.groups().count() * self.book.code_bits();
         let mut lane = Resources::logic(lines * 3 / 2 + shares / 3, shares * 4 / 3) * job.width;
         if job.first_only {
-            // A very wide beat also finds each line's first match in it.
-            let halves = if job.width >= 32 { 4 } else { 1 };
+            let halves = if job.width >= VERY_WIDE { 4 } else { 1 };
             lane = lane + Resources::logic(lines * job.width * halves / 2, lines / 8);
         }
         (self.circuit.cost + lane + store_cost(job.target, job.flows, self.flow_bits())) * job.lanes
@@ -247,6 +266,14 @@ impl Matcher for Tables {
 
     fn latency(&self, job: &Job) -> usize {
         emit::engine(self, job, &Context::default()).cycles(self.matcher_latency(job))
+    }
+
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        let lines = self.lines();
+        Box::new(move |_, matches| Effort {
+            stalls: Vec::new(),
+            streams: vec![stream_effort(&lines, job, matches)],
+        })
     }
 
     fn flow_bits(&self) -> usize {

@@ -8,7 +8,7 @@ use crate::hdl::Memory;
 use crate::target::Resources;
 
 /// The flip-flops that one copy of the enable and the clear drives.
-pub const BANK_BITS: usize = 96;
+pub const CLUSTER_BITS: usize = 96;
 
 /// The streams of a circuit, as they are added.
 #[derive(Default)]
@@ -99,7 +99,7 @@ impl Wiring {
             lines: plan.ends.iter().map(|&stage| stages[stage]).collect(),
             cost: Resources::logic(
                 self.luts * width + clearing,
-                history + 2 * history / BANK_BITS + registers * width,
+                history + 2 * history / CLUSTER_BITS + registers * width,
             ),
         }
     }

@@ -7,27 +7,37 @@ use askama::Template;
 use super::entries::{FIELD_BITS, Key};
 use super::{Form, Tables, Unit, logic, ram};
 use crate::engine::Job;
-use crate::engine::coded::{CodedEngine, coded_modules};
-use crate::hdl::{CodeBook, Context, Module, static_modules};
+use crate::engine::coded::{CodedEngine, coded_module};
+use crate::hdl::{CodeBook, Context, Module, blocks, declare_blocks};
+
+declare_blocks! { #[derive(Template)] top;
+    beat_ring = "tcam/beat_ring.v";
+    window = "tcam/window.v" [blocks::flow_store if top.flows > 0];
+    pub key_decoder = "tcam/key_decoder.v";
+}
 
 /// The word widths of commercial TCAMs.
 const WORD_WIDTHS: [usize; 5] = [36, 72, 144, 288, 576];
 
+/// A code filter takes one byte a cycle.
+pub fn filters_codes(job: &Job) -> bool {
+    job.first_only && job.width == 1
+}
+
 pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
     CodedEngine {
-        filter_codes: job.first_only && job.width == 1,
+        filter_codes: filters_codes(job),
         ..CodedEngine::new("TCAM", top, job, &tables.book, tables.units.len(), None)
     }
 }
 
-pub fn modules(tables: &Tables, job: &Job, top: &Context) -> Vec<Module> {
-    let mut modules = static_modules![#[derive(Template)] top; "tcam/beat_ring.v", "tcam/window.v", "tcam/key_decoder.v"];
-    modules.extend(tables.units.iter().map(|unit| match tables.form {
+pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
+    let mut parts = vec![beat_ring(top), window(top), blocks::case_folder(top)];
+    parts.extend(tables.units.iter().map(|unit| match tables.form {
         Form::Logic => logic::module(unit, top),
         Form::Ram => ram::module(unit, top),
     }));
-    modules.extend(coded_modules!(#[derive(Template)] "tcam/matcher.v", tables: Tables, engine(tables, job, top)));
-    modules
+    coded_module!(#[derive(Template)] "tcam/matcher.v", tables: Tables, engine(tables, job, top), parts)
 }
 
 pub fn listing(unit: &Unit, book: &CodeBook) -> String {

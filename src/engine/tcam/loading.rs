@@ -66,12 +66,7 @@ fn blank(layout: Layout, job: &Job) -> Tables {
 
 impl Loader for Tcam {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
-        if job.options.tcam.tcam_form == Some(Form::Logic) {
-            return Err(Error::input(
-                "a TCAM in logic can't be --loadable: use --tcam-form ram",
-            ));
-        }
-        let (room, format) = (job.room(), job.options.tcam.format(job));
+        let (headroom, format) = (job.headroom(), job.options.tcam.format(job));
         let mut units: [Placement; 2] = Default::default();
         for (unit, words) in units.iter_mut().zip(live_book::words(job.atoms)) {
             let automaton = automaton(&words);
@@ -80,7 +75,7 @@ impl Loader for Tcam {
             } else {
                 32 * GROUP
             };
-            unit.slots = room
+            unit.slots = headroom
                 .around(
                     automaton.steps(format.k, format.m, job.flows > 0)?.len(),
                     least,
@@ -108,7 +103,7 @@ impl Loader for Tcam {
         }
         let mut tables = blank(
             Layout {
-                book: BookShape::new(job, room),
+                book: BookShape::new(job, headroom),
                 units,
             },
             job,

@@ -8,9 +8,10 @@ use std::collections::BTreeSet;
 use askama::Template;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::emit::key_decoder;
 use super::entries::{Entry, FIELD_BITS, Format, PRESENT};
 use super::{GROUP, Unit};
-use crate::hdl::{Context, Memory, Module, Storage, bits_for};
+use crate::hdl::{Context, Module, Storage, bits_for, blocks};
 use crate::target::Resources;
 
 /// Lines that share their decoders. Many more need more wires between them than an ECP5 has.
@@ -46,15 +47,7 @@ pub fn unit(
         let low = state_bits + carried_bits;
         actions.set_field(slot, low, actions.width - low, format.outcome(entry));
     }
-    let lines = lines(entries, carries).count();
-    unit.fields = vec![Memory {
-        storage: Storage::Logic,
-        ..Memory::blank(
-            format!("{}_lines", unit.name()),
-            lines,
-            2 * format.key_bits(),
-        )
-    }];
+    unit.lines = match_lines(format, entries, &firsts);
     unit
 }
 
@@ -66,17 +59,6 @@ fn firsts(entries: &[Entry], carries: bool) -> FxHashMap<u64, usize> {
         .collect()
 }
 
-/// The entries that have a match line, with their slots.
-fn lines(entries: &[Entry], carries: bool) -> impl Iterator<Item = (usize, &Entry)> {
-    let firsts = firsts(entries, carries);
-    let is_carried =
-        move |slot, entry: &Entry| entry.from.and_then(|from| firsts.get(&from)) == Some(&slot);
-    entries
-        .iter()
-        .enumerate()
-        .filter(move |&(slot, entry)| !is_carried(slot, entry))
-}
-
 /// Up to four bits of the key, as one block of lines sees them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 struct Digit {
@@ -86,14 +68,15 @@ struct Digit {
 }
 
 /// A slot with a match line, and the values that its digits must have.
-struct Line {
+pub struct Line {
     slot: usize,
     rank: usize,
     tests: Vec<(Digit, u16)>,
 }
 
-fn match_lines(unit: &Unit) -> Vec<Line> {
-    let (fields, k) = (unit.format.fields(), unit.format.k);
+/// The lines of the entries that aren't carried.
+fn match_lines(format: Format, entries: &[Entry], firsts: &FxHashMap<u64, usize>) -> Vec<Line> {
+    let (fields, k) = (format.fields(), format.k);
     let line = |(index, (slot, entry)): (usize, (usize, &Entry))| {
         let (block, mut tests) = (index / BLOCK_LINES, Vec::new());
         // An entry tests a field whole or not at all.
@@ -124,10 +107,11 @@ fn match_lines(unit: &Unit) -> Vec<Line> {
             tests,
         }
     };
-    lines(&unit.entries, unit.carried_bits > 0)
-        .enumerate()
-        .map(line)
-        .collect()
+    let is_carried =
+        |slot, entry: &Entry| entry.from.and_then(|from| firsts.get(&from)) == Some(&slot);
+    let slots = entries.iter().enumerate();
+    let own = slots.filter(|&(slot, entry)| !is_carried(slot, entry));
+    own.enumerate().map(line).collect()
 }
 
 /// The tests that go through a decoder.
@@ -140,10 +124,10 @@ fn decoded(lines: &[Line]) -> impl Iterator<Item = &(Digit, u16)> {
 
 /// An estimate of the lines, their encoder and the comparator.
 pub fn cost(unit: &Unit) -> Resources {
-    let lines = match_lines(unit);
-    let decoders = decoded(&lines).collect::<FxHashSet<_>>().len();
+    let lines = &unit.lines;
+    let decoders = decoded(lines).collect::<FxHashSet<_>>().len();
     Resources::logic(
-        decoded(&lines).count() * 2 / 5 + decoders + lines.len() + 2 * unit.carried_bits,
+        decoded(lines).count() * 2 / 5 + decoders + lines.len() + 2 * unit.carried_bits,
         0,
     )
 }
@@ -161,7 +145,7 @@ struct Lookup<'a> {
 }
 
 pub fn module(unit: &Unit, top: &Context) -> Module {
-    let lines = match_lines(unit);
+    let lines = &unit.lines;
     let groups = |rank: &[Line]| {
         rank.chunk_by(|a, b| a.slot / GROUP == b.slot / GROUP)
             .map(group)
@@ -170,12 +154,14 @@ pub fn module(unit: &Unit, top: &Context) -> Module {
     Module::render(&Lookup {
         top,
         unit,
-        digits: decoded(&lines).map(|test| test.0).collect(),
+        digits: decoded(lines).map(|test| test.0).collect(),
         ranks: lines
             .chunk_by(|a, b| a.rank == b.rank)
             .map(groups)
             .collect(),
     })
+    .over([blocks::priority_tree(top), blocks::table(top)])
+    .over(decoded(lines).next().map(|_| key_decoder(top)))
 }
 
 fn group(lines: &[Line]) -> Group {

@@ -11,7 +11,8 @@ mod ram;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher};
+use super::effort::{self, EffortOf};
+use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher, Saving};
 use crate::automata::longest_suffixes;
 use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
@@ -30,6 +31,7 @@ const GROUP: usize = 32;
 /// How the TCAM is built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Form {
     /// As comparators, for a fixed set
     Logic,
@@ -37,22 +39,24 @@ pub enum Form {
     Ram,
 }
 
+/// The options of the `tcam` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
 #[group(id = "tcam")]
 #[command(next_help_heading = "Engine tcam")]
+#[non_exhaustive]
 pub struct Options {
     /// The most bytes that one lookup takes, up to 16 [default: --bytes-per-cycle]
     #[arg(short = 'k', long, alias = "k", value_name = "K")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    lookup_bytes: Option<usize>,
+    pub lookup_bytes: Option<usize>,
     /// The depth down to which one entry stands for the transitions of many states, up to 4 [default: 3]
     #[arg(short = 'm', long, alias = "m", value_name = "M")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    encoding_depth: Option<usize>,
+    pub encoding_depth: Option<usize>,
     /// How the TCAM is built [default: logic, or ram if loadable]
     #[arg(long, value_name = "FORM")]
     #[serde(skip_serializing_if = "Option::is_none")]
-    tcam_form: Option<Form>,
+    pub tcam_form: Option<Form>,
 }
 
 impl Options {
@@ -74,13 +78,14 @@ struct Unit {
     format: Format,
     /// By priority.
     entries: Vec<Entry>,
-    /// In RAM: for each value of each field, a bit for each entry that admits it. In logic: the
-    /// size of the lines' values and masks.
+    /// In RAM: for each value of each field, a bit for each entry that admits it.
     fields: Vec<Memory>,
+    /// In logic: the match lines.
+    lines: Vec<logic::Line>,
     actions: Memory,
     /// In logic: the bits of the entry that travels with each state.
     carried_bits: usize,
-    /// If loadable: for each bank, a bit for each entry that counts.
+    /// If loadable: for each page, a bit for each entry that counts.
     valid: Option<Memory>,
     states: usize,
     plain_transitions: usize,
@@ -207,8 +212,21 @@ impl Engine for Tcam {
         if job.width > 1 { 28.0 } else { 60.0 }
     }
 
-    fn advice(&self) -> &'static str {
-        "--tcam-form logic needs no block RAM for its entries, and a greater -m or -k takes fewer"
+    fn savings(&self) -> &'static [Saving] {
+        &[
+            Saving {
+                flag: "--tcam-form logic",
+                apply: |options| options.tcam.tcam_form = Some(Form::Logic),
+            },
+            Saving {
+                flag: "-m 3",
+                apply: |options| options.tcam.encoding_depth = Some(3),
+            },
+            Saving {
+                flag: "-k 4",
+                apply: |options| options.tcam.lookup_bytes = Some(4),
+            },
+        ]
     }
 }
 
@@ -246,6 +264,7 @@ impl Unit {
             format,
             entries: Vec::new(),
             fields: Vec::new(),
+            lines: Vec::new(),
             actions: Memory::blank(
                 format!("{}_actions", plan::strand_name(nocase)),
                 slots,
@@ -306,8 +325,16 @@ impl Matcher for Tables {
         units.chain(self.book.memories()).collect()
     }
 
-    fn modules(&self, job: &Job, top: &Context) -> Vec<Module> {
-        emit::modules(self, job, top)
+    fn module(&self, job: &Job, top: &Context) -> Module {
+        emit::module(self, job, top)
+    }
+
+    /// The values and masks of the match lines.
+    fn bits_in_logic(&self) -> usize {
+        let units = self.units.iter().filter(|_| self.form == Form::Logic);
+        units
+            .map(|unit| unit.lines.len().max(2) * 2 * unit.format.key_bits())
+            .sum()
     }
 
     fn documents(&self, top: &str) -> Vec<(String, String)> {
@@ -336,12 +363,14 @@ impl Matcher for Tables {
         emit::engine(self, job, &Context::default()).cycles(4 + usize::from(job.flows > 0))
     }
 
-    fn flow_bits(&self) -> usize {
-        self.units.iter().map(|unit| unit.format.state_bits()).sum()
+    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+        effort::of_collector(job, emit::filters_codes(job), |packet| {
+            self.stalls(job.width, packet)
+        })
     }
 
-    fn rate(&self, _: &Job) -> f64 {
-        self.units[0].format.k as f64
+    fn flow_bits(&self) -> usize {
+        self.units.iter().map(|unit| unit.format.state_bits()).sum()
     }
 
     fn options(&self) -> EngineOptions {

@@ -6,6 +6,9 @@ use super::entries::{Entry, Key};
 use super::{Tables, Unit};
 use crate::pattern::{Hit, Searcher, Walker};
 
+/// Beats in the ring that the windows move over.
+const RING_BEATS: usize = 4;
+
 /// The entries under each mask, by their values. The masks go by their first entry.
 pub type Index = Vec<(usize, Key, FxHashMap<Key, usize>)>;
 
@@ -96,5 +99,37 @@ impl Walker for Walk<'_> {
     fn finish(&mut self, _: &mut Vec<Hit>) {
         self.cursors.fill(Cursor::default());
         self.position = 0;
+    }
+}
+
+impl Tables {
+    /// The cycles of a packet beyond one for each beat. The ring lets the units drift apart by a few
+    /// beats, so the slowest sets the pace of each such stretch.
+    pub fn stalls(&self, width: usize, packet: &[u8]) -> Vec<u64> {
+        let stretch = RING_BEATS * width;
+        let mut most = vec![0; packet.len().div_ceil(stretch)];
+        for unit in self.units.iter().filter(|unit| unit.format.k > 1) {
+            let folded = unit.nocase.then(|| packet.to_ascii_lowercase());
+            let bytes = folded.as_deref().unwrap_or(packet);
+            let (mut lookups, mut state, mut at) = (vec![0; most.len()], 0, 0);
+            while at < bytes.len() {
+                let entry = unit.look_up(&unit.format.key(state, &bytes[at..]));
+                lookups[at / stretch] += 1;
+                state = entry.next;
+                at += entry.advance;
+            }
+            for (most, lookups) in most.iter_mut().zip(lookups) {
+                *most = usize::max(*most, lookups);
+            }
+        }
+        let mut stalls = Vec::new();
+        for (index, (bytes, lookups)) in packet.chunks(stretch).zip(most).enumerate() {
+            let beyond_beats = lookups.saturating_sub(bytes.len().div_ceil(width));
+            stalls.extend(std::iter::repeat_n(
+                (index * stretch + 1) as u64,
+                beyond_beats,
+            ));
+        }
+        stalls
     }
 }

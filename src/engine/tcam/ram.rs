@@ -5,10 +5,10 @@ use askama::Template;
 use super::entries::Format;
 use super::{GROUP, Unit};
 use crate::bus::Script;
-use crate::hdl::{Context, Memory, Module, Storage};
+use crate::hdl::{Context, Memory, Module, Storage, blocks};
 use crate::target::Resources;
 
-/// A unit with room for some entries.
+/// A unit with space for some entries.
 pub fn unit(nocase: bool, format: Format, slots: usize, code_bits: usize) -> Unit {
     let mut unit = Unit::blank(nocase, format, slots, 0, code_bits);
     let field = |(index, (_, bits)): (usize, (usize, usize))| Memory {
@@ -82,5 +82,5 @@ struct Lookup<'a> {
 }
 
 pub fn module(unit: &Unit, top: &Context) -> Module {
-    Module::render(&Lookup { top, unit })
+    Module::render(&Lookup { top, unit }).over([blocks::priority_encoder(top), blocks::table(top)])
 }

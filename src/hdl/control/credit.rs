@@ -2,16 +2,16 @@ use rust_hdl::prelude::*;
 
 pub const HEADER: &str = "\
 // Admits beats to a pipeline that can't stall, as long as the queue behind it
-// has room for all of them. A beat takes a credit, and gives it back when it
-// skips the queue or is popped from it. Crowded comes well before ready falls.
+// has space for all of them. A beat takes a credit, and gives it back when it
+// skips the queue or is popped from it. Almost_full comes well before ready falls.
 //
 // Latency: 3 cycles from a take to ready.";
 
 /// Credits held back for the beats that are taken while `ready` is on its way.
 pub const RESERVE: u64 = 8;
 
-/// Credits left when `crowded` rises: enough for what follows the queue to speed up.
-pub const HEADROOM: u64 = 64;
+/// Credits left when `almost_full` rises: enough for what follows the queue to speed up.
+pub const MARGIN: u64 = 64;
 
 #[derive(LogicBlock)]
 pub struct CreditGate<const N: usize> {
@@ -21,7 +21,7 @@ pub struct CreditGate<const N: usize> {
     pub skip: Signal<In, Bit>,
     pub pop: Signal<In, Bit>,
     pub ready: Signal<Out, Bit>,
-    pub crowded: Signal<Out, Bit>,
+    pub almost_full: Signal<Out, Bit>,
     zero: Constant<Bits<N>>,
     one: Constant<Bits<N>>,
     minus_one: Constant<Bits<N>>,
@@ -44,13 +44,13 @@ impl<const N: usize> Default for CreditGate<N> {
             skip: Signal::default(),
             pop: Signal::default(),
             ready: Signal::default(),
-            crowded: Signal::default(),
+            almost_full: Signal::default(),
             zero: Constant::new(bits(0)),
             one: Constant::new(bits(1)),
             minus_one: below_depth(1),
             minus_two: below_depth(2),
             limit: below_depth(RESERVE),
-            mark: below_depth(HEADROOM),
+            mark: below_depth(MARGIN),
             change: DFF::default(),
             taken: DFF::default(),
             admit: DFF::default(),
@@ -90,6 +90,6 @@ impl<const N: usize> Logic for CreditGate<N> {
             self.over.d.next = false;
         }
         self.ready.next = self.admit.q.val();
-        self.crowded.next = self.over.q.val();
+        self.almost_full.next = self.over.q.val();
     }
 }

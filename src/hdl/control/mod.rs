@@ -12,41 +12,31 @@ mod verilog;
 #[cfg(test)]
 mod tests;
 
-use super::Module;
+use super::{Context, Module};
 
-/// The control modules of a core whose queues have `2 ^ queue_bits` entries.
-pub fn modules(top: &str, queue_bits: usize) -> Vec<Module> {
-    let sized = match queue_bits {
-        8 => sized::<8>,
-        9 => sized::<9>,
-        10 => sized::<10>,
-        11 => sized::<11>,
-        12 => sized::<12>,
-        13 => sized::<13>,
-        14 => sized::<14>,
-        15 => sized::<15>,
-        _ => unreachable!("the settings keep a queue's depth within QUEUE_BITS"),
-    };
-    sized(top)
+pub fn skid_control(top: &Context) -> Module {
+    let name = format!("{top}_skid_control");
+    verilog::emit(&name, skid::HEADER, skid::SkidControl::default())
 }
 
-fn sized<const N: usize>(top: &str) -> Vec<Module> {
-    let name = |suffix| format!("{top}_{suffix}");
-    vec![
-        verilog::emit(
-            &name("skid_control"),
-            skid::HEADER,
-            skid::SkidControl::default(),
-        ),
-        verilog::emit(
-            &name("queue_control"),
-            queue::HEADER,
-            queue::QueueControl::<N>::default(),
-        ),
-        verilog::emit(
-            &name("credit_gate"),
-            credit::HEADER,
-            credit::CreditGate::<N>::default(),
-        ),
-    ]
+/// Emits a block that has the depth of the core's queues as its constant parameter.
+macro_rules! sized {
+    ($top:expr, $suffix:literal, $module:ident::$block:ident) => {
+        sized!($top, $suffix, $module::$block, 8 9 10 11 12 13 14 15)
+    };
+    ($top:expr, $suffix:literal, $module:ident::$block:ident, $($bits:literal)+) => {{
+        let name = format!("{}_{}", $top, $suffix);
+        match $top.queue_bits {
+            $($bits => verilog::emit(&name, $module::HEADER, $module::$block::<$bits>::default()),)+
+            _ => unreachable!("the specification keeps a queue's depth within QUEUE_BITS"),
+        }
+    }};
+}
+
+pub fn queue_control(top: &Context) -> Module {
+    sized!(top, "queue_control", queue::QueueControl)
+}
+
+pub fn credit_gate(top: &Context) -> Module {
+    sized!(top, "credit_gate", credit::CreditGate)
 }

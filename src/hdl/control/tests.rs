@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rust_hdl::prelude::*;
 
-use super::credit::{CreditGate, HEADROOM, RESERVE};
+use super::credit::{CreditGate, MARGIN, RESERVE};
 use super::queue::QueueControl;
 use super::skid::SkidControl;
 
@@ -110,9 +110,9 @@ fn credit_never_overfills_the_queue_and_all_comes_back() {
         gate.pop.next = pop;
         queued = queued + u64::from(arrives && !skip) - u64::from(pop);
         fullest = fullest.max(queued);
-        assert!(gate.crowded.val() || queued < 256 - HEADROOM + 4);
+        assert!(gate.almost_full.val() || queued < 256 - MARGIN + 4);
         settle!(gate, true);
     }
     assert!((256 - RESERVE..256).contains(&fullest), "{fullest}");
-    assert!(gate.ready.val() && !gate.crowded.val());
+    assert!(gate.ready.val() && !gate.almost_full.val());
 }

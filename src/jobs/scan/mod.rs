@@ -6,15 +6,17 @@ pub(super) mod in_order;
 use std::io::Write;
 use std::path::PathBuf;
 
+use super::Settings;
 use super::listing::{Listing, PrintOptions};
 use crate::bundle::Bundle;
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::golden;
 use crate::pattern::text::counted;
 use crate::pattern::{Report, RuleSet, Searcher};
 use crate::plan::Stepper;
 use crate::rules::ReadOptions;
-use crate::shell::{Design, Settings};
+use crate::spec::Spec;
 use crate::tools::Progress;
 use crate::traffic;
 use batch::{Scanner, Spares, Work};
@@ -67,33 +69,35 @@ pub fn scan(
             "--threads must be from 1 to {MAX_THREADS}"
         )));
     }
-    options.settings.validate()?;
+    let asked = options.settings.spec()?;
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(options.threads.unwrap_or(0))
         .build();
     let pool = pool.map_err(|cause| Error::input(format!("can't start the threads: {cause}")))?;
-    let (mut set, settings, design) = pool.install(|| prepare(rules, options, progress))?;
+    let (spec, source) = pool.install(|| prepare(rules, asked, options, progress))?;
     let (model, stepper);
-    let searcher: &dyn Searcher = match &design {
-        None => {
-            model = pool.install(|| golden::searcher(&set, settings.report))?;
-            &*model
+    let (set, searcher): (_, &dyn Searcher) = match &source {
+        Source::Golden(set) => {
+            model = pool.install(|| golden::searcher(set, spec.report))?;
+            (set, &*model)
         }
-        Some(design) => {
+        Source::Tables(design) => {
             super::list_unsupported(design, progress);
-            set = design.set.clone();
             stepper = design
                 .plan
                 .circuit
                 .as_ref()
                 .map(|circuit| Stepper::new(design.matcher(), circuit));
-            stepper.as_ref().map_or(design.matcher(), |stepper| stepper)
+            (
+                &design.set,
+                stepper.as_ref().map_or(design.matcher(), |stepper| stepper),
+            )
         }
     };
     let reach =
         (set.patterns.iter()).try_fold(1, |reach, pattern| Some(pattern.body.reach()?.max(reach)));
-    let has_flows = settings.flows.is_some();
-    let may_cut = settings.report != Report::Rules && !has_flows && !searcher.shares_a_packet();
+    let has_flows = spec.flows.is_some();
+    let may_cut = spec.report != Report::Rules && !has_flows && !searcher.shares_a_packet();
     let flow_threads = if has_flows {
         pool.current_num_threads()
     } else {
@@ -102,19 +106,19 @@ pub fn scan(
     let work = Work {
         searcher,
         reach: reach.filter(|_| may_cut),
-        report: settings.report,
+        report: spec.report,
         flow_walkers: (0..flow_threads)
             .map(|_| InOrder::new(searcher, true).into())
             .collect(),
-        unselected: options.printing.unselected(&set)?,
-        listing: &Listing::new(&set, settings.report, options.printing.json),
+        unselected: options.printing.unselected(set)?,
+        listing: &Listing::new(set, spec.report, options.printing.json),
         pool: &pool,
         spare_hits: Spares::new(),
         spare_lines: Spares::new(),
     };
     let (read, matches) = pool.in_place_scope(|scope| {
         let mut scanner = Scanner::new(&work, scope, out);
-        let read = traffic::read(inputs, settings.cutting(), &mut |piece, last, about| {
+        let read = traffic::read(inputs, spec.cutting(), &mut |piece, last, about| {
             scanner.take(piece, last, about)
         });
         // What was read before a damaged part is still worth having.
@@ -127,30 +131,41 @@ pub fn scan(
     Ok(matches)
 }
 
-/// The set and the settings to scan with, and the core whose tables are walked, if there is one.
+/// What finds the matches.
+enum Source {
+    Golden(RuleSet),
+    Tables(Box<Design>),
+}
+
+/// The specification to scan with, which a stored core has a say in.
 fn prepare(
     rules: &[PathBuf],
+    mut spec: Spec,
     options: &ScanOptions,
     progress: Progress,
-) -> Result<(RuleSet, Settings, Option<Design>)> {
-    let mut settings = options.settings.clone();
+) -> Result<(Spec, Source)> {
     let set = match &options.core {
-        None => super::read_rules(rules, &options.reading, settings.report, progress)?,
+        None => super::read_rules(rules, &options.reading, spec.report, progress)?,
         Some(folder) => {
             let bundle = Bundle::open(folder)?;
-            let built = &bundle.manifest.settings;
-            if settings.engine == built.engine && settings.engine_options.engines().is_empty() {
+            let built = &bundle.spec;
+            if spec.engine == built.engine && spec.engine_options.engines().is_empty() {
                 let design = super::stored_design(&bundle, built, progress)?;
-                return Ok((design.set.clone(), built.clone(), Some(design)));
+                return Ok((bundle.spec, Source::Tables(design.into())));
             }
-            settings.report = built.report;
-            settings.framing = built.framing;
-            settings.flows = built.flows;
-            settings.rtl_revision = built.rtl_revision;
+            spec = spec.with(|request| {
+                request.report = built.report;
+                request.framing = built.framing;
+                request.flows = built.flows;
+                request.revision = built.revision;
+            })?;
             bundle.manifest.set()?
         }
     };
-    let compile = || Design::compile(&set, &settings, &super::announcer(&set, progress));
-    let design = settings.names_an_engine().then(compile).transpose()?;
-    Ok((set, settings, design))
+    if !spec.names_an_engine() {
+        return Ok((spec, Source::Golden(set)));
+    }
+    super::announcer(&set, progress)("compiling");
+    let design = Design::build(&set, &spec)?;
+    Ok((spec, Source::Tables(design.into())))
 }

@@ -1,0 +1,177 @@
+//! All that follows from a specification and a set before an engine compiles.
+
+use super::support::{Supported, sort_out};
+use super::{Request, Spec};
+use crate::engine::{Engine, Headroom, Intake, Job};
+use crate::error::{Error, Result};
+use crate::hdl::bits_for;
+use crate::pattern::{Pattern, Report, RuleSet};
+use crate::plan::Plan;
+use crate::target::Target;
+
+/// The longest overlap of two regions. With a longer pattern, packets go to the lanes whole.
+const MAX_OVERLAP: usize = 4096;
+
+pub struct Outline {
+    /// With the engine and the values that the compiler chose filled in.
+    pub spec: Spec,
+    pub engine: &'static dyn Engine,
+    /// The device, as this core's tables can use it.
+    pub target: Target,
+    /// What is built.
+    pub set: RuleSet,
+    /// The patterns that the engine can't build, and what to tell the user of them.
+    pub left_out: Vec<Pattern>,
+    pub omissions: Vec<String>,
+    pub plan: Plan,
+    pub intake: Intake,
+    /// Given if a channel has several lanes.
+    pub regions: Option<Regions>,
+}
+
+/// How long packets are cut for the lanes.
+#[derive(Clone, Copy)]
+pub struct Regions {
+    pub beats: usize,
+    /// In beats too; 0 if packets are never cut.
+    pub overlap: usize,
+}
+
+impl Regions {
+    fn new(request: &Request, plan: &Plan) -> Result<Self> {
+        let width = request.bytes_per_cycle;
+        let reach = request.max_length.or(plan.reach());
+        let overlap = (reach.filter(|&reach| reach <= MAX_OVERLAP))
+            .map_or(0, |reach| (reach - 1).div_ceil(width).max(1));
+        let usual_bytes = (16 * overlap * width).max(2048);
+        let beats = request.region_bytes.unwrap_or(usual_bytes).div_ceil(width);
+        if beats <= overlap {
+            return Err(Error::input(format!(
+                "--region-bytes must be above {}, which is the overlap that these patterns need",
+                overlap * width
+            )));
+        }
+        Ok(Self { beats, overlap })
+    }
+}
+
+/// Fills in what the user didn't say of a loadable core's headroom.
+fn choose_headroom(request: &mut Request, plan: &Plan) {
+    let longest = (plan.reach().unwrap_or(1) + 1).next_power_of_two().max(256) - 1;
+    let headroom = Headroom {
+        percent: *request.spare.get_or_insert(50),
+        longest: *request.max_length.get_or_insert(longest),
+    };
+    let usual_ids = (2 * headroom.around(plan.highest_id(), 0)).max(1023);
+    // One value of an id's bits stands for no match.
+    request.max_ids = Some((request.max_ids.unwrap_or(usual_ids) + 1).next_power_of_two() - 1);
+}
+
+impl Outline {
+    pub fn new(set: &RuleSet, spec: &Spec) -> Result<Self> {
+        let engine = spec.named_engine()?;
+        let mut spec = spec.with(|request| request.engine = engine.name().into())?;
+        let intake = engine.intake(spec.bytes_per_cycle, &spec.engine_options)?;
+        let Supported {
+            set,
+            left_out,
+            messages,
+        } = sort_out(engine, set, &spec)?;
+        let plan = match spec.report {
+            Report::Rules => Plan::of_rules(set.covered(), spec.is_framed()),
+            _ => Plan::of_patterns(&set.patterns, &|atom| engine.accepts(atom)),
+        };
+        let target = match spec.loadable {
+            true => spec.target.for_writing(),
+            false => spec.target.clone(),
+        };
+
+        let request = &mut spec.0;
+        request.groups.clone_from(&set.groups);
+        request.queue_depth.get_or_insert(target.queue_depth);
+        if request.loadable {
+            choose_headroom(request, &plan);
+        }
+        let regions = (intake.lanes > 1).then(|| Regions::new(request, &plan));
+        let regions = regions.transpose()?;
+        if let Some(regions) = regions {
+            request.region_bytes = Some(regions.beats * request.bytes_per_cycle);
+        }
+        Ok(Self {
+            spec,
+            engine,
+            target,
+            set,
+            left_out,
+            omissions: messages,
+            plan,
+            intake,
+            regions,
+        })
+    }
+
+    /// Takes in the values that the engine chose for the options that weren't given.
+    pub fn settle_options(&mut self, options: crate::engine::EngineOptions) {
+        self.spec.0.engine_options = options;
+    }
+
+    pub fn id_bits(&self) -> usize {
+        // A key of the repeat filter has two bits or more.
+        bits_for(self.spec.max_ids.unwrap_or(self.plan.highest_id())).max(2)
+    }
+
+    /// A queue has two to this power of entries.
+    pub fn queue_bits(&self) -> usize {
+        self.spec.queue_depth.unwrap_or(1).ilog2() as usize
+    }
+
+    /// Whether an admission drops what later stages can't take. Otherwise the engine takes a beat in
+    /// every cycle, and drops hits by itself.
+    pub fn has_admission(&self) -> bool {
+        let keeps_up = self.intake.steady
+            && self.intake.bytes == self.spec.bytes_per_cycle
+            && self.plan.circuit.is_none();
+        self.spec.may_lose() && !keeps_up
+    }
+
+    pub fn job(&self) -> Job<'_> {
+        let spec = &self.spec;
+        Job {
+            atoms: &self.plan.atoms,
+            id_bits: self.id_bits(),
+            lanes: spec.channels * self.intake.lanes,
+            width: self.intake.bytes,
+            target: &self.target,
+            first_only: spec.report == Report::First && self.plan.circuit.is_none(),
+            may_lose: spec.may_lose() && !self.has_admission(),
+            queue_depth: 1 << self.queue_bits(),
+            flows: spec.flow_count(),
+            ordered: self.plan.circuit.is_some(),
+            records: spec.records_per_cycle,
+            headroom: (spec.spare.zip(spec.max_length))
+                .map(|(percent, longest)| Headroom { percent, longest }),
+            part: "",
+            options: &spec.engine_options,
+            learned: &spec.learned,
+        }
+    }
+
+    /// The characters of the atoms.
+    pub fn characters(&self) -> usize {
+        let atoms = self.plan.atoms.iter();
+        atoms.map(|atom| atom.body.characters()).sum()
+    }
+
+    /// Refuses a set that a loadable core has too few ids for.
+    pub fn check_ids(&self) -> Result<()> {
+        let needed = self.plan.highest_id() + 1;
+        let most = self.spec.max_ids.unwrap_or(0);
+        match needed <= most {
+            true => Ok(()),
+            false => Err(Error::refused(format!(
+                "the core's ids have run out: this set needs {needed}, and it has {most}"
+            ))
+            .with_help("a core built afresh numbers its patterns from 0; --max-ids gives it more")),
+        }
+    }
+}

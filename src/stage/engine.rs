@@ -1,0 +1,232 @@
+//! The engine, as one stage among the others.
+
+use askama::Template;
+
+use rayon::prelude::*;
+
+use super::fields::END_BITS;
+use super::schedule::Queue;
+use super::{Field, Fields, Form, Instance, Interface, Model, Stage, Stream};
+use crate::bus::Script;
+use crate::engine::{Effort, Job, Loaded, Matcher};
+use crate::error::Result;
+use crate::golden::Golden;
+use crate::hdl::{Context, Memory, bits_for, declare_blocks};
+use crate::pattern::{Body, Searcher, Walker};
+use crate::plan::Atom;
+use crate::spec::Outline;
+use crate::spec::Port;
+use crate::target::Resources;
+use crate::traffic::Packet;
+
+declare_blocks! { #[derive(Template)] top;
+    link = "stage/engine_link.v";
+}
+
+/// A flow store lengthens a table's loop.
+const CLOCK_WITH_FLOWS: f64 = 0.8;
+
+pub enum Tables {
+    Fixed(Box<dyn Matcher>),
+    Loaded(Box<dyn Loaded>),
+}
+
+impl Tables {
+    pub fn compile(core: &Outline) -> Result<Self> {
+        let Some(loader) = core.engine.loader().filter(|_| core.spec.loadable) else {
+            return core.engine.compile(&core.job()).map(Self::Fixed);
+        };
+        core.check_ids()?;
+        loader.load(&core.job()).map(Self::Loaded)
+    }
+
+    pub fn matcher(&self) -> &dyn Matcher {
+        match self {
+            Self::Fixed(matcher) => &**matcher,
+            Self::Loaded(matcher) => &**matcher,
+        }
+    }
+}
+
+pub struct EngineStage(pub Tables);
+
+/// The ports through which a channel reaches the engine.
+pub fn lane_ports(core: &Outline, matcher: &dyn Matcher) -> Vec<Port> {
+    let (lanes, bytes) = (core.intake.lanes, core.intake.bytes);
+    let streams = lanes * matcher.streams();
+    let ports = [
+        ("lane_valid", false, lanes),
+        ("lane_ready", true, lanes),
+        ("lane_data", false, lanes * 8 * bytes),
+        ("lane_count", false, lanes * bits_for(bytes)),
+        ("lane_last", false, lanes),
+        ("lane_flow", false, lanes * Fields::of(core).flow.width()),
+        ("lane_restart", false, lanes),
+        ("lane_page", false, lanes),
+        ("hit_valid", true, streams),
+        ("hit_ready", false, streams),
+        ("hit_id", true, streams * core.id_bits()),
+        ("hit_end", true, streams * END_BITS),
+        ("hit_last", true, streams),
+        ("hit_lost", true, streams),
+    ];
+    let port = |(name, is_input, bits)| Port::of_channels(name, is_input, bits, core.spec.channels);
+    ports.map(port).into()
+}
+
+impl EngineStage {
+    fn streams(&self, core: &Outline) -> usize {
+        core.intake.lanes * self.0.matcher().streams()
+    }
+
+    fn efforts(&self, job: &Job, packets: &[Packet]) -> Result<Vec<Effort>> {
+        let (golden, effort) = (
+            searcher_for(job.atoms, packets)?,
+            self.0.matcher().effort(job),
+        );
+        let of_packet = |walker: &mut Box<dyn Walker>, packet: &Packet| {
+            effort(packet.scanned(), walker.packet(packet.scanned()))
+        };
+        Ok(packets
+            .par_iter()
+            .map_init(|| golden.walker(), of_packet)
+            .collect())
+    }
+}
+
+/// The golden model of the atoms that can occur in some packets. It spares the work on a large set.
+fn searcher_for(atoms: &[Atom], packets: &[Packet]) -> Result<Golden> {
+    const WINDOW: usize = 4;
+    const HASH_BITS: u32 = 22;
+    let hash = |window: &[u8]| {
+        let word = window.iter().fold(0, |word, byte| {
+            word << 8 | u32::from(byte.to_ascii_lowercase())
+        });
+        (word.wrapping_mul(0x9e37_79b9) >> (u32::BITS - HASH_BITS)) as usize
+    };
+    let mut occurs = vec![false; 1 << HASH_BITS];
+    for window in packets
+        .iter()
+        .flat_map(|packet| packet.scanned().windows(WINDOW))
+    {
+        occurs[hash(window)] = true;
+    }
+    let can_occur = |atom: &&Atom| match &atom.body {
+        Body::Literal(bytes) => bytes.windows(WINDOW).all(|window| occurs[hash(window)]),
+        _ => true,
+    };
+    let patterns: Vec<_> = atoms.iter().filter(can_occur).map(Atom::pattern).collect();
+    Golden::new(&patterns)
+}
+
+impl Stage for EngineStage {
+    fn title(&self, core: &Outline) -> String {
+        format!("{} engine", core.engine.name())
+    }
+
+    fn interface(&self, core: &Outline) -> Interface {
+        let (fields, ports) = (Fields::of(core), lane_ports(core, self.0.matcher()));
+        let wires = |is_input: bool| {
+            let own = ports.iter().filter(|port| port.is_input == is_input);
+            own.map(|port| Field::new(port.name, port.channel_bits))
+                .collect()
+        };
+        Interface {
+            form: Form::AllChannels,
+            gives: Some(Stream::Hits {
+                streams: self.streams(core),
+                slots: 1,
+            }),
+            reads: vec![fields.flow, fields.restart, fields.page],
+            inputs: wires(true),
+            outputs: wires(false),
+            ..Interface::named("engine")
+        }
+    }
+
+    fn instance(&self, core: &Outline, top: &Context) -> Instance {
+        let parameters = [
+            ("ID_BITS", core.id_bits()),
+            ("LANES", core.intake.lanes),
+            ("STREAMS", self.streams(core)),
+            ("FLOW_BITS", Fields::of(core).flow.width()),
+        ];
+        Instance::new(link(top), &parameters)
+    }
+
+    fn latency(&self, core: &Outline) -> usize {
+        self.0.matcher().latency(&core.job())
+    }
+
+    fn cost(&self, core: &Outline, _: usize) -> Resources {
+        self.0.matcher().logic_cost(&core.job())
+    }
+
+    fn pace(&self, core: &Outline, model: &mut Model) -> Result<()> {
+        let job = &core.job();
+        let mut efforts = self.efforts(job, model.packets)?;
+        let beats = model.beats(job.width);
+        let mut cycles = beats.clone();
+        for (packet, effort) in efforts.iter().enumerate() {
+            for &end in &effort.stalls {
+                cycles[model.step_at(packet, end)] += 1;
+            }
+        }
+        model.serve(0, cycles, None);
+
+        model.fork(self.0.matcher().streams());
+        for path in 0..model.paths.len() {
+            let (mut cycles, mut entries) = (model.no_cycles(), model.no_cycles());
+            for (packet, effort) in efforts.iter_mut().enumerate() {
+                let stream = std::mem::take(&mut effort.streams[path]);
+                let beat_of = |end: u64| end.saturating_sub(1) / job.width as u64;
+                for beat in stream.cycles.chunk_by(|&a, &b| beat_of(a) == beat_of(b)) {
+                    cycles[model.step_at(packet, beat[0])] += beat.len() as u32;
+                    entries[model.step_at(packet, beat[0])] += 1;
+                }
+                cycles[model.last_step(packet)] += 1;
+                entries[model.last_step(packet)] += 1;
+                for step in model.steps_of(packet) {
+                    if stream.queues_every_beat || entries[step] > beats[step] {
+                        entries[step] = beats[step];
+                    }
+                }
+                model.paths[path].hits.push(stream.hits);
+            }
+            // The beats under way hold their credit too.
+            let capacity = job.queue_depth.saturating_sub(self.latency(core));
+            model.serve(path, cycles, Some(Queue { capacity, entries }));
+        }
+        Ok(())
+    }
+
+    fn mhz(&self, core: &Outline) -> f64 {
+        core.engine.mhz(&core.job()) * core.spec.flows.map_or(1.0, |_| CLOCK_WITH_FLOWS)
+    }
+
+    fn flow_bits(&self, _: &Outline) -> usize {
+        self.0.matcher().flow_bits()
+    }
+
+    fn memories(&self) -> Vec<&Memory> {
+        self.0.matcher().memories()
+    }
+
+    fn bits_in_logic(&self) -> usize {
+        self.0.matcher().bits_in_logic()
+    }
+
+    fn memories_mut(&mut self) -> Vec<&mut Memory> {
+        match &mut self.0 {
+            Tables::Fixed(_) => Vec::new(),
+            Tables::Loaded(tables) => tables.memories_mut(),
+        }
+    }
+
+    fn update(&mut self, old: &Outline, new: &Outline, script: &mut Script) -> Result<()> {
+        match &mut self.0 {
+            Tables::Fixed(_) => Ok(()),
+            Tables::Loaded(tables) => tables.update(&old.plan.atoms, &new.job(), script),
+        }
+    }
+}

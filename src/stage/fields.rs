@@ -1,0 +1,87 @@
+//! The one layout of a packet's fields.
+
+use crate::spec::Outline;
+
+/// Bits in the count of commits that each flow remembers.
+const EPOCH_BITS: usize = 24;
+
+/// Bits in a hit's end, and in a packet's length.
+pub const END_BITS: usize = 32;
+
+/// Some named wires. With no bits a core lacks them, and a stage that reads them gets zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field {
+    pub name: &'static str,
+    pub bits: usize,
+}
+
+impl Field {
+    pub const fn new(name: &'static str, bits: usize) -> Self {
+        Self { name, bits }
+    }
+
+    pub const fn bit(name: &'static str) -> Self {
+        Self::new(name, 1)
+    }
+
+    fn when(is_there: bool, name: &'static str, bits: usize) -> Self {
+        Self::new(name, if is_there { bits } else { 0 })
+    }
+
+    /// The width of a port for it, since Verilog has none without bits.
+    pub fn width(self) -> usize {
+        self.bits.max(1)
+    }
+
+    pub fn total(fields: &[Self]) -> usize {
+        fields.iter().map(|field| field.bits).sum()
+    }
+}
+
+/// Every field. One travels from the stage that adds it to the last that reads it, and no further.
+pub struct Fields {
+    /// As `s_axis_tid`, `s_flow_start` and `s_groups` gave them.
+    pub flow: Field,
+    pub flow_start: Field,
+    pub groups: Field,
+    /// The updates and the commits before the packet began.
+    pub generation: Field,
+    pub epoch: Field,
+    /// Which of a table's two pages it reads.
+    pub page: Field,
+    /// What the frame parser found.
+    pub protocol: Field,
+    pub source_port: Field,
+    pub destination_port: Field,
+    pub unparsed: Field,
+    /// Its flow's state starts from nothing.
+    pub restart: Field,
+    /// Earlier bytes of its flow were dropped; so is the packet, since nothing can make up for them.
+    pub after_gap: Field,
+    pub must_drop: Field,
+    /// In a beat of several hits, those that are there beside the lowest.
+    pub more: Field,
+}
+
+impl Fields {
+    pub fn of(core: &Outline) -> Self {
+        let spec = &core.spec;
+        let (has_flows, is_framed) = (spec.flows.is_some(), spec.is_framed());
+        Self {
+            flow: Field::new("flow", spec.flow_bits()),
+            flow_start: Field::when(has_flows, "flow_start", 1),
+            groups: Field::new("groups", spec.groups.len()),
+            generation: Field::when(spec.loadable, "generation", 8),
+            epoch: Field::when(spec.loadable && has_flows, "epoch", EPOCH_BITS),
+            page: Field::when(spec.loadable, "page", 1),
+            protocol: Field::when(is_framed, "protocol", 2),
+            source_port: Field::when(is_framed, "source_port", 16),
+            destination_port: Field::when(is_framed, "destination_port", 16),
+            unparsed: Field::when(is_framed, "unparsed", 1),
+            restart: Field::when(has_flows, "restart", 1),
+            after_gap: Field::when(has_flows, "after_gap", 1),
+            must_drop: Field::when(has_flows, "must_drop", 1),
+            more: Field::new("more", spec.records_per_cycle - 1),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The frame parser, which turns Ethernet frames into their payloads.
+
+use askama::Template;
+
+use super::schedule::Queue;
+use super::{Fields, Instance, Interface, Model, Stage, Stream};
+use crate::error::Result;
+use crate::hdl::{Context, bits_for, blocks, declare_blocks};
+use crate::spec::Outline;
+use crate::target::Resources;
+use crate::traffic::frame::MAX_HEADERS;
+
+declare_blocks! { #[derive(Template)] top;
+    header_words = "frames/header_words.v";
+    header_stage = "frames/header_stage.v" [blocks::delay, header_words];
+    parser = "frames/parser.v" [header_stage];
+    aligner = "frames/aligner.v" [blocks::skid];
+    module = "stage/framer.v" [aligner, blocks::fifo, parser];
+}
+
+/// Beats that the buffer holds beside the longest headers, for the parser's latency.
+const SPARE_BEATS: usize = 48;
+
+/// Bits of what the parser says of a frame.
+const RESULT_BITS: usize = 61;
+
+struct Framer;
+
+pub fn build(core: &Outline, _: Stream) -> Option<Box<dyn Stage>> {
+    core.spec.is_framed().then(|| Box::new(Framer) as _)
+}
+
+fn depth_bits(core: &Outline) -> usize {
+    bits_for(MAX_HEADERS / core.spec.bytes_per_cycle + SPARE_BEATS - 1)
+}
+
+impl Stage for Framer {
+    fn title(&self, _: &Outline) -> String {
+        "frame parser".into()
+    }
+
+    fn interface(&self, core: &Outline) -> Interface {
+        let fields = Fields::of(core);
+        Interface {
+            adds: vec![
+                fields.protocol,
+                fields.source_port,
+                fields.destination_port,
+                fields.unparsed,
+            ],
+            ..Interface::named("framer")
+        }
+    }
+
+    fn instance(&self, core: &Outline, top: &Context) -> Instance {
+        Instance::new(module(top), &[("DEPTH_BITS", depth_bits(core))])
+    }
+
+    fn latency(&self, _: &Outline) -> usize {
+        34
+    }
+
+    fn cost(&self, core: &Outline, bits: usize) -> Resources {
+        let width = core.spec.bytes_per_cycle;
+        let fifo = |bits| blocks::fifo_cost(&core.target, depth_bits(core), bits);
+        Resources::logic(900 + 110 * width, 1550 + 210 * width) + fifo(bits) + fifo(RESULT_BITS)
+    }
+
+    fn pace(&self, core: &Outline, model: &mut Model) -> Result<()> {
+        // The aligner spends a cycle on a beat of headers too.
+        let beats = model.frame_beats(core.spec.bytes_per_cycle);
+        let buffer = Queue {
+            capacity: (1 << depth_bits(core)) - self.latency(core),
+            entries: beats.clone(),
+        };
+        model.serve(0, beats, Some(buffer));
+        Ok(())
+    }
+}

@@ -1,4 +1,4 @@
-// Checks one lane of any engine against what the shell relies on: hits by
+// Checks one lane of any engine against what the later stages rely on: hits by
 // ascending end, and one last for each packet, after that packet's end.
 module {= top =}_engine_checker (
     input  wire        clk,

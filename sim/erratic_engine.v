@@ -1,4 +1,4 @@
-// An engine for testing the shell. It takes beats and gives hits in random
+// An engine for testing the other stages. It takes beats and gives hits in random
 // bursts, sometimes in the very next cycle, and holds thousands of them.
 {% include "blocks/engine_ports.vh" %}
 

@@ -75,9 +75,9 @@ fn what_an_engine_cannot_do_is_refused_with_the_cause() {
             "a multiple of --interleave",
         ),
         (
-            "rules --interleave 2 --channels 2 --overflow drop",
+            "rules --interleave 2 --channels 2 --flows 2",
             2,
-            "waits for its turn",
+            "no cycle in which to swap its state",
         ),
         (
             "blows_up --engine bfsm",

@@ -189,3 +189,23 @@ fn synthesis_reports_area_and_routes_where_it_can() {
         }
     }
 }
+
+#[test]
+fn a_table_of_over_4_kilobits_is_block_ram_and_a_large_buffer_ultra_ram() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let words: Vec<_> = (0..24)
+        .map(|_| common::word(&mut random, "abcdefgh", 6, 6))
+        .collect();
+    let sandbox = Sandbox::with_rules(&words.join("\n"));
+    let synthesized = |flags: &str, key: &str| {
+        sandbox
+            .run(&format!("verilog rules --engine bitsplit {flags}"))
+            .ok();
+        sandbox.run("synth --no-route --stats area").ok();
+        let count = sandbox.json("area")[key].clone();
+        assert_eq!(sandbox.json("rtl_out/patgen.json")["estimate"][key], count);
+        count.as_u64().unwrap()
+    };
+    assert!(synthesized("--target xc7a200t", "block_rams") >= 4);
+    assert!(synthesized("--target xcvu9p --queue-depth 4096", "ultra_rams") >= 1);
+}

@@ -15,6 +15,7 @@ mod scale;
 mod shell;
 mod shiftor;
 mod tcam;
+mod vendors;
 
 use std::process::ExitCode;
 
@@ -43,6 +44,7 @@ fn main() -> ExitCode {
         rates::CASES,
         scale::CASES,
         overview::CASES,
+        vendors::CASES,
         plots::CASES,
     ]
     .concat();

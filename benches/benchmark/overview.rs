@@ -6,7 +6,6 @@ use crate::bench::{Bench, ENGINES, SMALL, Target, number};
 pub const CASES: &[Case] = &[
     ("overview", overview),
     ("plain-table", plain_table),
-    ("vendors", vendors),
 ];
 
 fn plain_table(bench: &mut Bench) {
@@ -14,37 +13,6 @@ fn plain_table(bench: &mut Bench) {
     bench.route_baseline("table", |manifest| {
         crate::baselines::table(manifest, &folder)
     });
-}
-
-/// Every engine through each family's synthesis, which must put its tables into block RAM.
-fn vendors(bench: &mut Bench) {
-    // No real iCE40 holds this set in every engine.
-    let large = "like: ice40-hx8k\nname: ice40\nbudget: {luts: 99999, flip_flops: 99999, block_rams: 999}\n";
-    std::fs::write(bench.folder.join("ice40.yaml"), large).unwrap();
-    for (engine, target) in ENGINES.into_iter().flat_map(|engine| {
-        ["xc7a200t", "cyclone-v-a9", "ice40.yaml"].map(|target| (engine, target))
-    }) {
-        let (manifest, _) = bench.generate(
-            "core",
-            SMALL,
-            &format!("--engine {engine} --target {target} --allow-oversize"),
-        );
-        let area = bench.synthesize("core", "--no-route");
-        let expected = number(&manifest["estimate"], "block_rams");
-        bench.row(
-            &format!("{engine} on {target}: block RAMs, of {expected} expected"),
-            number(&area, "block_rams"),
-            Target::AtLeast(expected / 2.0),
-        );
-        bench.row(
-            &format!(
-                "{engine} on {target}: LUTs, of {} expected",
-                manifest["estimate"]["luts"]
-            ),
-            number(&area, "luts"),
-            Target::None,
-        );
-    }
 }
 
 fn overview(bench: &mut Bench) {

@@ -43,7 +43,7 @@ impl Nfa {
                 )?;
             }
             Body::Regex(regex) => next = self.regex(regex.hir(), next)?,
-            Body::Signature(_) => unreachable!("the shell checks signatures"),
+            Body::Signature(_) => unreachable!("the circuit checks signatures"),
         }
         self.entries.push(next);
         Ok(())

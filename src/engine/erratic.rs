@@ -1,4 +1,4 @@
-//! An engine for testing the shell: wide, bursty and of varying latency. It finds one-byte
+//! An engine for testing the other stages: wide, bursty and of varying latency. It finds one-byte
 //! patterns, and its Verilog is not meant for synthesis.
 
 use askama::Template;
@@ -38,7 +38,7 @@ impl Engine for Erratic {
     }
 
     fn description(&self) -> &'static str {
-        "tests the shell"
+        "tests the other stages"
     }
 
     fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {

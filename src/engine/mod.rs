@@ -66,7 +66,7 @@ engines! {
 /// How an engine takes one channel's bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Intake {
-    /// The shell spreads the channel's packets over this many lanes.
+    /// The channel's packets are spread over this many lanes.
     pub lanes: usize,
     /// Bytes in a lane's beat.
     pub bytes: usize,
@@ -111,7 +111,7 @@ pub struct Job<'a> {
     /// Bytes in each lane's beat.
     pub width: usize,
     pub target: &'a Target,
-    /// The shell reports only a pattern's first match in a packet, so repeats may be left out.
+    /// The core reports only a pattern's first match in a packet, so repeats may be left out.
     pub first_only: bool,
     /// Hits are to be lost, and flagged, rather than stall the input.
     pub may_lose: bool,

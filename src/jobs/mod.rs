@@ -17,7 +17,7 @@ mod update;
 mod verify;
 
 #[cfg(test)]
-mod shell_tests;
+mod seam_tests;
 
 use std::path::PathBuf;
 

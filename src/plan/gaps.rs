@@ -36,7 +36,7 @@ struct Frontier {
     part: Vec<Vec<u8>>,
 }
 
-/// Why the shell can't check a signature, if it can't: words that follow "can't build".
+/// Why the circuit can't check a signature, if it can't: words that follow "can't build".
 pub fn accepts(signature: &Signature) -> Result<(), String> {
     let window = signature
         .window

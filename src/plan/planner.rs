@@ -1,4 +1,4 @@
-//! Parts a rule set between an engine, which finds atoms, and the shell's circuit.
+//! Parts a rule set between an engine, which finds atoms, and the circuit.
 
 use rustc_hash::FxHashMap;
 
@@ -6,7 +6,7 @@ use super::circuit::{Circuit, Signal, Wire};
 use super::{Atom, gaps, rules};
 use crate::pattern::{Body, Pattern, PatternId, Rule};
 
-/// What an engine is to find, and what the shell makes of it.
+/// What an engine is to find, and what the circuit makes of it.
 pub struct Plan {
     /// By ascending id.
     pub atoms: Vec<Atom>,

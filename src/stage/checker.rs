@@ -58,7 +58,7 @@ impl Stage for Checker {
     fn interface(&self, core: &Outline) -> Interface {
         let (fields, [protocol, source, destination]) = (Fields::of(core), transport(core));
         let queued = [fields.flow, fields.restart, protocol, source, destination];
-        Interface::reading_queued("checker", Packets::Admitted, &queued)
+        Interface::reading_queued("circuit", Packets::Admitted, &queued)
     }
 
     fn instance(&self, core: &Outline, top: &Context) -> Instance {

@@ -13,9 +13,9 @@
     // Whether each lane's next byte starts a packet.
     reg [LANES-1:0] fresh_reg;
 
-    reg [LOOPS-1:0]   step1_reg, step1_next, step2_reg;
-    reg [LOOPS-1:0]   first1_reg, first1_next, first2_reg;
-    reg [LOOPS*8-1:0] data1_reg, data1_next, exact_reg, nocase_reg;
+    reg  [LOOPS-1:0]   step1_reg, step1_next, step2_reg;
+    reg  [LOOPS-1:0]   first1_reg, first1_next, first2_reg;
+    reg  [LOOPS*8-1:0] data1_reg, data1_next, exact_reg, nocase_reg;
     wire [LOOPS*8-1:0] folded;
     wire               unused = &{1'b0, exact_reg, nocase_reg};
 

@@ -49,8 +49,8 @@ module {= top =}_item_picker #(
             rest_reg <= flags & later;
         end
         if (rst) begin
-            valid_reg <= 0;
-            more_reg <= 0;
+            valid_reg <= 1'b0;
+            more_reg <= 1'b0;
         end
     end
 

@@ -18,13 +18,13 @@ module {= top =}_conditions #(
 {% include "stage/hits_in.vh" %}
 
     // The fields of the packet that closes next.
-    input  wire                 packet_valid,
-    output wire                 packet_ready,
-    input  wire [FLOW_BITS-1:0] packet_flow,
-    input  wire                 packet_restart,
+    input  wire                     packet_valid,
+    output wire                     packet_ready,
+    input  wire [FLOW_BITS-1:0]     packet_flow,
+    input  wire                     packet_restart,
     input  wire [PROTOCOL_BITS-1:0] packet_protocol,
-    input  wire [PORT_BITS-1:0] packet_source_port,
-    input  wire [PORT_BITS-1:0] packet_destination_port,
+    input  wire [PORT_BITS-1:0]     packet_source_port,
+    input  wire [PORT_BITS-1:0]     packet_destination_port,
 
 {% include "stage/hits_out.vh" %}
 );
@@ -40,12 +40,12 @@ module {= top =}_conditions #(
     // Clusters of signals, each with its own copy of the control.
     localparam CLUSTERS = {= self.clusters() =};
 
-    wire                 has_space, step, first, move, leap, mark, close, hit_lost, restart;
-    wire [END_BITS-1:0]  now, hit_end;
-    wire [ID_BITS-1:0]   hit_id;
-    wire [FLOW_BITS-1:0] flow;
+    wire                     has_space, step, first, move, leap, mark, close, hit_lost, restart;
+    wire [END_BITS-1:0]      now, hit_end;
+    wire [ID_BITS-1:0]       hit_id;
+    wire [FLOW_BITS-1:0]     flow;
     wire [PROTOCOL_BITS-1:0] protocol;
-    wire [PORT_BITS-1:0] source_port, destination_port;
+    wire [PORT_BITS-1:0]     source_port, destination_port;
 
     {= top =}_pacer #(
         .ID_BITS(ID_BITS), .LEAP(LEAP), .HORIZON({= pacer.horizon =}), .FIELD_BITS(FLOW_BITS + 1 + PROTOCOL_BITS + 2*PORT_BITS)
@@ -60,13 +60,13 @@ module {= top =}_conditions #(
     );
 
     // Stage 1: the step, with its offset in the packet.
-    reg                   step1_reg, restart1_reg, move1_reg, leap1_reg, mark1_reg, close1_reg, clear1_reg, lost1_reg;
-    reg [END_BITS-1:0]    now1_reg, end1_reg;
-    reg [ID_BITS-1:0]     id1_reg;
-    reg [OFFSET_BITS-1:0] offset1_reg;
-    reg [FLOW_BITS-1:0]   flow1_reg;
+    reg                     step1_reg, restart1_reg, move1_reg, leap1_reg, mark1_reg, close1_reg, clear1_reg, lost1_reg;
+    reg [END_BITS-1:0]      now1_reg, end1_reg;
+    reg [ID_BITS-1:0]       id1_reg;
+    reg [OFFSET_BITS-1:0]   offset1_reg;
+    reg [FLOW_BITS-1:0]     flow1_reg;
     reg [PROTOCOL_BITS-1:0] protocol1_reg;
-    reg [PORT_BITS-1:0] source_port1_reg, destination_port1_reg;
+    reg [PORT_BITS-1:0]     source_port1_reg, destination_port1_reg;
 
     wire is_past_offsets = |({1'b0, now} >> OFFSET_BITS);
 

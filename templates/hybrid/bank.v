@@ -63,7 +63,7 @@ module {= top =}_{= bank.name =} #(
         .out_valid(valid), .out_data({replayed, last, count})
     );
 
-    // After 16 beats without a code or a close comes a tick, for which the verifier finds nothing.
+    // After every 16 beats of a packet comes a tick, for which the verifier finds nothing.
     wire [SIEVES*BYTES-1:0]           passed;
     reg  [BYTES*SIEVES*CODE_BITS-1:0] codes_reg;
     wire                              tick = beats_reg[4] && !passed[0];
@@ -86,10 +86,11 @@ module {= top =}_{= bank.name =} #(
     wire [BYTES*BUCKET_BITS-1:0] buckets{= s =};
     wire [{= tables =}*BYTES-1:0] bits{= s =};
     reg  [{= tables =}*BYTES-1:0] bits{= s =}_reg;
-    reg  [BYTES*BUCKET_BITS-1:0] early{= s =}_reg, late{= s =}_reg;
+    reg  [BYTES*BUCKET_BITS-1:0] buckets{= s =}_read_reg, buckets{= s =}_reg;
 
     {= top =}_hasher #(
-        .BYTES(BYTES), .WINDOW({= sieve.window =}), .TWIST({= sieve.twist =}), .TABLES({= tables =}), .TABLE_BITS({= sieve.table_bits =}), .BUCKET_BITS(BUCKET_BITS),
+        .BYTES(BYTES), .WINDOW({= sieve.window =}), .TWIST({= sieve.twist =}),
+        .TABLES({= tables =}), .TABLE_BITS({= sieve.table_bits =}), .BUCKET_BITS(BUCKET_BITS),
         .TURNS({= self.literal(sieve.hashes, sieve.bucket_hash) =})
     ) hasher{= s =} (
         .clk(clk), .bytes(folded_reg[8*(BYTES+PAST)-1:8*(PAST+1-{= sieve.window =})]), .addresses(addresses{= s =}), .buckets(buckets{= s =})
@@ -104,17 +105,18 @@ module {= top =}_{= bank.name =} #(
     );
 {%- endfor %}
 
+    // The buckets wait while the tables are read, and while their bits are registered.
     always @(posedge clk) begin
         bits{= s =}_reg <= bits{= s =};
-        early{= s =}_reg <= buckets{= s =};
-        late{= s =}_reg <= early{= s =}_reg;
+        buckets{= s =}_read_reg <= buckets{= s =};
+        buckets{= s =}_reg <= buckets{= s =}_read_reg;
     end
 
     assign passed[{= s =}*BYTES +: BYTES] = ~{BYTES{replayed}}{% for table in 0..tables %} & bits{= s =}_reg[{= table =}*BYTES +: BYTES]{% endfor %};
 
     generate
         for (at = 0; at < BYTES; at = at + 1) begin : g_code{= s =}
-            wire [CODE_BITS-1:0] code = { {%- if shape.sieves.len() > 1 %}{= shape.code_bits() - shape.bucket_bits =}'d{= s =}, {% endif %}late{= s =}_reg[at*BUCKET_BITS +: BUCKET_BITS]};
+            wire [CODE_BITS-1:0] code = { {%- if shape.sieves.len() > 1 %}{= shape.code_bits() - shape.bucket_bits =}'d{= s =}, {% endif %}buckets{= s =}_reg[at*BUCKET_BITS +: BUCKET_BITS]};
 
             always @(posedge clk) begin
                 codes_reg[(at*SIEVES + {= s =})*CODE_BITS +: CODE_BITS] <= code & {CODE_BITS{passed[{= s =}*BYTES + at]}}{% if loop.first %}

@@ -90,7 +90,7 @@ module {= top =}_verifier #(
         used_reg <= write_pointer_reg - verified_reg;
         has_space <= used_reg < LIMIT[RING_BITS:0] && missing_has_space;
         if (rst) begin
-            write_reg <= 0;
+            write_reg <= 1'b0;
             write_pointer_reg <= 0;
             used_reg <= 0;
         end
@@ -137,8 +137,8 @@ module {= top =}_verifier #(
             if (last1_reg) packet_start_reg <= end_beat + { {RING_BITS{1'b0}}, ends_within_beat};
         end
         if (rst) begin
-            valid2_reg <= 0;
-            far_reg <= 0;
+            valid2_reg <= 1'b0;
+            far_reg <= 1'b0;
             packet_start_reg <= 0;
             verified_reg <= 0;
         end

@@ -28,13 +28,13 @@ module {= top =}_counter #(
 
     // The carry takes a cycle, and so does the copy of the low part that is read.
     reg [20:0]     low_reg;
-    reg [19:0]     late_reg;
+    reg [19:0]     low_copy_reg;
     reg [27:0]     high_reg;
     reg [LEVELS:0] clearing_reg;
 
     always @(posedge clk) begin
         low_reg <= {1'b0, low_reg[19:0]} + { {(21-BITS){1'b0}}, sum};
-        late_reg <= low_reg[19:0];
+        low_copy_reg <= low_reg[19:0];
         if (low_reg[20]) high_reg <= high_reg + 1'b1;
         clearing_reg <= clear ? {(LEVELS+1){1'b1}} : clearing_reg >> 1;
         if (clearing_reg[0]) begin
@@ -43,6 +43,6 @@ module {= top =}_counter #(
         end
     end
 
-    assign count = {high_reg, late_reg};
+    assign count = {high_reg, low_copy_reg};
 
 endmodule

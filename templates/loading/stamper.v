@@ -21,6 +21,7 @@ module {= top =}_stamper #(
 
     reg             first_reg, began_reg, closed_reg, waiting_reg;
     reg [WIDTH-1:0] held_reg;
+    // Packets that have begun, that have closed, and that had begun at the last commit.
     reg [17:0]      begun_reg, ended_reg, goal_reg;
 
     assign packet_stamp = first_reg ? stamp : held_reg;
@@ -37,9 +38,9 @@ module {= top =}_stamper #(
         draining <= waiting_reg;
         if (rst) begin
             first_reg <= 1'b1;
-            began_reg <= 0;
-            closed_reg <= 0;
-            waiting_reg <= 0;
+            began_reg <= 1'b0;
+            closed_reg <= 1'b0;
+            waiting_reg <= 1'b0;
             begun_reg <= 0;
             ended_reg <= 0;
         end

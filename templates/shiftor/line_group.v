@@ -22,8 +22,8 @@ module {= top =}_line_group #(
     output wire [BYTES-1:0]           fresh
 );
 
-    reg [BYTES*LINES-1:0] by_byte, first_by_byte;
-    reg [LINES-1:0]       anywhere;
+    reg  [BYTES*LINES-1:0] by_byte, first_by_byte;
+    reg  [LINES-1:0]       anywhere;
     // In a very wide beat, the bytes that follow a tracked pattern's first match in it.
     wire [LINES*BYTES-1:0] later;
 

@@ -79,7 +79,7 @@ module {= top.own =}_match_lines #(
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
             wire [CLUSTERS-1:0] steps, clears;
-            wire             unused_clusters = &{1'b0, steps, clears};
+            wire                unused_clusters = &{1'b0, steps, clears};
 
             {= top =}_fan_out #(.COPIES(CLASS_CLUSTERS), .CYCLES(CLASS_LATENCY)) class_clusters (
                 .clk(clk), .step(step[lane]), .clear(clear[lane]),

@@ -101,7 +101,8 @@ module {= top =}_input_port #(
     assign out_page = out_epoch[0];
 
     // The kept bytes are the lowest, so the highest of them gives the count.
-    wire [BYTES-1:0] highest = keep & ~(keep >> 1);
+    wire [BYTES:0]   padded = {1'b0, keep};
+    wire [BYTES-1:0] highest = padded[BYTES-1:0] & ~padded[BYTES:1];
 
     integer kept;
     always @* begin

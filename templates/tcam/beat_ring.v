@@ -8,14 +8,14 @@ module {= top =}_beat_ring #(
     parameter COUNT_BITS = 1,
     parameter FIELD_BITS = 1
 ) (
-    input  wire                    clk,
-    input  wire                    rst,
-    input  wire                    in_valid,
-    output wire                    in_ready,
-    input  wire                    in_last,
-    input  wire [COUNT_BITS-1:0]   in_count,
-    input  wire [8*BYTES-1:0]      in_data,
-    input  wire [FIELD_BITS-1:0]    in_fields,
+    input  wire                  clk,
+    input  wire                  rst,
+    input  wire                  in_valid,
+    output wire                  in_ready,
+    input  wire                  in_last,
+    input  wire [COUNT_BITS-1:0] in_count,
+    input  wire [8*BYTES-1:0]    in_data,
+    input  wire [FIELD_BITS-1:0] in_fields,
 
     // By number: the beat is there. By slot: it is being written, and what it has.
     output reg  [7:0]              filled,
@@ -23,7 +23,7 @@ module {= top =}_beat_ring #(
     output reg  [3:0]              lasts,
     output reg  [4*BYTES-1:0]      present,
     output reg  [4*8*BYTES-1:0]    bytes,
-    output reg  [4*FIELD_BITS-1:0]  fields,
+    output reg  [4*FIELD_BITS-1:0] fields,
     output reg  [2:0]              oldest,
     input  wire                    passed,
 
@@ -66,7 +66,7 @@ module {= top =}_beat_ring #(
             filled <= 0;
             next_reg <= 0;
             oldest <= 0;
-            out_valid <= 0;
+            out_valid <= 1'b0;
         end
     end
 

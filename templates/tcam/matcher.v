@@ -4,26 +4,31 @@
 // Latency: 4 cycles, and one more for each further lookup that a beat takes.
 {% include "blocks/matcher_ports.vh" %}
 
-    localparam FIELD_BITS = {= top.flow_bits() + 2 =};
+    localparam FLOW_BITS = {= top.flow_bits() =};
+    localparam FIELD_BITS = FLOW_BITS + 2;
 
     genvar lane, at;
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-            wire [7:0]             filled;
-            wire [3:0]             writing, lasts;
-            wire [4*BYTES-1:0]     present;
-            wire [4*8*BYTES-1:0]   exact, nocase;
+            wire [7:0]              filled;
+            wire [3:0]              writing, lasts;
+            wire [4*BYTES-1:0]      present;
+            wire [4*8*BYTES-1:0]    exact, nocase;
             wire [4*FIELD_BITS-1:0] fields;
-            wire [2:0]             oldest;
-            wire [STRANDS-1:0]     passed;
-            wire [8*BYTES-1:0]     folded;
-            reg  [4*8*BYTES-1:0]   folded_reg = 0;
-            wire                   unused = &{1'b0, exact, nocase};
+            wire [2:0]              oldest;
+            wire [STRANDS-1:0]      passed;
+            wire [8*BYTES-1:0]      folded;
+            reg  [4*8*BYTES-1:0]    folded_reg = 0;
+            wire                    unused = &{1'b0, exact, nocase};
+
+            wire                 page = {% if top.loadable %}in_page[lane]{% else %}1'b0{% endif %};
+            wire                 restart = {% if top.flows > 0 %}in_restart[lane]{% else %}1'b0{% endif %};
+            wire [FLOW_BITS-1:0] flow = {% if top.flows > 0 %}in_flow[lane*FLOW_BITS +: FLOW_BITS]{% else %}1'b0{% endif %};
 
             {= top =}_beat_ring #(.BYTES(BYTES), .COUNT_BITS(COUNT_BITS), .FIELD_BITS(FIELD_BITS)) ring (
                 .clk(clk), .rst(rst), .in_valid(in_valid[lane]), .in_ready(in_ready[lane]), .in_last(in_last[lane]),
                 .in_count(in_count[lane*COUNT_BITS +: COUNT_BITS]), .in_data(in_data[lane*8*BYTES +: 8*BYTES]),
-                .in_fields({ {%- if top.loadable %}in_page[lane]{% else %}1'b0{% endif %}, {% if top.flows > 0 %}in_restart[lane], in_flow[lane*{= top.flow_bits() =} +: {= top.flow_bits() =}]{% else %}2'b00{% endif %}}),
+                .in_fields({page, restart, flow}),
                 .filled(filled), .writing(writing), .lasts(lasts), .present(present), .bytes(exact), .fields(fields),
                 .oldest(oldest), .passed(&passed),
                 .out_valid(out_valid[lane]), .out_last(out_last[lane]), .out_count(out_count[lane*COUNT_BITS +: COUNT_BITS])

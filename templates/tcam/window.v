@@ -19,19 +19,19 @@ module {= top =}_window #(
     parameter FIELD_BITS = FLOW_BITS + 2,
     parameter KEY_BITS = STATE_BITS + {% if top.flows > 0 %}(K > 1 ? 1 : 0) + {% endif %}9*K
 ) (
-    input  wire                                         clk,
-    input  wire                                         rst,
+    input  wire                       clk,
+    input  wire                       rst,
     // As the ring gives them.
-    input  wire [7:0]                                   filled,
-    input  wire [3:0]                                   writing,
-    input  wire [3:0]                                   lasts,
-    input  wire [4*BYTES-1:0]                           present,
-    input  wire [4*8*BYTES-1:0]                         bytes,
-    input  wire [4*FIELD_BITS-1:0]                       fields,
-    input  wire [2:0]                                   oldest,
-    output wire                                         passed,
+    input  wire [7:0]                 filled,
+    input  wire [3:0]                 writing,
+    input  wire [3:0]                 lasts,
+    input  wire [4*BYTES-1:0]         present,
+    input  wire [4*8*BYTES-1:0]       bytes,
+    input  wire [4*FIELD_BITS-1:0]    fields,
+    input  wire [2:0]                 oldest,
+    output wire                       passed,
     // Those of the oldest beat, a cycle later.
-    output reg  [BYTES*CODE_BITS-1:0]                   codes,
+    output reg  [BYTES*CODE_BITS-1:0] codes,
 
     output wire                                         page,
     output wire [KEY_BITS-1:0]                          key,
@@ -47,86 +47,100 @@ module {= top =}_window #(
         integer f_at;
         begin
             fields_at = 0;
-            for (f_at = 0; f_at < 4; f_at = f_at + 1) if (f_slot == f_at[1:0]) fields_at = f_fields[f_at*FIELD_BITS +: FIELD_BITS];
+            for (f_at = 0; f_at < 4; f_at = f_at + 1) begin
+                if (f_slot == f_at[1:0]) fields_at = f_fields[f_at*FIELD_BITS +: FIELD_BITS];
+            end
         end
     endfunction
 
-    // A lookup was made; it had no byte; bit n says that it ends its packet if it advances by n + 1.
-    reg                          looked_reg, empty_reg, fresh_reg;
+    // The lookup of the cycle before. There was one; it had no byte; it was to start a packet.
+    reg                           looked_reg, empty_reg, fresh_reg;
+    // Bit n: it ends its packet if it advances by n + 1.
     reg [(1 << ADVANCE_BITS)-1:0] ending_reg;
-    // Where it started, one byte on from there, and the beat in which the next packet starts.
-    reg [POSITION_BITS-1:0]         position_reg, beyond_reg;
-    reg [2:0]                    following_reg;
-    reg [STATE_BITS-1:0]         held_reg = 0;
+    // Its position, as a beat's number above an offset; one byte on; the beat in which the next packet starts.
+    reg [POSITION_BITS-1:0]       position_reg, next_byte_reg;
+    reg [2:0]                     next_packet_reg;
+    reg [STATE_BITS-1:0]          held_reg = 0;
 
-    wire [STATE_BITS-1:0]   next;
-    wire [ADVANCE_BITS-1:0] more;
+    // Its action.
+    wire [STATE_BITS-1:0]   next_state;
+    wire [ADVANCE_BITS-1:0] advance_less_one;
     wire [CODE_BITS-1:0]    code;
 
-    assign {code, more, next} = action;
+    assign {code, advance_less_one, next_state} = action;
 
-    wire [POSITION_BITS-1:0]  stride = K > 1 ? { {(POSITION_BITS-ADVANCE_BITS){1'b0}}, more} : 0;
-    wire                   ended = looked_reg && ending_reg[K > 1 ? more : 0];
-    wire                   fresh = looked_reg ? ended : fresh_reg;
-    wire [POSITION_BITS-1:0]  start = following_reg * BYTES[POSITION_BITS-1:0];
-    wire [POSITION_BITS-1:0]  position = !looked_reg ? position_reg : ended ? start : beyond_reg + stride;
-    wire [2:0]             beat = position[OFFSET_BITS +: 3];
-    wire [1:0]             slot = beat[1:0];
-    wire [1:0]             second = slot + 1'b1;
-    wire [POSITION_BITS-1:0]  offset = position & WITHIN[POSITION_BITS-1:0];
-    wire                   alone = K == 1 || lasts[slot];
-    wire                   closes = lasts[slot] || !alone && lasts[second];
-    wire [2*BYTES:0]       there = {1'b0, present[second*BYTES +: BYTES] & ~{BYTES{alone}}, present[slot*BYTES +: BYTES]} >> offset;
-    wire [BYTES-1:0]       behind = ~({BYTES{1'b1}} << offset);
-    wire [8*BYTES-1:0]     columns;
-    wire [16*BYTES-1:0]    view = {columns, columns} >> {offset, 3'd0};
-    wire [FIELD_BITS-1:0]   beat_fields = fields_at(fields, slot);
-    wire [2:0]             later = beat + 1'b1;
-    wire [2:0]             following = alone ? later : later + 1'b1;
-    wire [STATE_BITS-1:0]  state = looked_reg && !empty_reg ? next : held_reg;
-    wire [STATE_BITS-1:0]  current;
-    wire                   looks;
-    wire                   unused = &{1'b0, there, view, beat_fields};
+    // Where that leaves the window.
+    wire [POSITION_BITS-1:0] stride = K > 1 ? { {(POSITION_BITS-ADVANCE_BITS){1'b0}}, advance_less_one} : 0;
+    wire                     ended = looked_reg && ending_reg[K > 1 ? advance_less_one : 0];
+    wire                     fresh = looked_reg ? ended : fresh_reg;
+    wire [POSITION_BITS-1:0] packet_start = next_packet_reg * BYTES[POSITION_BITS-1:0];
+    wire [POSITION_BITS-1:0] position = !looked_reg ? position_reg : ended ? packet_start : next_byte_reg + stride;
+    wire [STATE_BITS-1:0]    state = looked_reg && !empty_reg ? next_state : held_reg;
 
-    assign page = beat_fields[FIELD_BITS-1];
+    // The window lies in this beat and the next, unless this one is all that it may see.
+    wire [2:0]               beat = position[OFFSET_BITS +: 3];
+    wire [2:0]               next_beat = beat + 1'b1;
+    wire [1:0]               slot = beat[1:0];
+    wire [1:0]               next_slot = slot + 1'b1;
+    wire [POSITION_BITS-1:0] offset = position & WITHIN[POSITION_BITS-1:0];
+    wire                     in_one_beat = K == 1 || lasts[slot];
+    wire                     sees_end = lasts[slot] || !in_one_beat && lasts[next_slot];
+    wire [2:0]               next_packet = in_one_beat ? next_beat : next_beat + 1'b1;
+
+    // Its bytes, and which of them the packet has. A column below the offset comes from the next beat.
+    wire [BYTES-1:0]    present_next = present[next_slot*BYTES +: BYTES] & ~{BYTES{in_one_beat}};
+    wire [2*BYTES:0]    has_byte = {1'b0, present_next, present[slot*BYTES +: BYTES]} >> offset;
+    wire [BYTES-1:0]    from_next = ~({BYTES{1'b1}} << offset);
+    wire [8*BYTES-1:0]  columns;
+    wire [16*BYTES-1:0] window = {columns, columns} >> {offset, 3'd0};
+
+    wire                  restart;
+    wire [FLOW_BITS-1:0]  flow;
+    wire [STATE_BITS-1:0] current;
+    wire                  looks;
+    wire                  unused = &{1'b0, has_byte, window, restart, flow};
+
+    assign {page, restart, flow} = fields_at(fields, slot);
     assign passed = position_reg[OFFSET_BITS +: 3] != oldest;
 {%- if top.flows > 0 %}
 
     // The store is asked a cycle ahead, which takes a beat that is there.
-    wire [2:0]           asked = looks && closes && !there[1] ? following : beat;
+    wire [2:0]            asked = looks && sees_end && !has_byte[1] ? next_packet : beat;
     wire [FIELD_BITS-1:0] asked_fields = fields_at(fields, asked[1:0]);
-    wire                 unused_fields = &asked_fields;
-    reg                  asked_reg;
+    wire                  unused_fields = &asked_fields;
+    reg                   asked_reg;
 
     always @(posedge clk) asked_reg <= filled[asked] && !rst;
 
-    assign looks = asked_reg && filled[beat] && (alone || filled[later]);
+    assign looks = asked_reg && filled[beat] && (in_one_beat || filled[next_beat]);
 
     {= top =}_flow_store #(.WIDTH(STATE_BITS)) flows (
         .clk(clk), .next_flow(asked_fields[FLOW_BITS-1:0]), .step(looks),
-        .restart(fresh && beat_fields[FLOW_BITS]), .state(state), .current(current)
+        .restart(fresh && restart), .state(state), .current(current)
     );
 {%- else %}
 
-    assign looks = filled[beat] && (alone || filled[later]);
+    assign looks = filled[beat] && (in_one_beat || filled[next_beat]);
     assign current = fresh ? 0 : state;
 {%- endif %}
 
     genvar column, field;
     generate
         for (column = 0; column < BYTES; column = column + 1) begin : g_column
-            wire [31:0] choices = {bytes[8*(3*BYTES+column) +: 8], bytes[8*(2*BYTES+column) +: 8], bytes[8*(BYTES+column) +: 8], bytes[8*column +: 8]};
+            wire [31:0] choices = {
+                bytes[8*(3*BYTES+column) +: 8], bytes[8*(2*BYTES+column) +: 8], bytes[8*(BYTES+column) +: 8], bytes[8*column +: 8]
+            };
 
-            assign columns[8*column +: 8] = choices[{behind[column] ? second : slot, 3'd0} +: 8];
+            assign columns[8*column +: 8] = choices[{from_next[column] ? next_slot : slot, 3'd0} +: 8];
         end
 
         for (field = 0; field < K; field = field + 1) begin : g_field
-            assign key[9*field +: 9] = {there[field], view[8*field +: 8]};
+            assign key[9*field +: 9] = {has_byte[field], window[8*field +: 8]};
         end
 {%- if top.flows > 0 %}
 
         if (K > 1) begin : g_tail
-            assign key[9*K] = closes && !there[K];
+            assign key[9*K] = sees_end && !has_byte[K];
         end
 {%- endif %}
     endgenerate
@@ -135,28 +149,31 @@ module {= top =}_window #(
 
     always @(posedge clk) begin
         looked_reg <= looks;
-        empty_reg <= !there[0];
+        empty_reg <= !has_byte[0];
         fresh_reg <= fresh;
-        ending_reg <= ~there[1 +: 1 << ADVANCE_BITS] & {(1 << ADVANCE_BITS){closes}};
+        ending_reg <= ~has_byte[1 +: 1 << ADVANCE_BITS] & {(1 << ADVANCE_BITS){sees_end}};
         position_reg <= position;
-        beyond_reg <= position + 1'b1;
-        following_reg <= following;
+        next_byte_reg <= position + 1'b1;
+        next_packet_reg <= next_packet;
         held_reg <= looks ? current : state;
         if (rst) begin
-            looked_reg <= 0;
+            looked_reg <= 1'b0;
             position_reg <= 0;
             fresh_reg <= 1'b1;
         end
     end
 
+    // The code of each byte in the ring.
     reg  [4*BYTES*CODE_BITS-1:0] codes_reg;
-    wire [POSITION_BITS-1:0]        end_position = position_reg + stride;
+    wire [POSITION_BITS-1:0]     end_position = position_reg + stride;
     wire                         unused_end = end_position[POSITION_BITS-1];
 
     integer at;
     always @(posedge clk) begin
         for (at = 0; at < 4*BYTES; at = at + 1) begin
-            if (looked_reg && code != 0 && end_position[POSITION_BITS-2:0] == at[POSITION_BITS-2:0]) codes_reg[at*CODE_BITS +: CODE_BITS] <= code;
+            if (looked_reg && code != 0 && end_position[POSITION_BITS-2:0] == at[POSITION_BITS-2:0]) begin
+                codes_reg[at*CODE_BITS +: CODE_BITS] <= code;
+            end
             if (writing[at / BYTES]) codes_reg[at*CODE_BITS +: CODE_BITS] <= 0;
         end
         for (at = 0; at < 4; at = at + 1) begin

@@ -110,6 +110,8 @@ impl Draw {
         ] {
             flags.extend(flag.filter(|_| random.u8(..one_in) == 0));
         }
+        let has_turns = engine == "bfsm" && width * channels % 2 == 0 && seed.is_multiple_of(4);
+        flags.extend(has_turns.then(|| "--interleave 2".into()));
         Self {
             seed,
             engine,

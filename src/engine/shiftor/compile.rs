@@ -84,7 +84,7 @@ pub fn compile(job: &Job) -> Result<Tables> {
 }
 
 /// Whether a pattern can match again within a few bytes. Only these are worth the wires that it
-/// takes to drop their repeats in the matcher; the shell drops the others'.
+/// takes to drop their repeats in the matcher; the first filter drops the others'.
 fn recurs_often(sequence: &Sequence) -> bool {
     let classes = &sequence.classes;
     let has_period = |period| {

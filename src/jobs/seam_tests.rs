@@ -1,4 +1,4 @@
-//! The shell round an engine that keeps to the seam, but to no timing.
+//! The stages round an engine that keeps to the seam, but to no timing.
 
 use super::Settings;
 use super::simulate::{SimulateOptions, simulate_packets};
@@ -9,7 +9,7 @@ use crate::tools::{Progress, Simulator};
 use crate::traffic::Packet;
 
 #[test]
-fn the_shell_serves_a_wide_bursty_engine_of_varying_latency() {
+fn the_stages_serve_a_wide_bursty_engine_of_varying_latency() {
     let mut set = RuleSet::default();
     let bodies = (0..200).map(|byte| (Body::Literal(vec![byte]), false));
     set.add("bytes".into(), Origin::default(), bodies);

@@ -84,7 +84,7 @@ fn a_failed_run_leaves_the_folder_whole() {
     let refusal = sandbox
         .run("verilog large --engine bitsplit --target ice40-hx8k")
         .exits(1, "block RAMs of its 32");
-    assert!(refusal.stderr.contains("--select wire"));
+    assert!(refusal.stderr.contains("--chips"), "{}", refusal.stderr);
     assert!(sandbox.contents("rtl_out") == before);
     sandbox
         .run("verilog large --engine bitsplit --target ice40-hx8k --allow-oversize")

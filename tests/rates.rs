@@ -87,7 +87,7 @@ fn the_stage_that_limits_and_the_worst_case_are_named() {
     for (flags, rate, stage) in [
         ("--input quiet", 64.0, "input port"),
         ("--input flood", 1.0, "output port"),
-        ("--report rules --input flood", 1.0, "checker"),
+        ("--report rules --input flood", 1.0, "hybrid engine"),
     ] {
         let comparison = compare(&sandbox, &format!("--bytes-per-cycle 64 {flags}"));
         let hybrid = row(&comparison, "hybrid");

@@ -62,19 +62,19 @@ fn a_core_that_breaks_the_protocol_fails_the_simulation() {
             "a beat changed|X on the stream",
         ),
         (
-            "egress",
+            "output_port",
             "{(32-ID_BITS){1'b0}}",
             "{(32-ID_BITS){1'bx}}",
             "X on the stream",
         ),
         (
-            "egress",
-            "in_ready = room && complete",
+            "output_port",
+            "in_ready = advance && complete",
             "in_ready = 0",
             "far more records",
         ),
         (
-            "egress",
+            "output_port",
             "in_valid(in_valid && complete)",
             "in_valid(1'b0)",
             "hung",

@@ -192,7 +192,7 @@ fn a_set_that_does_not_fit_is_refused_before_anything_is_written() {
         .exits(2, "as it is");
     sandbox
         .run("verilog rules --engine shiftor --loadable")
-        .exits(2, "can't be --loadable");
+        .exits(2, "--loadable can't be combined with --engine shiftor");
     sandbox.run("verilog rules").ok();
     sandbox
         .run("update rtl_out rules -o new")

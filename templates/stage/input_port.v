@@ -42,7 +42,7 @@ module {= top =}_input_port #(
     output wire                       out_valid,
     input  wire                       out_ready,
     output wire [8*BYTES-1:0]         out_data,
-    output reg  [COUNT_BITS-1:0]      out_count,
+    output wire [COUNT_BITS-1:0]      out_count,
     output wire                       out_last,
     output wire [FLOW_BITS-1:0]       out_flow,
     output wire                       out_flow_start,
@@ -101,15 +101,16 @@ module {= top =}_input_port #(
     assign out_page = out_epoch[0];
 
     // The kept bytes are the lowest, so the highest of them gives the count.
-    wire [BYTES:0]   padded = {1'b0, keep};
-    wire [BYTES-1:0] highest = padded[BYTES-1:0] & ~padded[BYTES:1];
-
-    integer kept;
-    always @* begin
-        out_count = {COUNT_BITS{1'b0}};
-        for (kept = 1; kept <= BYTES; kept = kept + 1) begin
-            out_count = out_count | kept[COUNT_BITS-1:0] & {COUNT_BITS{highest[kept-1]}};
+    function [COUNT_BITS-1:0] count_of(input [BYTES:0] f_keep);
+        integer f_kept;
+        begin
+            count_of = {COUNT_BITS{1'b0}};
+            for (f_kept = 1; f_kept <= BYTES; f_kept = f_kept + 1) begin
+                count_of = count_of | f_kept[COUNT_BITS-1:0] & {COUNT_BITS{f_keep[f_kept-1] && !f_keep[f_kept]}};
+            end
         end
-    end
+    endfunction
+
+    assign out_count = count_of({1'b0, keep});
 
 endmodule

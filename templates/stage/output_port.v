@@ -48,13 +48,8 @@ module {= top =}_output_port #(
     assign packet_ready = packet_closed;
 
     // A closing record has no id, and a match has none of a closing record's fields.
-    wire [CLOSING_BITS-1:0]   closing = {user, packet_generation, packet_unparsed, in_lost} & {CLOSING_BITS{in_last}};
-    reg [RECORDS*ID_BITS-1:0] known_ids;
-
-    always @* begin
-        known_ids = in_id;
-        if (in_last) known_ids[ID_BITS-1:0] = {ID_BITS{1'b0}};
-    end
+    wire [CLOSING_BITS-1:0]    closing = {user, packet_generation, packet_unparsed, in_lost} & {CLOSING_BITS{in_last}};
+    wire [RECORDS*ID_BITS-1:0] known_ids = in_id & ~{(RECORDS*ID_BITS){in_last}};
 
     wire [RECORDS*ID_BITS-1:0]  ids;
     wire [RECORDS*END_BITS-1:0] ends;
@@ -74,15 +69,10 @@ module {= top =}_output_port #(
 
     wire [MORE_BITS:0] present = {more, 1'b1};
     wire               unused = &present;
-    reg  [31:0]        flags;
-
-    always @* begin
-        flags = 32'd0;
-        flags[LOST] = lost;
-        flags[UNPARSED] = unparsed;
-        flags[GENERATION +: GENERATION_BITS] = generation;
-        flags[CLOSING] = m_axis_tlast;
-    end
+    wire [31:0]        flags = {31'd0, lost} << LOST
+        | {31'd0, unparsed} << UNPARSED
+        | { {(32-GENERATION_BITS){1'b0}}, generation} << GENERATION
+        | {31'd0, m_axis_tlast} << CLOSING;
 
     genvar record;
     generate

@@ -1,6 +1,9 @@
-// Checks one lane of any engine against what the later stages rely on: hits by
-// ascending end, and one last for each packet, after that packet's end.
-module {= top =}_engine_checker (
+// Checks one lane of any engine against what the later stages rely on: the order of
+// its hits, and one last for each packet, after that packet's end.
+module {= top =}_engine_checker #(
+    // 0 if only a packet's last must have an end that no hit before it has passed.
+    parameter ASCENDING = 1
+) (
     input  wire        clk,
     input  wire        rst,
     input  wire        packet_ends,
@@ -25,11 +28,11 @@ module {= top =}_engine_checker (
 
     always @(posedge clk) begin
         unclosed <= unclosed + (packet_ends ? 1 : 0) - (taken && hit_last ? 1 : 0);
-        if (taken) latest <= hit_last ? 0 : hit_end;
+        if (taken) latest <= hit_last ? 0 : hit_end > latest ? hit_end : latest;
         if (rst) begin
             unclosed <= 0;
             latest <= 0;
-        end else if (taken && (hit_end < latest || hit_last && unclosed == 0)) begin
+        end else if (taken && (hit_end < latest && (ASCENDING != 0 || hit_last) || hit_last && unclosed == 0)) begin
             $display("FAULT: the engine gave a hit out of order, on the lane that %m watches");
             disordered <= 1'b1;
         end

@@ -140,7 +140,7 @@ module {= top =}_testbench
             assign faults[2] = 1'b0;
 `else
             // It watches the channel's first lane, and that lane's first stream of hits.
-            {= top =}_engine_checker engine_checker (
+            {= top =}_engine_checker #(.ASCENDING({= u8::from(!self.first_only()) =})) engine_checker (
                 .clk(clk), .rst(rst), .fault(faults[2]),
                 .packet_ends(dut.g_channel[channel].channel.lane_valid[0] && dut.g_channel[channel].channel.lane_ready[0]
                     && dut.g_channel[channel].channel.lane_last[0]),

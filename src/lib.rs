@@ -47,8 +47,9 @@ pub use error::{Error, ErrorKind, Result};
 pub use jobs::project_arguments;
 pub use jobs::{
     CheckReport, CompareOptions, Comparison, GenerateOptions, PrintOptions, ReportOptions,
-    ScanOptions, Settings, SimulateOptions, Simulation, Synthesis, SynthesizeOptions,
-    UpdateOptions, check, compare, generate, report, scan, simulate, synthesize, update,
+    ScanOptions, Settings, SimulateOptions, Simulation, SlowestOptions, Synthesis,
+    SynthesizeOptions, UpdateOptions, check, compare, generate, report, scan, simulate, slowest,
+    synthesize, update,
 };
 pub use pattern::Report;
 pub use rules::{Dialect, Format, ReadOptions, Select};

@@ -3,10 +3,7 @@
 use crate::Case;
 use crate::bench::{Bench, ENGINES, SMALL, Target, number};
 
-pub const CASES: &[Case] = &[
-    ("overview", overview),
-    ("plain-table", plain_table),
-];
+pub const CASES: &[Case] = &[("overview", overview), ("plain-table", plain_table)];
 
 fn plain_table(bench: &mut Bench) {
     let folder = bench.folder.clone();

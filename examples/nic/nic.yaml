@@ -5,6 +5,7 @@ framing: ethernet
 filter: 2048
 overflow: drop
 loadable: true
+start-empty: true
 spare: 10
 select: wire
 report: first

@@ -7,6 +7,7 @@ mod output;
 mod report;
 mod scan;
 mod sim;
+mod slowest;
 mod synth;
 mod update;
 mod verilog;
@@ -49,6 +50,8 @@ enum Command {
     Compare(compare::Args),
     /// Write an HTML page about a core
     Report(report::Args),
+    /// Search for the packet that slows a core down most
+    Slowest(slowest::Args),
     /// Move a loadable core to new rules
     Update(update::Args),
     /// Print completions for a shell
@@ -102,6 +105,7 @@ pub fn run() -> ExitCode {
         Command::Check(args) => args.run(),
         Command::Compare(args) => args.run(),
         Command::Report(args) => args.run(),
+        Command::Slowest(args) => args.run(),
         Command::Update(args) => args.run(),
         Command::Completions { shell } => Ok(manual::completions(shell)),
         Command::Man { command } => Ok(manual::man(command.as_deref())),

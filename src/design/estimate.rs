@@ -2,12 +2,11 @@
 
 use serde::Serialize;
 
-use super::{Design, worst_case};
+use super::{Design, Slowest};
 use crate::error::Result;
 use crate::pattern::{Body, RuleSet};
 use crate::plan::Atom;
 use crate::spec::{Outline, Spec};
-use crate::stage::Rate;
 use crate::target::Resources;
 use crate::traffic::Packet;
 
@@ -112,13 +111,11 @@ impl Estimate {
         traffic: &[Packet],
     ) -> Result<Self> {
         let rate = design.channel.rate(design, traffic)?;
-        let mut worst: (&str, Rate) = ("this traffic", rate.clone());
-        for (name, packets) in worst_case::kinds(design)? {
-            let rate = design.channel.rate(design, &packets)?;
-            if rate.bytes_per_cycle < worst.1.bytes_per_cycle {
-                worst = (name, rate);
-            }
-        }
+        let slowest = Slowest::guess(design)?;
+        let worst = match slowest.rate.bytes_per_cycle < rate.bytes_per_cycle {
+            true => (slowest.description, slowest.rate),
+            false => ("this traffic", rate.clone()),
+        };
         let assumed_mhz = design.channel.mhz(design);
         Ok(Self {
             width: design.spec.bytes_per_cycle,

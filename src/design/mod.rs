@@ -19,6 +19,7 @@ use crate::target::Resources;
 pub use estimate::Estimate;
 pub use loading::{Loading, Stored};
 use ranking::Brief;
+pub use worst_case::Slowest;
 
 pub struct Design {
     outline: Outline,

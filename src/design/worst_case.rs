@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Design;
 use crate::error::Result;
 use crate::pattern::Body;
-use crate::spec::Outline;
-use crate::traffic::Packet;
+use crate::stage::Rate;
 use crate::traffic::sample::{self, FULL_SEGMENT};
 
 /// Enough of each kind to fill the queues many times over.
@@ -13,17 +13,46 @@ const BYTES: usize = 12 * FULL_SEGMENT;
 
 const SHORT_PACKET: usize = 64;
 
+/// The bytes that a thorough search builds. It goes in circles long before.
+const SEARCHED: usize = 365;
+
 /// The bytes that end many patterns are tried in this length.
 const ENDING: usize = 4;
 
-/// Each kind's description, and its packets.
-pub fn kinds(core: &Outline) -> Result<Vec<(&'static str, Vec<Packet>)>> {
-    let literals = core.plan.atoms.iter().filter_map(|atom| match &atom.body {
-        Body::Literal(bytes) => Some(&bytes[..]),
-        _ => None,
-    });
+/// Some traffic, and what a core makes of it.
+pub struct Slowest {
+    pub description: &'static str,
+    /// The payload of each of its packets.
+    pub payload: Vec<u8>,
+    pub rate: Rate,
+}
+
+/// The literals that the engine finds, the shortest first.
+fn literals(design: &Design) -> Vec<&[u8]> {
+    let literals = design
+        .plan
+        .atoms
+        .iter()
+        .filter_map(|atom| match &atom.body {
+            Body::Literal(bytes) => Some(&bytes[..]),
+            _ => None,
+        });
     let mut literals: Vec<_> = literals.collect();
     literals.sort_by_key(|bytes| bytes.len());
+    literals
+}
+
+/// A packet's worth of them, or a zero if there are none.
+fn end_to_end(design: &Design) -> Vec<u8> {
+    let bytes = literals(design).into_iter().flatten();
+    let mut bytes: Vec<u8> = bytes.take(FULL_SEGMENT).copied().collect();
+    bytes.resize(bytes.len().max(1), 0);
+    bytes
+}
+
+/// Runs of bytes to repeat, each with its description. The engine's own search stops at `length` bytes.
+fn units(design: &Design, length: usize) -> Vec<(&'static str, Vec<u8>)> {
+    let literals = literals(design);
     let mut endings: FxHashMap<&[u8], usize> = FxHashMap::default();
     for bytes in &literals {
         *endings
@@ -33,35 +62,62 @@ pub fn kinds(core: &Outline) -> Result<Vec<(&'static str, Vec<Packet>)>> {
     let commonest = endings
         .into_iter()
         .max_by_key(|&(ending, count)| (count, ending));
-    let shortest_first: Vec<u8> = literals
-        .iter()
-        .copied()
-        .flatten()
-        .take(BYTES)
-        .copied()
-        .collect();
-    let kinds = [
-        ("patterns end to end", &shortest_first[..], FULL_SEGMENT),
-        ("patterns in short packets", &shortest_first, SHORT_PACKET),
+    let shortest = literals.first().copied().unwrap_or_default();
+    let mut units = vec![
+        ("patterns end to end", end_to_end(design)),
         (
             "the commonest ending repeated",
-            commonest.map_or(&[], |ending| ending.0),
-            FULL_SEGMENT,
+            commonest.map_or(Vec::new(), |ending| ending.0.into()),
         ),
-        (
-            "the shortest pattern repeated",
-            literals.first().copied().unwrap_or_default(),
-            FULL_SEGMENT,
-        ),
-        ("zeros", &[0], FULL_SEGMENT),
+        ("the shortest pattern repeated", shortest.into()),
+        ("zeros", vec![0]),
     ];
-    let made = |(name, unit, length): (_, &[u8], _)| {
-        let bytes: Vec<u8> = unit.iter().cycle().take(BYTES).copied().collect();
-        Ok((name, sample::segments(&bytes, length, core.spec.cutting())?))
-    };
-    (kinds
-        .into_iter()
-        .filter(|kind| !kind.1.is_empty())
-        .map(made))
-    .collect()
+    let searched = design.matcher().slow_units(&design.job(), length);
+    units.extend(searched.into_iter().map(|unit| ("near misses", unit)));
+    units.retain(|unit| !unit.1.is_empty());
+    units
+}
+
+/// The slowest of some units, each repeated to fill packets of this length.
+fn slowest_of(
+    design: &Design,
+    units: &[(&'static str, Vec<u8>)],
+    length: usize,
+) -> Result<Slowest> {
+    let mut tried = Vec::new();
+    for (description, unit) in units {
+        let payload: Vec<u8> = unit.iter().cycle().take(length).copied().collect();
+        let bytes = payload.repeat(BYTES.div_ceil(length));
+        let packets = sample::segments(&bytes, length, design.spec.cutting())?;
+        let rate = design.channel.rate(design, &packets)?;
+        tried.push(Slowest {
+            description,
+            payload,
+            rate,
+        });
+    }
+    let slowest = tried.into_iter().reduce(Slowest::slower);
+    Ok(slowest.expect("there is a unit to try"))
+}
+
+impl Slowest {
+    /// What a thorough search finds among packets of this length.
+    pub fn search(design: &Design, length: usize) -> Result<Self> {
+        slowest_of(design, &units(design, length.min(SEARCHED)), length)
+    }
+
+    /// What a quick one finds among full packets and short ones.
+    pub fn guess(design: &Design) -> Result<Self> {
+        let units = units(design, SHORT_PACKET);
+        let patterns = [("patterns in short packets", end_to_end(design))];
+        let short = slowest_of(design, &patterns, SHORT_PACKET)?;
+        Ok(slowest_of(design, &units, FULL_SEGMENT)?.slower(short))
+    }
+
+    fn slower(self, other: Self) -> Self {
+        match other.rate.bytes_per_cycle < self.rate.bytes_per_cycle {
+            true => other,
+            false => self,
+        }
+    }
 }

@@ -13,6 +13,8 @@ pub type EffortOf<'a> = Box<dyn Fn(&[u8], Vec<Hit>) -> Effort + Sync + 'a>;
 pub struct Effort {
     /// The cycles in which the lane takes no beat, whatever becomes of its hits.
     pub stalls: Vec<u64>,
+    /// Those of a part that stands before all streams, behind a queue of every beat.
+    pub shared: Vec<u64>,
     pub streams: Vec<StreamEffort>,
 }
 
@@ -67,6 +69,7 @@ pub fn of_collector<'a>(
         }
         Effort {
             stalls: stalls(packet),
+            shared: Vec::new(),
             streams: vec![StreamEffort::of_hits(matches)],
         }
     })

@@ -123,6 +123,8 @@ pub struct Job<'a> {
     pub records: usize,
     /// Given for a loadable core.
     pub headroom: Option<Headroom>,
+    /// Whether its tables start without their images.
+    pub starts_empty: bool,
     /// What the names of its tables start with, if the engine is one part of another.
     pub part: &'a str,
     pub options: &'a EngineOptions,
@@ -134,6 +136,11 @@ impl Job<'_> {
     /// Bits in the count of a beat's bytes.
     pub fn count_bits(&self) -> usize {
         bits_for(self.width)
+    }
+
+    /// `used`, and in a loadable core its spare share, which is at least `least`.
+    fn with_headroom(&self, used: usize, least: usize) -> usize {
+        (self.headroom).map_or(used, |headroom| headroom.around(used, least))
     }
 
     fn headroom(&self) -> Headroom {
@@ -195,7 +202,7 @@ pub trait Matcher: Searcher {
         0
     }
 
-    /// Streams of hits from each lane. No id comes on two of them.
+    /// Streams of hits from each lane. No id comes on two of them in one packet.
     fn streams(&self) -> usize {
         1
     }
@@ -221,6 +228,17 @@ pub trait Matcher: Searcher {
 
     /// What a packet takes in one lane.
     fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a>;
+
+    /// The entries of each queue that its effort tells of.
+    fn queue_depth(&self, job: &Job) -> usize {
+        job.queue_depth
+    }
+
+    /// Runs of bytes that slow these very tables down when they are repeated. A search for them stops
+    /// at about `length` bytes.
+    fn slow_units(&self, _job: &Job, _length: usize) -> Vec<Vec<u8>> {
+        Vec::new()
+    }
 
     /// The job's options, with the values that the compiler chose for those not given.
     fn options(&self) -> EngineOptions;

@@ -11,9 +11,11 @@ declare_blocks! { #[derive(Template)] top;
     rom = "ram/rom.v";
     initialized_ram = "ram/initialized_ram.v";
     distributed_ram = "ram/distributed_ram.v";
+    ultra_ram = "ram/ultra_ram.v";
     table_slice = "blocks/table_slice.v"
         [distributed_ram, initialized_ram if top.loadable, rom if !top.loadable];
     pub table = "blocks/table.v" [table_slice];
+    pub ultra_table = "blocks/ultra_table.v" [ultra_ram];
 
     pub delay = "blocks/delay.v";
     pub optional_register = "blocks/optional_register.v";
@@ -32,6 +34,7 @@ declare_blocks! { #[derive(Template)] top;
     first_set = "blocks/first_set.v" [priority_tree];
     pub priority_encoder = "blocks/priority_encoder.v" [first_set, optional_register, priority_tree];
     pub item_picker = "blocks/item_picker.v" [above_lowest, skid];
+    pub compactor = "blocks/compactor.v" [delay, fifo, ram];
     pub repeat_filter = "blocks/repeat_filter.v" [ram];
 
     pub flow_store = "blocks/flow_store.v" [ram];
@@ -43,7 +46,7 @@ declare_blocks! { #[derive(Template)] top;
     pub code_filter = "blocks/code_filter.v" [delay, repeat_filter, table];
     code_queue = "blocks/code_queue.v" [credit_gate, delay, queue, reduce_tree];
     code_picker = "blocks/code_picker.v" [above_lowest];
-    list_walker = "blocks/list_walker.v" [delay, skid];
+    pub list_walker = "blocks/list_walker.v" [delay, skid];
     pub collector = "blocks/collector.v" [code_picker, code_queue, list_walker, table];
 }
 
@@ -56,6 +59,24 @@ pub fn skid_cost(width: usize) -> Resources {
 pub fn fifo_cost(target: &Target, depth_bits: usize, width: usize) -> Resources {
     Resources::logic(8 * depth_bits, 3 * depth_bits + width + 4)
         + target.ram(1 << depth_bits, width)
+}
+
+/// An estimate of one `compactor`.
+pub fn compactor_cost(
+    target: &Target,
+    depth_bits: usize,
+    [items, lanes]: [usize; 2],
+    payload_bits: usize,
+) -> Resources {
+    let (groups, rank_bits) = (items.div_ceil(8), super::bits_for(items));
+    let levels = super::bits_for(groups - 1);
+    let totals = groups * rank_bits;
+    Resources::logic(
+        3 * items + levels * totals + 60,
+        (levels + 3) * (items + totals) + payload_bits,
+    ) + Resources::logic(16 * groups + 40, groups + 40) * lanes
+        + fifo_cost(target, depth_bits, items + totals + rank_bits + depth_bits)
+        + target.ram(1 << depth_bits, payload_bits)
 }
 
 /// An estimate of one `flow_store`, and nothing without flows.

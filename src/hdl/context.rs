@@ -117,10 +117,15 @@ impl Context {
         self.when_loadable(|| ".LIVE(1), ".into())
     }
 
+    /// Sets the parameter with this prefix that is a table's address on the bus.
+    pub fn base(&self, prefix: &str, memory: &Memory) -> String {
+        let base = self.bases.get(&memory.name).copied().unwrap_or(0);
+        format!(".{prefix}BASE(29'h{base:x})")
+    }
+
     /// Sets the parameters with this prefix that name a table: its image, and its address.
     pub fn table(&self, prefix: &str, memory: &Memory) -> String {
-        let base = self.bases.get(&memory.name).copied().unwrap_or(0);
-        let address = self.when_loadable(|| format!(".{prefix}BASE(29'h{base:x}), "));
+        let address = self.when_loadable(|| self.base(prefix, memory) + ", ");
         format!("{address}.{prefix}IMAGE({})", memory.path_literal(self))
     }
 }

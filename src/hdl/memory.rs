@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Context, bits_for};
 use crate::pattern::text::{nibble, push_hex};
-use crate::target::{MAX_BITS_IN_LOGIC, Resources, SHALLOW_WORDS, Target};
+use crate::target::{MAX_BITS_IN_LOGIC, Resources, SHALLOW_WORDS, Target, ULTRA_RAM_SHAPE};
 
 /// Where a table's words go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub enum Storage {
     Block { shared: bool },
     /// In an image file, for each reader to read without a clock, from LUTs.
     Distributed,
+    /// In UltraRAM, for one reader. Only the bus fills it: its image is for updates.
+    Ultra,
     /// In parameters, to become logic for each reader.
     Logic,
 }
@@ -115,9 +117,17 @@ impl Memory {
         }
     }
 
+    /// The bits of a word that have one image.
+    fn slice_bits(&self, target: &Target) -> usize {
+        match self.storage {
+            Storage::Ultra => self.width,
+            _ => target.slice_bits(self.depth(), self.width),
+        }
+    }
+
     /// The lowest bit and the width of each part of a word that one write of the bus sets.
     pub fn columns(&self, target: &Target) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let (slice, width) = (target.slice_bits(self.depth(), self.width), self.width);
+        let (slice, width) = (self.slice_bits(target), self.width);
         let bits = if width <= 32 || slice > 32 {
             32
         } else {
@@ -132,7 +142,7 @@ impl Memory {
     pub fn ports(&self, target: &Target) -> usize {
         match self.storage {
             Storage::Image | Storage::Block { shared: true } => target.ram_ports,
-            Storage::Block { shared: false } | Storage::Distributed | Storage::Logic => 1,
+            _ => 1,
         }
     }
 
@@ -161,6 +171,14 @@ impl Memory {
         let bits = self.depth() * self.width;
         match self.storage {
             Storage::Logic => Resources::default(),
+            Storage::Ultra => {
+                // Each holds two columns of the bus.
+                let ultra_rams = self.depth().div_ceil(ULTRA_RAM_SHAPE.0) * self.width.div_ceil(64);
+                Resources {
+                    ultra_rams,
+                    ..Resources::default()
+                } * self.readers(lanes)
+            }
             Storage::Distributed => {
                 Resources::logic(bits / if target.writable { 6 } else { 10 }, 0)
                     * self.readers(lanes)
@@ -194,15 +212,13 @@ impl Memory {
     pub fn slice_count(&self, target: &Target) -> usize {
         match self.storage {
             Storage::Logic => 0,
-            _ => self
-                .width
-                .div_ceil(target.slice_bits(self.depth(), self.width)),
+            _ => self.width.div_ceil(self.slice_bits(target)),
         }
     }
 
     /// Each slice's file, lowest bit and width.
     fn slices(&self, top: &str, target: &Target) -> Vec<(String, usize, usize)> {
-        let bits = target.slice_bits(self.depth(), self.width);
+        let bits = self.slice_bits(target);
         let slice = |low: usize| {
             let number = if bits < self.width {
                 format!("_{:03x}", low / bits)

@@ -5,12 +5,12 @@
 //! knows all four and obeys the first, so Vivado's always stands beside Quartus's.
 
 use super::Memory;
-use crate::target::{Family, SHALLOW_WORDS, Target, ULTRA_RAM_SHAPE};
+use crate::target::{Family, LEAST_IN_ULTRA_RAM, SHALLOW_WORDS, Target};
 
 /// Quartus infers an MLAB only when told to. The others choose LUTs by themselves, where there are any.
 pub const IN_LUTS: &str = r#"ram_style = "auto", ramstyle = "MLAB, no_rw_check", no_rw_check"#;
 const ANYWHERE: &str = r#"ram_style = "auto", ramstyle = "no_rw_check", no_rw_check"#;
-const IN_ULTRA_RAM: &str = r#"ram_style = "ultra", ramstyle = "no_rw_check", no_rw_check"#;
+pub const IN_ULTRA_RAM: &str = r#"ram_style = "ultra", ramstyle = "no_rw_check", no_rw_check"#;
 
 /// One branch of a RAM's `generate`. No tool but Vivado takes a parameter as an attribute's value.
 pub struct Style {
@@ -67,8 +67,9 @@ impl RamRules {
 
     /// Of `ram.v`.
     pub fn buffer_styles(&self) -> Vec<Style> {
-        let (words, width) = ULTRA_RAM_SHAPE;
-        let is_large = format!("else if (WORDS >= {words} && WIDTH >= {})", width / 2);
+        let (words, bits) = LEAST_IN_ULTRA_RAM;
+        let is_large =
+            format!("else if (WORDS >= {words} && WIDTH >= ({bits} + WORDS - 1) / WORDS)");
         let mut styles = vec![Style::new(&is_shallow("if"), "shallow", IN_LUTS)];
         if self.has_ultra_ram {
             styles.push(Style::new(&is_large, "ultra", IN_ULTRA_RAM));

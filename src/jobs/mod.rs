@@ -12,6 +12,7 @@ mod report;
 mod scan;
 mod settings;
 mod simulate;
+mod slowest;
 mod synthesize;
 mod update;
 mod verify;
@@ -30,6 +31,7 @@ pub use report::{ReportOptions, report};
 pub use scan::{ScanOptions, scan};
 pub use settings::Settings;
 pub use simulate::{SimulateOptions, Simulation, simulate};
+pub use slowest::{SlowestOptions, slowest};
 pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};
 pub use update::{UpdateOptions, update};
 

@@ -150,6 +150,7 @@ impl Outline {
             records: spec.records_per_cycle,
             headroom: (spec.spare.zip(spec.max_length))
                 .map(|(percent, longest)| Headroom { percent, longest }),
+            starts_empty: spec.start_empty,
             part: "",
             options: &spec.engine_options,
             learned: &spec.learned,

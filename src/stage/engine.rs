@@ -166,13 +166,22 @@ impl Stage for EngineStage {
         let job = &core.job();
         let mut efforts = self.efforts(job, model.packets)?;
         let beats = model.beats(job.width);
-        let mut cycles = beats.clone();
+        let (mut cycles, mut shared) = (beats.clone(), model.no_cycles());
         for (packet, effort) in efforts.iter().enumerate() {
             for &end in &effort.stalls {
                 cycles[model.step_at(packet, end)] += 1;
             }
+            for &end in &effort.shared {
+                shared[model.step_at(packet, end)] += 1;
+            }
         }
+        // The beats under way take their share of a queue too.
+        let capacity = (self.0.matcher().queue_depth(job)).saturating_sub(self.latency(core));
         model.serve(0, cycles, None);
+        if efforts.iter().any(|effort| !effort.shared.is_empty()) {
+            let entries = beats.clone();
+            model.serve(0, shared, Some(Queue { capacity, entries }));
+        }
 
         model.fork(self.0.matcher().streams());
         for path in 0..model.paths.len() {
@@ -193,8 +202,6 @@ impl Stage for EngineStage {
                 }
                 model.paths[path].hits.push(stream.hits);
             }
-            // The beats under way hold their credit too.
-            let capacity = job.queue_depth.saturating_sub(self.latency(core));
             model.serve(path, cycles, Some(Queue { capacity, entries }));
         }
         Ok(())

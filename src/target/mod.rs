@@ -23,6 +23,9 @@ pub const MAX_BITS_IN_LOGIC: usize = 4096;
 /// The words of an UltraRAM, and their bits.
 pub const ULTRA_RAM_SHAPE: (usize, usize) = (4096, 72);
 
+/// The words and the bits from which a memory goes into UltraRAM: a quarter of one's depth, and half its bits.
+pub const LEAST_IN_ULTRA_RAM: (usize, usize) = (1024, 4096 * 36);
+
 /// The flow that builds for a device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -249,6 +252,18 @@ impl Target {
         self.family == Family::Xcup && self.budget.is_some_and(|budget| budget.ultra_rams > 0)
     }
 
+    pub fn suits_ultra_ram(&self, depth: usize, width: usize) -> bool {
+        let (words, bits) = LEAST_IN_ULTRA_RAM;
+        self.has_ultra_ram() && depth >= words && depth * width >= bits
+    }
+
+    /// The words that the block RAMs of a table of this depth hold.
+    pub fn depth_of_blocks(&self, depth: usize) -> usize {
+        let mut depths = self.ram_shapes.iter().map(|shape| shape.0);
+        let deepest = depths.clone().max().unwrap_or(1);
+        (depths.find(|&words| words >= depth)).unwrap_or(depth.next_multiple_of(deepest))
+    }
+
     /// Refuses a design that needs more than the device has. `hedge` goes before each count.
     pub fn check_fit(&self, needed: Resources, hedge: &str) -> Result<()> {
         let budget = self.budget.iter().flat_map(|budget| budget.named());
@@ -282,17 +297,15 @@ impl Target {
         slicing.map_or(widest, |(_, _, bits)| bits).min(width)
     }
 
-    /// What a memory with one writer and one reader takes. A shallow one goes into LUTs, and one that
-    /// fills half an UltraRAM into those.
+    /// What a memory with one writer and one reader takes. A shallow one goes into LUTs, and a large
+    /// one into UltraRAM.
     pub fn ram(&self, depth: usize, width: usize) -> Resources {
         let (ultra_words, ultra_bits) = ULTRA_RAM_SHAPE;
         match depth {
-            _ if self.has_ultra_ram() && depth >= ultra_words && width >= ultra_bits / 2 => {
-                Resources {
-                    ultra_rams: depth.div_ceil(ultra_words) * width.div_ceil(ultra_bits),
-                    ..Resources::default()
-                }
-            }
+            _ if self.suits_ultra_ram(depth, width) => Resources {
+                ultra_rams: depth.div_ceil(ultra_words) * width.div_ceil(ultra_bits),
+                ..Resources::default()
+            },
             ..=SHALLOW_WORDS if self.family != Family::Ice40 => {
                 Resources::logic(depth.div_ceil(16) * width * 2, width)
             }

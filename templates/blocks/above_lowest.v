@@ -9,11 +9,21 @@ module {= top =}_above_lowest #(
     output wire [WIDTH-1:0] later
 );
 
+    // The longest carry chain.
+    localparam CHAIN = 32;
+
     genvar at;
     generate
         if (WIDTH > 12) begin : g_carry
-            // Negation inverts just those, and a carry chain is faster than many levels of logic.
-            assign later = bits ^ -bits;
+            for (at = 0; at < WIDTH; at = at + CHAIN) begin : g_chain
+                localparam OWN = WIDTH - at < CHAIN ? WIDTH - at : CHAIN;
+
+                wire [OWN-1:0] own = bits[at +: OWN];
+                wire           any_below = |(bits & ~({WIDTH{1'b1}} << at));
+
+                // Negation inverts just those, and a carry chain is faster than many levels of logic.
+                assign later[at +: OWN] = (own ^ -own) | {OWN{any_below}};
+            end
         end else begin : g_logic
             wire unused = bits[WIDTH-1];
 

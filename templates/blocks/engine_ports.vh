@@ -21,8 +21,8 @@ module {= top.own =}_engine #(
     input  wire [LANES*COUNT_BITS-1:0] in_count,
     input  wire [LANES-1:0]            in_last,{% include "blocks/lane_ports.vh" %}
 
-    // Hits, by ascending end. After each packet's comes a beat with last set, the
-    // packet's length as its end, and lost if any hit was left out.
+    // Hits, by ascending end unless only first matches are given. After each packet's comes
+    // a beat with last set, the packet's length as its end, and lost if any hit was left out.
     output wire [STREAMS-1:0]          hit_valid,
     input  wire [STREAMS-1:0]          hit_ready,
     output wire [STREAMS*ID_BITS-1:0]  hit_id,

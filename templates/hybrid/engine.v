@@ -1,10 +1,9 @@
-// The hybrid engine: every beat goes to each part in logic and to each bank, and each of
-// those gives a stream of hits. A beat is taken when all of them have space.
+// The hybrid engine: every beat goes to the banks and to each part in logic, which give
+// streams of hits. A beat is taken when all of them have space.
 //
 // Latency: that of the slowest.
 {% include "blocks/engine_ports.vh" %}
 
-    localparam PARTS = {= tables.logic.len() =};
     localparam EACH = STREAMS / LANES;
     localparam FLOW_BITS = {= top.flow_bits() =};
 
@@ -14,9 +13,8 @@
     wire [LANES*COUNT_BITS-1:0] count;
     wire [LANES*8*BYTES-1:0]    data;
     wire [LANES*16-1:0]         missing;
-    wire [EACH*LANES-1:0]       readies;
     wire [LANES-1:0]            take = valid & ready;
-    wire                        unused = &{1'b0, restart, flow, missing, PARTS == 0{% if top.loadable %}, in_page{% endif %}};
+    wire                        unused = &{1'b0, restart, flow, missing{% if top.loadable %}, in_page{% endif %}};
 {%- if prefix == 0 %}
 
     assign in_ready = ready;
@@ -31,25 +29,25 @@
 {%- endif %}
 {%- for logic in tables.logic %}
 {%- let name = logic.name.as_str() %}
+{%- let streams = job.lanes * logic.streams() %}
 
-    wire [LANES-1:0]         {= name =}_valid, {= name =}_ready, {= name =}_last, {= name =}_lost;
-    wire [LANES*ID_BITS-1:0] {= name =}_id;
-    wire [LANES*32-1:0]      {= name =}_end;
+    wire [LANES-1:0] {= name =}_has_space;
+    wire [{= streams =}-1:0] {= name =}_valid, {= name =}_ready, {= name =}_last, {= name =}_lost;
+    wire [{= streams =}*ID_BITS-1:0] {= name =}_id;
+    wire [{= streams =}*32-1:0] {= name =}_end;
 
     {= top =}_{= name =}_engine #(.MEM_PATH(MEM_PATH)) {= name =} (
         .clk(clk), .rst(rst),{% if top.flows > 0 %} .in_flow(flow), .in_restart(restart),{% endif %}{% if top.loadable %} .bus(bus), .in_page(in_page),{% endif %}
-        .in_valid(take & ~replayed), .in_ready(readies[{= loop.index0 =}*LANES +: LANES]), .in_data(data), .in_count(count), .in_last(last),
+        .in_valid(take & ~replayed), .in_ready({= name =}_has_space), .in_data(data), .in_count(count), .in_last(last),
         .hit_valid({= name =}_valid), .hit_ready({= name =}_ready), .hit_id({= name =}_id), .hit_end({= name =}_end),
         .hit_last({= name =}_last), .hit_lost({= name =}_lost)
     );
 {%- endfor %}
 
-    genvar lane, stream;
+    genvar lane{% if !tables.logic.is_empty() %}, stream{% endif %};
     generate
         for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
             localparam FIRST = lane * EACH;
-
-            wire [EACH-1:0] own;
 {% if prefix > 0 %}
             {= top =}_replayer #(.BYTES(BYTES), .FLOW_BITS(FLOW_BITS), .PREFIX({= prefix =})) replayer (
                 .clk(clk), .rst(rst),
@@ -62,34 +60,54 @@
                 .out_replayed(replayed[lane]), .out_missing(missing[lane*16 +: 16])
             );
 {% endif %}
-            assign ready[lane] = &own;
+            // What has slack says a cycle early that it is full. A part on credit says so at once.
+            wire banks_have_space;
+            reg  has_space_reg;
 
-            for (stream = 0; stream < EACH; stream = stream + 1) begin : g_stream
-                assign own[stream] = readies[stream*LANES + lane];
+            always @(posedge clk) begin
+                has_space_reg <= rst || banks_have_space
+{%- for logic in tables.logic %}{% if logic.has_slack() %} && {= logic.name =}_has_space[lane]{% endif %}{% endfor %};
             end
-{%- for logic in tables.logic %}
-{%- let name = logic.name.as_str() %}
-{%- let at = self.stream(*loop.index0) %}
 
-            assign hit_valid[{= at =}] = {= name =}_valid[lane]{% if top.loadable %} && ({= name =}_last[lane] || !(&{= name =}_id[lane*ID_BITS +: ID_BITS])){% endif %};
-            assign {= name =}_ready[lane] = hit_ready[{= at =}];
-            assign hit_last[{= at =}] = {= name =}_last[lane];
-            assign hit_lost[{= at =}] = {= name =}_lost[lane];
-            assign hit_id[({= at =})*ID_BITS +: ID_BITS] = {= name =}_id[lane*ID_BITS +: ID_BITS];
-            assign hit_end[({= at =})*32 +: 32] = {= name =}_end[lane*32 +: 32];
-{%- endfor %}
-{%- for bank in tables.banks %}
-{%- let at = self.stream(tables.logic.len() + loop.index0) %}
+            assign ready[lane] = has_space_reg
+{%- for logic in tables.logic %}{% if !logic.has_slack() %} && {= logic.name =}_has_space[lane]{% endif %}{% endfor %};
+{%- if tables.banks.is_empty() %}
+            assign banks_have_space = 1'b1;
+{%- else %}
 
-            {= top =}_{= bank.name =} #(.MEM_PATH(MEM_PATH)) {= bank.name =} (
-                .clk(clk), {= top.bus() =}.rst(rst), .ready(readies[(PARTS + {= loop.index0 =})*LANES + lane]), .take(take[lane]), .in_last(last[lane]),
+            localparam BANKS = {= tables.banks.len() =};
+
+            {= top =}_banks #(.MEM_PATH(MEM_PATH)) banks (
+                .clk(clk), {= top.bus() =}.rst(rst), .has_space(banks_have_space), .in_valid(take[lane]), .in_last(last[lane]),
                 .in_count(count[lane*COUNT_BITS +: COUNT_BITS]), .in_data(data[lane*8*BYTES +: 8*BYTES]),
                 .in_replayed(replayed[lane]), .in_missing(missing[lane*16 +: 16]),
-                .hit_valid(hit_valid[{= at =}]), .hit_ready(hit_ready[{= at =}]),
-                .hit_id(hit_id[({= at =})*ID_BITS +: ID_BITS]), .hit_end(hit_end[({= at =})*32 +: 32]), .hit_last(hit_last[{= at =}])
+                .hit_valid(hit_valid[FIRST +: BANKS]), .hit_ready(hit_ready[FIRST +: BANKS]),
+                .hit_id(hit_id[FIRST*ID_BITS +: BANKS*ID_BITS]), .hit_end(hit_end[FIRST*32 +: BANKS*32]),
+                .hit_last(hit_last[FIRST +: BANKS])
             );
 
-            assign hit_lost[{= at =}] = 1'b0;
+            assign hit_lost[FIRST +: BANKS] = 0;
+{%- endif %}
+{%- for logic in tables.logic %}
+{%- let name = logic.name.as_str() %}
+
+            for (stream = 0; stream < {= logic.streams() =}; stream = stream + 1) begin : g_{= name =}
+                localparam FROM = lane * {= logic.streams() =} + stream;
+                localparam TO = FIRST + {= tables.first_stream_of(*loop.index0) =} + stream;
+
+                wire [ID_BITS-1:0] id = {= name =}_id[FROM*ID_BITS +: ID_BITS];
+{%- if top.loadable %}
+                // A pattern that has left the set has an id of all ones.
+                wire               is_dropped = &id && !{= name =}_last[FROM];
+{%- endif %}
+
+                assign hit_valid[TO] = {= name =}_valid[FROM]{% if top.loadable %} && !is_dropped{% endif %};
+                assign {= name =}_ready[FROM] = hit_ready[TO];
+                assign hit_last[TO] = {= name =}_last[FROM];
+                assign hit_lost[TO] = {= name =}_lost[FROM];
+                assign hit_id[TO*ID_BITS +: ID_BITS] = id;
+                assign hit_end[TO*32 +: 32] = {= name =}_end[FROM*32 +: 32];
+            end
 {%- endfor %}
         end
     endgenerate

@@ -2,8 +2,6 @@
 // whose rows all agree. A row is {id, nocase, distance, bytes}: its bytes start that far
 // before the end. A pattern's last row has a distance of at most CHUNK; 0 never agrees.
 //
-// The bytes wait in a ring, even and odd beats apart, so that any run of them is one read.
-//
 // Latency: 12 cycles.
 module {= top =}_verifier #(
     // Bytes in a full beat, and in a row; no more than in a beat.
@@ -22,13 +20,13 @@ module {= top =}_verifier #(
 ) (
     input  wire                clk,
     input  wire                rst,
-    // The ring has space for a beat; one is taken, and its bytes follow a cycle later.
+    // Every beat goes into a ring. A few still fit after has_space falls.
     output reg                 has_space,
-    input  wire                take,
+    input  wire                in_valid,
     input  wire                in_last,
     input  wire                in_empty,
     input  wire [15:0]         in_missing,
-    input  wire [8*BYTES-1:0]  late_data,
+    input  wire [8*BYTES-1:0]  in_data,
 
     input  wire                row_valid,
     output wire                row_ready,
@@ -45,7 +43,7 @@ module {= top =}_verifier #(
 
     localparam END_BITS = 32;
     localparam OFFSET_BITS = $clog2(BYTES);
-    localparam POINTER_BITS = RING_BITS + 1 + OFFSET_BITS;
+    localparam POINTER_BITS = RING_BITS + OFFSET_BITS;
     localparam [31:0] LIMIT = (1 << RING_BITS) - LONGEST / BYTES - 16;
     localparam [31:0] FULL = CHUNK;
 
@@ -64,11 +62,11 @@ module {= top =}_verifier #(
         if (PREFIX > 0) begin : g_flows
             reg first_reg;
 
-            always @(posedge clk) first_reg <= rst || (take ? in_last : first_reg);
+            always @(posedge clk) first_reg <= rst || (in_valid ? in_last : first_reg);
 
-            {= top =}_fifo #(.WIDTH(16), .DEPTH_BITS(RING_BITS), .SLACK(4)) packets (
+            {= top =}_fifo #(.WIDTH(16), .DEPTH_BITS(RING_BITS), .SLACK(8)) packets (
                 .clk(clk), .rst(rst),
-                .has_space(missing_has_space), .push(take && first_reg), .in_data(in_missing),
+                .has_space(missing_has_space), .push(in_valid && first_reg), .in_data(in_missing),
                 .out_valid(missing_valid), .out_ready(row_valid && hits_have_space && row_last), .out_data(missing)
             );
         end else begin : g_packets
@@ -82,17 +80,17 @@ module {= top =}_verifier #(
 
     // In beats of the ring: where the next goes, where the packet being verified starts, and how far that has come.
     reg [RING_BITS:0] write_pointer_reg, packet_start_reg, verified_reg, used_reg;
-    reg               write_reg;
+
+    wire writes = in_valid && !in_empty;
 
     always @(posedge clk) begin
-        write_reg <= take && !in_empty;
-        if (write_reg) write_pointer_reg <= write_pointer_reg + 1'b1;
+        if (writes) write_pointer_reg <= write_pointer_reg + 1'b1;
         used_reg <= write_pointer_reg - verified_reg;
         has_space <= used_reg < LIMIT[RING_BITS:0] && missing_has_space;
         if (rst) begin
-            write_reg <= 1'b0;
             write_pointer_reg <= 0;
             used_reg <= 0;
+            has_space <= 1'b1;
         end
     end
 
@@ -128,7 +126,7 @@ module {= top =}_verifier #(
         last2_reg <= last1_reg;
         end2_reg <= end1_reg - PREFIX;
         row2_reg <= row1_reg;
-        pointer2_reg <= {end_beat, end1_reg[OFFSET_BITS-1:0]} - distance[POINTER_BITS-1:0];
+        pointer2_reg <= {end_beat[RING_BITS-1:0], end1_reg[OFFSET_BITS-1:0]} - distance[POINTER_BITS-1:0];
         fits2_reg <= distance != 0 && (far || !known1_reg[16] && known1_reg[15:0] >= distance[15:0]);
         final2_reg <= distance <= FULL;
         if (valid1_reg) begin
@@ -144,51 +142,13 @@ module {= top =}_verifier #(
         end
     end
 
-    // Stage 3 addresses the beat in which they start and the next, and stage 4 reads both.
-    wire [RING_BITS:0]   beat = pointer2_reg[OFFSET_BITS +: RING_BITS+1];
-    wire [RING_BITS:0]   following = beat + 1'b1;
-    reg  [RING_BITS-2:0] even_address3_reg, odd_address3_reg;
-    reg  [OFFSET_BITS:0] offset3_reg, offset4_reg;
-    wire [8*BYTES-1:0]   even4, odd4;
+    // Stages 3 to 7 fetch those bytes.
+    wire [8*CHUNK-1:0] bytes7;
 
-    always @(posedge clk) begin
-        even_address3_reg <= following[RING_BITS-1:1];
-        odd_address3_reg <= beat[RING_BITS-1:1];
-        offset3_reg <= pointer2_reg[OFFSET_BITS:0];
-        offset4_reg <= offset3_reg;
-    end
-
-    {= top =}_ram #(.WIDTH(8*BYTES), .ADDRESS_BITS(RING_BITS - 1)) even_beats (
-        .clk(clk),
-        .write_enable(write_reg && !write_pointer_reg[0]), .write_address(write_pointer_reg[RING_BITS-1:1]), .write_data(late_data),
-        .read_enable(1'b1), .read_address(even_address3_reg), .read_data(even4)
+    {= top =}_ring #(.BYTES(BYTES), .CHUNK(CHUNK), .RING_BITS(RING_BITS)) ring (
+        .clk(clk), .write(writes), .write_beat(write_pointer_reg[RING_BITS-1:0]), .write_data(in_data),
+        .read_pointer(pointer2_reg), .read_data(bytes7)
     );
-
-    {= top =}_ram #(.WIDTH(8*BYTES), .ADDRESS_BITS(RING_BITS - 1)) odd_beats (
-        .clk(clk),
-        .write_enable(write_reg && write_pointer_reg[0]), .write_address(write_pointer_reg[RING_BITS-1:1]), .write_data(late_data),
-        .read_enable(1'b1), .read_address(odd_address3_reg), .read_data(odd4)
-    );
-
-    reg [16*BYTES-1:0]  pair5_reg;
-    reg [OFFSET_BITS:0] offset5_reg;
-    reg [8*CHUNK+23:0]  near6_reg;
-    reg [1:0]           offset6_reg;
-    reg [8*CHUNK-1:0]   bytes7_reg;
-
-    wire [32*BYTES-1:0] by_words = {2{pair5_reg}} >> {offset5_reg[OFFSET_BITS:2], 5'd0};
-    wire [8*CHUNK+23:0] by_bytes = near6_reg >> {offset6_reg, 3'd0};
-
-    always @(posedge clk) begin
-        // Stage 5 holds the two beats.
-        pair5_reg <= {odd4, even4};
-        offset5_reg <= offset4_reg;
-        // Stage 6 brings the row's bytes to within three of the front.
-        near6_reg <= by_words[8*CHUNK+23:0];
-        offset6_reg <= offset5_reg[1:0];
-        // Stage 7 brings them to the front.
-        bytes7_reg <= by_bytes[8*CHUNK-1:0];
-    end
 
     wire                valid6, last6, fits6, final6;
     wire [END_BITS-1:0] end6;
@@ -212,7 +172,7 @@ module {= top =}_verifier #(
         past_end7_reg <= {CHUNK{1'b1}} << row6[DISTANCE +: DISTANCE_BITS];
         for (at = 0; at < CHUNK; at = at + 1) begin
             any_case7_reg[at] <= row6[NOCASE] && row6[8*at+5 +: 3] == 3'b011 && LETTERS[row6[8*at +: 5]];
-            agrees8_reg[at] <= past_end7_reg[at] || (bytes7_reg[8*at +: 8] | {2'd0, any_case7_reg[at], 5'd0}) == wanted7_reg[8*at +: 8];
+            agrees8_reg[at] <= past_end7_reg[at] || (bytes7[8*at +: 8] | {2'd0, any_case7_reg[at], 5'd0}) == wanted7_reg[8*at +: 8];
         end
     end
 
@@ -232,7 +192,7 @@ module {= top =}_verifier #(
     reg [ID_BITS-1:0]  id9_reg;
 
     wire agrees = agreed_so_far_reg && fits8 && &agrees8_reg;
-    wire unused_bits = &{1'b0, distance, following, beat, by_words, by_bytes};
+    wire unused_bits = &distance;
 
     always @(posedge clk) begin
         if (valid8) agreed_so_far_reg <= last8 || final8 || agrees;

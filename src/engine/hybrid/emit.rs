@@ -1,24 +1,30 @@
-//! From tables to Verilog modules, and what they take.
+//! From tables to Verilog modules, and the cycles that a beat takes through them.
 
 use askama::Template;
 
 use super::Tables;
 use super::bank::Bank;
-use super::sieve::{Hash, TICK};
+use super::screen::Screen;
+use super::sieve::Sieve;
 use crate::engine::{Job, Matcher};
-use crate::hdl::blocks::{self, fifo_cost, store_cost};
-use crate::hdl::{Context, Module, bits_for, declare_blocks, tree_levels};
-use crate::target::Resources;
+use crate::hdl::{Context, Module, Storage, bits_for, blocks, declare_blocks};
 
 declare_blocks! { #[derive(Template)] top;
     hasher = "hybrid/hasher.v";
+    shifter = "hybrid/shifter.v";
+    window_former = "hybrid/window_former.v" [blocks::case_folder];
+    bucket_queue = "hybrid/bucket_queue.v" [blocks::fifo, blocks::item_picker];
+    ring = "hybrid/ring.v" [blocks::ram, shifter];
+    verifier = "hybrid/verifier.v" [blocks::delay, blocks::fifo, ring];
     replayer = "hybrid/replayer.v" [blocks::fifo, blocks::ram];
-    verifier = "hybrid/verifier.v" [blocks::delay, blocks::fifo, blocks::ram];
 }
 
-/// Cycles from a beat to its codes, and from a row to its hit.
-const FILTER_LATENCY: usize = 7;
+const SIEVE_LATENCY: usize = 4;
+const WALKER_LATENCY: usize = 8;
 const VERIFIER_LATENCY: usize = 12;
+
+/// The rounds that may still come after a bank has said that its queue is full.
+const ROUNDS_UNDER_WAY: usize = 16;
 
 #[derive(Template)]
 #[template(path = "hybrid/engine.v")]
@@ -30,14 +36,25 @@ struct EngineModule<'a> {
 }
 
 impl EngineModule<'_> {
-    /// A stream of the lane, as an expression.
-    fn stream(&self, index: usize) -> String {
-        format!("FIRST + {index}")
-    }
-
     fn streams(&self) -> usize {
         self.tables.streams()
     }
+}
+
+#[derive(Template)]
+#[template(path = "hybrid/banks.v")]
+struct BanksModule<'a> {
+    top: &'a Context,
+    job: &'a Job<'a>,
+    tables: &'a Tables,
+}
+
+#[derive(Template)]
+#[template(path = "hybrid/screen.v")]
+struct ScreenModule<'a> {
+    top: &'a Context,
+    job: &'a Job<'a>,
+    screen: &'a Screen,
 }
 
 #[derive(Template)]
@@ -45,102 +62,97 @@ impl EngineModule<'_> {
 struct BankModule<'a> {
     top: &'a Context,
     job: &'a Job<'a>,
+    tables: &'a Tables,
     bank: &'a Bank,
-    prefix: usize,
 }
 
-impl BankModule<'_> {
-    /// Hashes as a Verilog literal: each rotation in 8 bits, the first lowest.
-    fn literal(&self, hashes: &[Hash], last: &Hash) -> String {
-        let turns: Vec<_> = hashes
-            .iter()
-            .chain([last])
-            .flatten()
-            .rev()
-            .map(|turn| format!("{turn:02x}"))
-            .collect();
-        format!("{}'h{}", 8 * turns.len(), turns.concat())
+#[derive(Template)]
+#[template(path = "hybrid/sieve.v")]
+struct SieveModule<'a> {
+    top: &'a Context,
+    job: &'a Job<'a>,
+    sieve: &'a Sieve,
+}
+
+impl SieveModule<'_> {
+    /// Its hashes as a Verilog literal: each rotation in 8 bits, the first lowest.
+    fn turns(&self) -> String {
+        let hashes = &self.sieve.hashes;
+        let turns = hashes.hashes.iter().chain([&hashes.bucket_hash]).flatten();
+        let digits: String = turns.rev().map(|turn| format!("{turn:02x}")).collect();
+        format!("{}'h{digits}", 4 * digits.len())
     }
 }
 
-/// Beats of a flow's earlier bytes that go before each of its packets.
-pub fn prefix(tables: &Tables, job: &Job) -> usize {
-    tables.history().saturating_sub(1).div_ceil(job.width) * usize::from(job.flows > 0)
+/// The engine's queues hold two to this power of beats.
+pub fn backlog_bits(job: &Job) -> usize {
+    (job.queue_depth / 2).max(256).ilog2() as usize
 }
 
 /// A ring has what a verifier looks back on, beside the beats that may wait for it.
-fn ring_bits(bank: &Bank, job: &Job) -> usize {
-    bits_for(
-        job.queue_depth
-            .max(2 * (bank.shape.longest / job.width + 64))
-            - 1,
-    )
+pub fn ring_bits(bank: &Bank, job: &Job) -> usize {
+    let least_beats = 2 * (bank.shape.longest / job.width + 64);
+    bits_for(least_beats - 1).max(backlog_bits(job))
 }
 
-pub fn latency(bank: &Bank, job: &Job) -> usize {
-    FILTER_LATENCY + 16 + tree_levels(job.width * bank.shape.sieves.len() + 1) + VERIFIER_LATENCY
+pub fn compactor_latency(items: usize) -> usize {
+    9 + items.div_ceil(8).next_power_of_two().ilog2() as usize
 }
 
-/// An estimate of one lane's banks, but for their tables.
-pub fn cost(tables: &Tables, job: &Job) -> Resources {
-    let (width, target) = (job.width, job.target);
-    let bank = |bank: &Bank| {
-        let (shape, row) = (&bank.shape, bank.rows.width);
-        let sieve = |sieve: &super::sieve::Sieve| {
-            let hashed = sieve.hashes.len() * sieve.table_bits + shape.bucket_bits;
-            Resources::logic(
-                hashed + 32 * (sieve.window / 4).div_ceil(4) * usize::from(sieve.window > 4),
-                32 + hashed + 3 * shape.bucket_bits,
-            ) * width
-        };
-        let verifier = Resources::logic(
-            400 + 8 * width + 45 * shape.chunk + row,
-            500 + 32 * width + 24 * shape.chunk + 9 * row,
-        );
-        let ring = target.ram(1 << (ring_bits(bank, job) - 1), 8 * width) * 2;
-        shape.sieves.iter().map(sieve).sum::<Resources>()
-            + crate::engine::coded::collector_cost(job, shape.sieves.len(), shape.code_bits())
-            + verifier
-            + ring
-            + fifo_cost(target, 5, 34 + job.id_bits)
+/// Its sieves and their flags, the compactor, and the shifters.
+fn screen_latency(job: &Job) -> usize {
+    SIEVE_LATENCY + 1 + compactor_latency(job.width) + 2
+}
+
+fn bank_latency(bank: &Bank) -> usize {
+    let queue = if bank.sieves.len() > 1 { 8 } else { 6 };
+    SIEVE_LATENCY + queue + WALKER_LATENCY + VERIFIER_LATENCY
+}
+
+/// The input's register and the window former come first.
+pub fn banks_latency(tables: &Tables, job: &Job) -> usize {
+    let screen = tables.screen.as_ref().map_or(0, |_| screen_latency(job));
+    let slowest = tables.banks.iter().map(bank_latency).max();
+    slowest.map_or(0, |bank| 2 + screen + bank)
+}
+
+fn banks_module(tables: &Tables, job: &Job, top: &Context) -> Module {
+    let sieve = |sieve| {
+        Module::render(&SieveModule { top, job, sieve }).over([hasher(top), blocks::table(top)])
     };
-    let kept = prefix(tables, job).next_power_of_two() * job.flows;
-    let replayer = target.ram(kept, 8) * width
-        + store_cost(target, job.flows, 32)
-        + Resources::logic(16 * width * bits_for(width), 50 * width);
-    tables.banks.iter().map(bank).sum::<Resources>()
-        + replayer * usize::from(prefix(tables, job) > 0)
+    let screen = tables.screen.iter().map(|screen| {
+        Module::render(&ScreenModule { top, job, screen })
+            .over(screen.sieves.iter().map(sieve))
+            .over([blocks::delay(top), blocks::compactor(top), shifter(top)])
+    });
+    let banks = tables.banks.iter().map(|bank| {
+        let is_ultra = bank.rows.storage == Storage::Ultra;
+        Module::render(&BankModule {
+            top,
+            job,
+            tables,
+            bank,
+        })
+        .over(bank.sieves.iter().map(sieve))
+        .over([blocks::delay(top), bucket_queue(top), blocks::table(top)])
+        .over(is_ultra.then(|| blocks::ultra_table(top)))
+        .over([blocks::list_walker(top), verifier(top)])
+    });
+    Module::render(&BanksModule { top, job, tables })
+        .over([window_former(top)])
+        .over(screen)
+        .over(banks)
 }
 
 pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
-    let prefix = prefix(tables, job);
-    let logic = tables
-        .logic
-        .iter()
-        .map(|logic| logic.tables.module(&logic.job(job), &top.part(&logic.name)));
-    let banks = tables.banks.iter().map(|bank| {
-        let module = BankModule {
-            top,
-            job,
-            bank,
-            prefix,
-        };
-        Module::render(&module)
-            .over([
-                blocks::case_folder(top),
-                blocks::delay(top),
-                blocks::table(top),
-            ])
-            .over([hasher(top), blocks::collector(top), verifier(top)])
-    });
-    let engine = EngineModule {
+    let prefix = tables.prefix(job);
+    Module::render(&EngineModule {
         top,
         job,
         tables,
         prefix,
-    };
-    Module::render(&engine)
-        .over(logic)
-        .over(banks)
-        .over((prefix > 0).then(|| replayer(top)))
+    })
+    .over(tables.logic.iter().map(|logic| logic.module(job, top)))
+    .over((tables.banks.first()).map(|_| banks_module(tables, job, top)))
+    .over((prefix > 0).then(|| replayer(top)))
 }

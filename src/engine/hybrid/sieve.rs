@@ -1,122 +1,105 @@
-//! The hashes of the filter.
-//!
-//! A window is the last few bytes, in lower case. Its 32-bit words, each rotated further, XOR to a
-//! fingerprint, and a hash is the XOR of three rotations of that: one lookup table for each bit.
+//! A sieve: a Bloom filter of the windows of one length, with a bit table for each hash.
 
-use serde::{Deserialize, Serialize};
+use rayon::prelude::*;
 
-/// The largest bit table: one 18-kilobit block RAM.
-const MAX_TABLE_BITS: usize = 14;
-const MAX_TABLES: usize = 12;
+use super::hashes::Hashes;
+use crate::bus::Script;
+use crate::hdl::Memory;
 
-/// A code that no window has. It is sent now and then, so that the verifier knows how far the
-/// input has come.
-pub const TICK: usize = 4;
+/// The sets of bit tables among which the best is taken.
+const TRIES: u64 = 12;
 
-/// An even number of rotations would hash a word of ones as it does one of zeros.
-pub type Hash = [u32; 3];
-
-/// The filter for the patterns that are known by their last `window` bytes.
-#[derive(Clone, Serialize, Deserialize)]
 pub struct Sieve {
-    pub window: usize,
-    /// How much further each word of a window is rotated.
-    pub twist: u32,
-    pub table_bits: usize,
-    /// One for each bit table.
-    pub hashes: Vec<Hash>,
-    pub bucket_hash: Hash,
-}
-
-fn apply(hash: Hash, print: u32, bits: usize) -> usize {
-    hash.into_iter()
-        .fold(0, |value, turn| value ^ print.rotate_right(turn)) as usize
-        % (1 << bits)
+    pub name: String,
+    pub hashes: Hashes,
+    pub tables: Vec<Memory>,
 }
 
 impl Sieve {
-    /// A sieve for so many windows, which lets one in `rarity` of all others through.
-    pub fn new(window: usize, count: usize, rarity: usize, random: &mut fastrand::Rng) -> Self {
-        let table_bits = crate::hdl::bits_for(count * rarity).clamp(8, MAX_TABLE_BITS);
-        let filled = 1.0 - (-(count as f64) / f64::from(1 << table_bits)).exp();
-        let tables = (1..MAX_TABLES)
-            .find(|&tables| filled.powi(tables as i32) * rarity as f64 <= 1.0)
-            .unwrap_or(MAX_TABLES);
-        let twist = 2 * random.u32(..16) + 1;
-        let mut hash = || {
-            let first = random.u32(..32);
-            [0, 11, 22].map(|third| (first + third + random.u32(..5)) % 32)
+    /// One that passes nothing, for so many windows a cycle.
+    pub fn blank(name: String, hashes: &Hashes, lanes: usize) -> Self {
+        let table = |number| {
+            Memory::blank(format!("{name}_bits{number}"), 1 << hashes.table_bits, 1).read(lanes)
         };
         Self {
-            window,
-            twist,
-            table_bits,
-            hashes: (0..tables).map(|_| hash()).collect(),
-            bucket_hash: hash(),
+            tables: (0..hashes.hashes.len()).map(table).collect(),
+            hashes: hashes.clone(),
+            name,
         }
     }
 
-    /// `window` is in lower case.
-    pub fn fingerprint(&self, window: &[u8]) -> u32 {
-        let word = |bytes: &[u8]| {
-            bytes
-                .iter()
-                .rev()
-                .fold(0, |word, &byte| word << 8 | u32::from(byte))
-        };
-        (window.chunks(4).zip(0..)).fold(0, |print, (bytes, index)| {
-            print ^ word(bytes).rotate_right(index * self.twist)
-        })
+    pub fn window(&self) -> usize {
+        self.hashes.window
     }
 
-    /// Windows that any traffic is full of, each with a weight: runs of one byte, and small numbers
-    /// among zeros.
-    pub fn common_windows(&self) -> impl Iterator<Item = (Vec<u8>, usize)> {
-        let runs = (0..=255u8).map(|byte| {
-            (
-                vec![byte.to_ascii_lowercase(); self.window],
-                if byte == 0 { 1 << 16 } else { 1 << 8 },
-            )
-        });
-        let number = |(place, value): (usize, u8)| {
-            (
-                (0..self.window)
-                    .map(|at| if at == place { value } else { 0 })
-                    .collect(),
-                4096 / usize::from(value),
-            )
-        };
-        runs.chain(
-            (0..self.window)
-                .flat_map(|place| (1..=16).map(move |value| (place, value)))
-                .map(number),
-        )
+    /// Makes it pass the windows of these fingerprints. One that it passed before, it passes all along.
+    pub fn hold(&mut self, prints: impl Iterator<Item = u32>, script: &mut Script) {
+        let words = bits(&self.hashes, prints);
+        for (table, words) in self.tables.iter_mut().zip(words) {
+            script.copy(table, &Memory::image("", 1, words));
+        }
     }
 
-    pub fn addresses(&self, print: u32) -> impl Iterator<Item = usize> {
-        self.hashes
-            .iter()
-            .map(move |&hash| apply(hash, print, self.table_bits))
-    }
-
-    /// Its two low bits are never both 0, which leaves the codes for nothing and for a tick.
-    pub fn bucket(&self, print: u32, bits: usize) -> usize {
-        let bucket = apply(self.bucket_hash, print, bits);
-        bucket | usize::from(bucket & 2 == 0)
+    /// The fingerprint of the window at the end of some bytes in lower case, if it passes.
+    pub fn sift(&self, folded: &[u8]) -> Option<u32> {
+        let print = (folded.len() >= self.window()).then(|| self.hashes.fingerprint(folded))?;
+        let mut bits = self.hashes.addresses(print).zip(&self.tables);
+        bits.all(|(address, table)| table.words[address] != 0)
+            .then_some(print)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_word_of_ones_is_not_hashed_as_zeros_are() {
-        let sieve = Sieve::new(8, 100, 1000, &mut fastrand::Rng::with_seed(0));
-        assert!(
-            sieve
-                .addresses(sieve.fingerprint(b"\0\0\0\0\xff\xff\xff\xff"))
-                .all(|address| address != 0)
-        );
+/// The words of the bit tables that have these fingerprints.
+fn bits(hashes: &Hashes, prints: impl Iterator<Item = u32>) -> Vec<Vec<u64>> {
+    let mut tables = vec![vec![0; 1 << hashes.table_bits]; hashes.hashes.len()];
+    for print in prints {
+        for (address, table) in hashes.addresses(print).zip(&mut tables) {
+            table[address] = 1;
+        }
     }
+    tables
+}
+
+/// Of several sets of bit tables for some fingerprints, the one that costs least on the windows that
+/// any traffic is full of, and on those of a `sample`. `cost` is that of a window that passes.
+pub fn best_tables(
+    hashes: &Hashes,
+    prints: &[u32],
+    sample: &[u8],
+    cost: impl Fn(u32) -> usize + Sync,
+) -> Hashes {
+    let tried = (0..TRIES).into_par_iter().map(|seed| {
+        let hashes = hashes.with_other_tables(&mut fastrand::Rng::with_seed(seed));
+        let tables = bits(&hashes, prints.iter().copied());
+        let cost_of = |window: &[u8]| {
+            let print = hashes.fingerprint(window);
+            let mut bits = hashes.addresses(print).zip(&tables);
+            match bits.all(|(address, table)| table[address] != 0) {
+                true => cost(print),
+                false => 0,
+            }
+        };
+        let common =
+            common_windows(hashes.window).map(|(window, weight)| weight * cost_of(&window));
+        let sampled = sample.windows(hashes.window).map(cost_of);
+        (common.sum::<usize>() + sampled.sum::<usize>(), hashes)
+    });
+    let best = tried.min_by_key(|tried| tried.0);
+    best.expect("there are hashes to try").1
+}
+
+/// Runs of one byte, and small numbers among zeros, each with a weight.
+fn common_windows(length: usize) -> impl Iterator<Item = (Vec<u8>, usize)> {
+    let run = move |byte: u8| {
+        let weight = if byte == 0 { 1 << 16 } else { 1 << 8 };
+        (vec![byte.to_ascii_lowercase(); length], weight)
+    };
+    let number = move |place: usize, value: u8| {
+        let mut window = vec![0; length];
+        window[place] = value;
+        (window, 4096 / usize::from(value))
+    };
+    let numbers =
+        (0..length).flat_map(move |place| (1..=16).map(move |value| number(place, value)));
+    (0..=255).map(run).chain(numbers)
 }

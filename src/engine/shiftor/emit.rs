@@ -87,6 +87,53 @@ impl Tables {
         tree_levels(self.strands.iter().map(Vec::len).max().unwrap_or(1))
     }
 
+    /// Cycles from a byte to its match lines.
+    pub fn line_latency(&self) -> usize {
+        self.circuit.latency()
+    }
+
+    /// The module `<own>_match_lines`.
+    pub fn match_lines(&self, job: &Job, top: &Context) -> Module {
+        let circuit = &self.circuit;
+        let classes = circuit.classes();
+        let kept = circuit
+            .streams
+            .iter()
+            .enumerate()
+            .scan([0, 0], |bits, (index, stream)| {
+                let store = usize::from(index >= classes);
+                bits[store] += stream.history;
+                Some((STORES[store], bits[store] - stream.history))
+            });
+        let kept = kept.collect();
+        let clusters = circuit
+            .streams
+            .iter()
+            .enumerate()
+            .scan(0usize, |bits, (index, stream)| {
+                // Stages may run a cycle after classes, so they start a cluster.
+                if index == classes {
+                    *bits = (*bits + 1).next_multiple_of(CLUSTER_BITS);
+                }
+                let cluster = *bits / CLUSTER_BITS;
+                *bits += stream.history;
+                Some(cluster)
+            });
+        let clusters: Vec<_> = clusters.collect();
+        let halves = circuit.halves();
+        let match_lines = MatchLines {
+            top,
+            job,
+            circuit,
+            islands: halves.last().map_or(1, |half| half.island + 1),
+            halves,
+            class_clusters: clusters[classes],
+            clusters,
+            kept,
+        };
+        match_lines.module()
+    }
+
     /// The match lines, the line encoders, the trees, and the gate that drops repeats.
     pub(super) fn matcher_latency(&self, job: &Job) -> usize {
         self.circuit.latency() + 1 + self.levels() + usize::from(job.first_only)
@@ -210,45 +257,8 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
 }
 
 pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
-    let circuit = &tables.circuit;
-    let classes = circuit.classes();
-    let kept = circuit
-        .streams
-        .iter()
-        .enumerate()
-        .scan([0, 0], |bits, (index, stream)| {
-            let store = usize::from(index >= classes);
-            bits[store] += stream.history;
-            Some((STORES[store], bits[store] - stream.history))
-        });
-    let kept = kept.collect();
-    let clusters = circuit
-        .streams
-        .iter()
-        .enumerate()
-        .scan(0usize, |bits, (index, stream)| {
-            // Stages may run a cycle after classes, so they start a cluster.
-            if index == classes {
-                *bits = (*bits + 1).next_multiple_of(CLUSTER_BITS);
-            }
-            let cluster = *bits / CLUSTER_BITS;
-            *bits += stream.history;
-            Some(cluster)
-        });
-    let clusters: Vec<_> = clusters.collect();
-    let halves = circuit.halves();
-    let match_lines = MatchLines {
-        top,
-        job,
-        circuit,
-        islands: halves.last().map_or(1, |half| half.island + 1),
-        halves,
-        class_clusters: clusters[classes],
-        clusters,
-        kept,
-    };
     let mut parts = vec![
-        match_lines.module(),
+        tables.match_lines(job, top),
         line_group(top),
         blocks::delay(top),
         blocks::reduce_tree(top),

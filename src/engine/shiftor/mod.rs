@@ -236,6 +236,21 @@ impl Tables {
     fn groups(&self) -> impl Iterator<Item = &LineGroup> {
         self.strands.iter().flatten()
     }
+
+    /// The id of each match line.
+    pub(super) fn line_ids(&self) -> impl Iterator<Item = PatternId> {
+        self.groups().flat_map(|group| &group.ids).copied()
+    }
+
+    /// The tables that lead to the match lines.
+    pub(super) fn line_memories(&self) -> impl Iterator<Item = &Memory> {
+        self.circuit.memories()
+    }
+
+    /// An estimate of all that leads to one lane's match lines, but for those tables.
+    pub(super) fn match_lines_cost(&self, job: &Job) -> Resources {
+        self.circuit.cost + store_cost(job.target, job.flows, self.flow_bits())
+    }
 }
 
 impl Matcher for Tables {
@@ -260,7 +275,7 @@ impl Matcher for Tables {
             let halves = if job.width >= VERY_WIDE { 4 } else { 1 };
             lane = lane + Resources::logic(lines * job.width * halves / 2, lines / 8);
         }
-        (self.circuit.cost + lane + store_cost(job.target, job.flows, self.flow_bits())) * job.lanes
+        (self.match_lines_cost(job) + lane) * job.lanes
             + emit::engine(self, job, &Context::default()).cost()
     }
 
@@ -272,6 +287,7 @@ impl Matcher for Tables {
         let lines = self.lines();
         Box::new(move |_, matches| Effort {
             stalls: Vec::new(),
+            shared: Vec::new(),
             streams: vec![stream_effort(&lines, job, matches)],
         })
     }

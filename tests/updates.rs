@@ -99,6 +99,16 @@ fn fifty_updates_of_tcam_lose_nothing_and_stall_nothing() {
 }
 
 #[test]
+fn fifty_updates_of_a_screened_hybrid_lose_nothing() {
+    let flags = "--bytes-per-cycle 16 --records-per-cycle 2 --report first";
+    chain(
+        &format!("hybrid {flags} --start-empty --target xcvu9p"),
+        50,
+        12_000,
+    );
+}
+
+#[test]
 fn updates_of_hybrid_lose_nothing() {
     chain(
         "hybrid --bytes-per-cycle 4 --records-per-cycle 2 --flows 8",

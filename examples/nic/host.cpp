@@ -1,5 +1,5 @@
-// The MAC and the host round the filter: frames go in at 100 Gb/s, the host reads the records and
-// the frames, and halfway through it plays an update through the C driver.
+// The MAC and the host round the filter. The host loads the tables through the C driver; then frames
+// go in at 100 Gb/s, the host reads the records and the frames, and halfway through it plays an update.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
@@ -152,13 +152,20 @@ int bus_read(void *context, uint32_t address, uint32_t *data) {
     return 0;
 }
 
+void play(const patgen_bus &bus, const char *path) {
+    const std::string script = contents(path);
+    size_t line = 0;
+    if (patgen_play(&bus, script.data(), script.size(), &line) != PATGEN_OK) fail(std::string(path) + " stopped at line " + std::to_string(line));
+}
+
 }  // namespace
 
 int main(int argc, char **argv) {
-    if (argc < 2) fail("usage: nic update.bus [CAPTURE.pcap...]");
+    if (argc < 3) fail("usage: nic load.bus update.bus [CAPTURE.pcap...]");
+    const bool has_captures = argc > 3;
+    std::vector<std::string> frames;
+    for (int index = 3; index < argc; index++) read_capture(argv[index], frames);
     static Nic nic;
-    for (int index = 2; index < argc; index++) read_capture(argv[index], nic.frames);
-    if (argc == 2) nic.frames = made_up_frames();
     nic.filter.m_axis_tready = nic.filter.frame_axis_tready = nic.filter.s_axil_bready = nic.filter.s_axil_rready = 1;
     nic.filter.s_axil_wstrb = 15;
     nic.filter.rst = 1;
@@ -166,12 +173,14 @@ int main(int argc, char **argv) {
     nic.filter.rst = 0;
     nic.edge();
 
-    while (nic.sent < nic.frames.size() / 2) nic.tick();
     const patgen_bus bus = {&nic, bus_read, bus_write, nullptr, PATIENCE};
-    const std::string script = contents(argv[1]);
+    play(bus, argv[1]);
+    nic.frames = has_captures ? frames : made_up_frames();
+    nic.cycle = 0;
+
+    while (nic.sent < nic.frames.size() / 2) nic.tick();
     std::printf("the update starts after %zu frames\n", nic.sent);
-    size_t line = 0;
-    if (patgen_play(&bus, script.data(), script.size(), &line) != PATGEN_OK) fail("the update stopped at line " + std::to_string(line));
+    play(bus, argv[2]);
     std::printf("the update ends after %zu frames\n", nic.sent);
     while (nic.sent < nic.frames.size()) nic.tick();
     for (uint64_t waited = 0; nic.passed < nic.frames.size() || nic.closed < nic.frames.size(); nic.tick()) {
@@ -180,9 +189,11 @@ int main(int argc, char **argv) {
 
     uint64_t counted = 0;
     if (patgen_counter(&bus, PATGEN_TOP_REG_PACKETS, &counted) != PATGEN_OK || counted != nic.passed) fail("the core counted other packets");
-    if (patgen_play(&bus, script.data(), script.size(), &line) != PATGEN_UNEXPECTED) fail("the update could be played twice");
+    const std::string update = contents(argv[2]);
+    size_t line = 0;
+    if (patgen_play(&bus, update.data(), update.size(), &line) != PATGEN_UNEXPECTED) fail("the update could be played twice");
     std::printf("%zu frames: %zu clean, %zu matched, %zu not fully inspected; %zu lost; %zu bytes to the host\n", nic.passed,
                 nic.verdicts[0], nic.verdicts[1], nic.verdicts[2], nic.lost, nic.suspect_bytes);
-    if (argc > 2) return 0;
+    if (has_captures) return 0;
     for (const auto &[key, count] : nic.matches) std::printf("generation %d: id %u matched in %zu frames\n", key.first, key.second, count);
 }

@@ -145,6 +145,12 @@ impl Manifest {
         Ok(manifest)
     }
 
+    /// An update leaves the Verilog as it is, which an earlier release may have built differently.
+    pub fn keep_figures_of(&mut self, running: &Self) {
+        self.latency_cycles = running.latency_cycles;
+        self.estimate = running.estimate;
+    }
+
     pub fn to_json(&self) -> Vec<u8> {
         let mut json = serde_json::to_vec_pretty(self).expect("a manifest is plain data");
         json.push(b'\n');

@@ -26,6 +26,8 @@ pub struct Core<'a> {
     pub others: Vec<(String, Vec<u8>)>,
     /// Its number, if it is one of the chips of a set.
     pub chip: Option<usize>,
+    /// The manifest that came with its Verilog, if that is a running core's.
+    pub running: Option<&'a Manifest>,
 }
 
 impl<'a> Core<'a> {
@@ -37,6 +39,7 @@ impl<'a> Core<'a> {
             sources: (modules.map(|module| (module.file_name(), stamped(module.text)))).collect(),
             others: Vec::new(),
             chip: None,
+            running: None,
         }
     }
 
@@ -59,6 +62,9 @@ impl<'a> Core<'a> {
         let (design, top) = (self.design, &self.design.spec.top);
         let mut manifest = Manifest::new(design, self.reading);
         manifest.chip = self.chip;
+        if let Some(running) = self.running {
+            manifest.keep_figures_of(running);
+        }
         for (name, source) in &self.sources {
             manifest.sources.push(name.clone());
             (manifest.stamps).extend(stamp_of(source).map(|stamp| (name.clone(), stamp)));

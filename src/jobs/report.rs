@@ -11,10 +11,12 @@ use crate::design::Design;
 use crate::design::ranking::{Brief, Ranking};
 use crate::error::Result;
 use crate::hdl::{Memory, Storage, render};
+use crate::pattern::text::counted;
 use crate::pattern::text::{excerpt, printable};
 use crate::pattern::{Body, Pattern};
 use crate::spec::{Port, ports};
 use crate::stage::Placed;
+use crate::target::ULTRA_RAM_SHAPE;
 use crate::tools::Progress;
 
 const LISTED: usize = 20;
@@ -34,8 +36,9 @@ struct Table {
     name: String,
     depth: usize,
     width: usize,
-    blocks: usize,
-    /// The share of its blocks' bits, or of its own, that are in words other than 0.
+    /// Its RAMs, in words.
+    rams: String,
+    /// The share of its RAMs' bits, or of its own, that are in words other than 0.
     percent: usize,
 }
 
@@ -132,18 +135,25 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
 
 fn table(memory: &Memory, design: &Design) -> Table {
     let (depth, width, target) = (memory.depth(), memory.width, &design.target);
-    let blocks = memory.cost(target, 1).block_rams / memory.reads.div_ceil(memory.ports(target));
+    let (cost, copies) = (
+        memory.cost(target, 1),
+        memory.reads.div_ceil(memory.ports(target)),
+    );
+    let (kind, rams, (ram_depth, ram_width)) = match memory.storage {
+        Storage::Ultra => ("UltraRAM", cost.ultra_rams / copies, ULTRA_RAM_SHAPE),
+        _ => ("block RAM", cost.block_rams / copies, target.wide_ram_shape),
+    };
     let used = memory
         .words
         .chunks(width.div_ceil(64))
         .filter(|word| word.iter().any(|&limb| limb != 0))
         .count();
-    let capacity = (blocks * target.wide_ram_shape.0 * target.wide_ram_shape.1).max(depth * width);
+    let capacity = (rams * ram_depth * ram_width).max(depth * width);
     Table {
         name: memory.name.clone(),
         depth,
         width,
-        blocks,
+        rams: counted(rams, kind),
         percent: 100 * used * width / capacity,
     }
 }

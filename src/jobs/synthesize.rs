@@ -51,6 +51,8 @@ pub struct Synthesis {
     pub ultra_rams: usize,
     /// The most lookup tables on a path between registers or RAMs.
     pub lut_levels: usize,
+    /// The bits of the longest carry chain.
+    pub carry_bits: usize,
     /// The highest clock after routing, if the core was routed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fmax_mhz: Option<f64>,
@@ -83,14 +85,16 @@ pub fn synthesize(
         )));
     }
 
-    let (used, lut_levels) = yosys::measure(&bundle, options.part, work, progress)?;
+    let measures = yosys::measure(&bundle, options.part, work, progress)?;
+    let used = measures.used;
     let mut synthesis = Synthesis {
         target: target.name.clone(),
         luts: used.luts,
         flip_flops: used.flip_flops,
         block_rams: used.block_rams,
         ultra_rams: used.ultra_rams,
-        lut_levels,
+        lut_levels: measures.lut_levels,
+        carry_bits: measures.carry_bits,
         fmax_mhz: None,
         gbps: None,
     };

@@ -91,6 +91,7 @@ pub fn update(
         sources,
         others: vec![(UPDATE_SCRIPT.into(), script)],
         chip: None,
+        running: Some(manifest),
     };
     // The running core may be one of the chips that the new folder has.
     let inputs = [reading.files(rules), vec![folder.join(MANIFEST)]].concat();

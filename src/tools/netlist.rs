@@ -10,6 +10,14 @@ use serde_json::Value;
 use crate::error::{Error, FileContext, Result};
 use crate::target::{Resources, Target};
 
+pub struct Measures {
+    pub used: Resources,
+    /// The most LUTs between two registers or RAMs. Carry chains aren't counted among those.
+    pub lut_levels: usize,
+    /// The longest carry chain, in whole cells.
+    pub carry_bits: usize,
+}
+
 #[derive(Deserialize)]
 pub struct Netlist {
     modules: BTreeMap<String, Module>,
@@ -88,6 +96,17 @@ impl Cell {
         }
     }
 
+    /// The bits that it adds to a carry chain, if it is part of one.
+    fn carry_bits(&self) -> Option<usize> {
+        match self.r#type.as_str() {
+            "CARRY8" => Some(8),
+            "CARRY4" => Some(4),
+            "CCU2C" => Some(2),
+            "SB_CARRY" | "MISTRAL_ALUT_ARITH" => Some(1),
+            _ => None,
+        }
+    }
+
     fn nets(&self, direction: &str) -> impl Iterator<Item = u64> {
         let ports = self.connections.iter().filter(move |(port, _)| {
             self.port_directions
@@ -104,47 +123,44 @@ impl Netlist {
             .map_err(|cause| Error::tool(format!("Yosys's netlist can't be read: {cause}")))
     }
 
-    /// What a flat module takes, and the most LUTs between two of its registers or RAMs. Carry
-    /// chains aren't counted among those.
-    pub fn measure(&self, module: &str, target: &Target) -> Result<(Resources, usize)> {
-        let cells = &self
-            .modules
-            .get(module)
-            .ok_or_else(|| Error::tool(format!("Yosys's netlist has no module {module}")))?
-            .cells;
-        let logic: Vec<_> = cells
-            .values()
-            .filter_map(|cell| Some((cell, cell.levels()?)))
-            .collect();
-        let drivers: FxHashMap<u64, usize> = logic
-            .iter()
-            .enumerate()
-            .flat_map(|(index, (cell, _))| cell.nets("output").map(move |net| (net, index)))
-            .collect();
-        let (mut depths, mut open) = (
-            vec![None; logic.len()],
-            (0..logic.len())
-                .map(|cell| (cell, false))
-                .collect::<Vec<_>>(),
-        );
-        while let Some((cell, inputs_known)) = open.pop() {
-            let inputs = logic[cell]
-                .0
+    /// Measures a flat module.
+    pub fn measure(&self, module: &str, target: &Target) -> Result<Measures> {
+        let module = (self.modules.get(module))
+            .ok_or_else(|| Error::tool(format!("Yosys's netlist has no module {module}")))?;
+        Ok(Measures {
+            used: module.cells.values().map(|cell| cell.cost(target)).sum(),
+            lut_levels: module.longest_path(Cell::levels),
+            carry_bits: module.longest_path(Cell::carry_bits),
+        })
+    }
+}
+
+impl Module {
+    /// The greatest sum of lengths along cells that drive each other. One with no length ends a path.
+    fn longest_path(&self, length_of: fn(&Cell) -> Option<usize>) -> usize {
+        let with_length = |cell| Some((cell, length_of(cell)?));
+        let cells: Vec<_> = self.cells.values().filter_map(with_length).collect();
+        let mut drivers = FxHashMap::default();
+        for (index, (cell, _)) in cells.iter().enumerate() {
+            drivers.extend(cell.nets("output").map(|net| (net, index)));
+        }
+
+        let mut paths = vec![None; cells.len()];
+        let mut open: Vec<_> = (0..cells.len()).map(|index| (index, false)).collect();
+        while let Some((index, inputs_known)) = open.pop() {
+            let (cell, length) = cells[index];
+            let inputs = cell
                 .nets("input")
                 .filter_map(|net| drivers.get(&net).copied());
             if inputs_known {
-                depths[cell] = Some(
-                    logic[cell].1 + inputs.filter_map(|input| depths[input]).max().unwrap_or(0),
-                );
-            } else if depths[cell].is_none() {
-                depths[cell] = Some(0);
-                open.push((cell, true));
+                let before = inputs.filter_map(|input| paths[input]).max();
+                paths[index] = Some(length + before.unwrap_or(0));
+            } else if paths[index].is_none() {
+                paths[index] = Some(0);
+                open.push((index, true));
                 open.extend(inputs.map(|input| (input, false)));
             }
         }
-        Ok((
-            cells.values().map(|cell| cell.cost(target)).sum(),
-            depths.into_iter().flatten().max().unwrap_or(0),
-        ))
+        paths.into_iter().flatten().max().unwrap_or(0)
     }
 }

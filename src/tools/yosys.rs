@@ -5,13 +5,13 @@ use std::path::Path;
 use askama::Template;
 
 use super::Progress;
-use super::netlist::Netlist;
+use super::netlist::{Measures, Netlist};
 use super::program::{Program, scratch_folder};
 use crate::bundle::open_flow::{NETLIST, harness, script};
 use crate::bundle::{Bundle, Files, unpack};
 use crate::error::{Error, FileContext, Result};
 use crate::hdl::render;
-use crate::target::{Family, Resources};
+use crate::target::Family;
 
 #[derive(Template)]
 #[template(path = "dp16kd.v")]
@@ -53,14 +53,9 @@ fn synthesize(
         .map(drop)
 }
 
-/// Synthesizes a core in `folder` and counts its cells and its LUT levels. A whole core is put in the harness, which
+/// Synthesizes a core in `folder` and measures its netlist. A whole core is put in the harness, which
 /// isn't counted, and leaves [`NETLIST`].
-pub fn measure(
-    bundle: &Bundle,
-    part: Part,
-    folder: &Path,
-    progress: Progress,
-) -> Result<(Resources, usize)> {
+pub fn measure(bundle: &Bundle, part: Part, folder: &Path, progress: Progress) -> Result<Measures> {
     let spec = &bundle.spec;
     let top = spec.top.as_str();
     let counted = match part {

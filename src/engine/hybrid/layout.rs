@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::hashes::Hashes;
 use super::scheme::Scheme;
 use super::shape::Shape;
-use super::{screen, split};
+use super::{hardening, screen, split};
 use crate::engine::Job;
 use crate::plan::Atom;
 
@@ -49,15 +49,6 @@ fn banks(atoms: &[&Atom], scheme: &Scheme, job: &Job) -> Vec<Shape> {
     scheme.banks.iter().enumerate().filter_map(bank).collect()
 }
 
-/// The atoms that logic could take off the verifiers of some banks, those that slow them most first.
-fn slowing<'a>(banks: &[Shape], atoms: &[&'a Atom]) -> impl Iterator<Item = &'a Atom> + use<'a> {
-    let of_bank = |bank: &Shape| bank.slowing(&bank.own(atoms));
-    let mut slowing: Vec<_> = banks.iter().flat_map(of_bank).collect();
-    slowing.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let atoms = slowing.into_iter().map(|(_, atom)| atom);
-    atoms.filter(|atom| split::fits_logic(atom))
-}
-
 impl Layout {
     pub fn choose(job: &Job) -> Self {
         let scheme = Scheme::of(job);
@@ -66,7 +57,7 @@ impl Layout {
         let mut banks = banks(&in_banks, &scheme, job);
         if scheme.is_hardened {
             let free_lines = MAX_FIRST_MATCH_LINES.saturating_sub(in_logic.len());
-            in_logic.extend(slowing(&banks, &in_banks).take(free_lines));
+            in_logic.extend(hardening::slowing(&banks, &in_banks, free_lines));
             in_banks = without(job.atoms.iter(), &in_logic);
             for bank in &mut banks {
                 bank.size_rows(&bank.own(&in_banks), job);

@@ -7,6 +7,7 @@ mod earlier;
 mod effort;
 mod emit;
 mod first_matches;
+mod hardening;
 mod hashes;
 mod layout;
 mod logic;

@@ -16,6 +16,9 @@ pub const LEAST_RATE: usize = 4;
 const HARDENED_WIDTH: usize = 32;
 const HARDENED_ATOMS: usize = 4096;
 
+/// For each pattern.
+const USUAL_BUCKETS: usize = 2;
+
 pub struct Scheme {
     /// The windows of each bank.
     pub banks: Vec<Vec<usize>>,
@@ -26,6 +29,8 @@ pub struct Scheme {
     pub longest_row: usize,
     /// A bank's sieve lets one in so many other windows through.
     pub rarity: usize,
+    /// The buckets for each pattern with a short window.
+    sparseness: usize,
 }
 
 impl Scheme {
@@ -50,20 +55,19 @@ impl Scheme {
         if job.ordered || job.headroom.is_some() {
             banks[0].splice(..0, 1..SHORTEST_WINDOW);
         }
+        let (rarity, sparseness) = match (is_hardened, job.target.writable) {
+            (true, false) => (4096, 12),
+            // A table that the bus writes has one reader less, and so twice the copies.
+            (true, true) => (256, 6),
+            (false, _) => (256, USUAL_BUCKETS),
+        };
         Self {
             banks,
             has_screen,
             is_hardened,
-            longest_row: if is_hardened {
-                job.width
-            } else {
-                job.width.min(16)
-            },
-            rarity: match is_hardened {
-                // A table that the bus writes has one reader less, and so twice the copies.
-                true if !job.target.writable => 4096,
-                _ => 256,
-            },
+            longest_row: job.width.min(if is_hardened { 64 } else { 16 }),
+            rarity,
+            sparseness,
         }
     }
 
@@ -76,9 +80,9 @@ impl Scheme {
     /// The buckets for each pattern of a sieve. A short window can come again soon, so it should have
     /// its bucket to itself.
     pub fn buckets_for_each(&self, window: usize) -> usize {
-        match self.is_hardened && window < 2 * LEAST_RATE {
-            true => 12,
-            false => 2,
+        match window < 2 * LEAST_RATE {
+            true => self.sparseness,
+            false => USUAL_BUCKETS,
         }
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::hashes::Hashes;
 use super::scheme::{LEAST_RATE, Scheme};
-use super::{MAX_LENGTH, folded, period, sieve};
+use super::{MAX_LENGTH, folded, sieve};
 use crate::engine::Job;
 use crate::hdl::bits_for;
 use crate::plan::Atom;
@@ -179,7 +179,7 @@ impl Shape {
         job.id_bits + 1 + self.distance_bits() + 8 * self.chunk
     }
 
-    fn rows_of(&self, atoms: &[&Atom]) -> usize {
+    pub fn rows_of(&self, atoms: &[&Atom]) -> usize {
         let rows = |atom: &&Atom| atom.body.characters().div_ceil(self.chunk);
         atoms.iter().map(rows).sum()
     }
@@ -215,27 +215,5 @@ impl Shape {
             bucket.push(atom);
         }
         buckets
-    }
-
-    /// The atoms without which no window, however often it is repeated, takes the verifier below the
-    /// least rate. Each comes with the rate that its bucket would allow.
-    pub fn slowing<'a>(&self, atoms: &[&'a Atom]) -> Vec<(f64, &'a Atom)> {
-        let mut slowing = Vec::new();
-        for bucket in self.buckets(atoms).into_values() {
-            let with_period = |&atom: &&'a Atom| (period(&self.window_of(atom)), atom);
-            let mut sorted: Vec<_> = bucket.iter().map(with_period).collect();
-            // Long periods stay, and of equals the long patterns, which take most logic.
-            sorted
-                .sort_by_key(|&(period, atom)| std::cmp::Reverse((period, atom.body.characters())));
-            let mut rows = 0;
-            for (period, atom) in sorted {
-                let with_it = rows + self.rows_of(&[atom]);
-                match with_it * LEAST_RATE <= period {
-                    true => rows = with_it,
-                    false => slowing.push((period as f64 / self.rows_of(&bucket) as f64, atom)),
-                }
-            }
-        }
-        slowing
     }
 }

@@ -194,7 +194,7 @@ fn synthesis_reports_area_and_routes_where_it_can() {
 fn a_table_of_over_4_kilobits_is_block_ram_and_a_large_buffer_ultra_ram() {
     let mut random = fastrand::Rng::with_seed(1);
     let words: Vec<_> = (0..24)
-        .map(|_| common::word(&mut random, "abcdefgh", 6, 6))
+        .map(|_| common::word(&mut random, "Aa0Zz9Mm5", 10, 10))
         .collect();
     let sandbox = Sandbox::with_rules(&words.join("\n"));
     let synthesized = |flags: &str, key: &str| {

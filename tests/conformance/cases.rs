@@ -23,7 +23,7 @@ impl Case {
         case
     }
 
-    fn add(&mut self, bytes: &[u8], nocase: bool) {
+    pub fn add(&mut self, bytes: &[u8], nocase: bool) {
         let nocase = nocase && bytes.iter().any(u8::is_ascii_alphabetic);
         let pattern = (
             if nocase {

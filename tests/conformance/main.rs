@@ -5,6 +5,7 @@ mod cases;
 #[path = "../common/mod.rs"]
 mod common;
 mod flows;
+mod hybrid;
 mod netlists;
 mod regions;
 mod wildcards;
@@ -216,6 +217,21 @@ fn every_width_is_lint_clean_and_right_under_icarus() {
     }
 }
 
+/// There, a variable's initial value wakes no `always @*` that reads it.
+#[test]
+fn every_engine_is_right_when_read_as_systemverilog() {
+    let case = cases::traps().remove(3);
+    for engine in engines() {
+        let trial = Trial::new(&case, &format!("--engine {engine}"));
+        let sandbox = &trial.sandbox;
+        sandbox.run_with("sim --export --input", &trial.inputs).ok();
+        let compile = "iverilog -g2012 -o simulation -f files.f -f testbench/files.f";
+        sandbox.tool("rtl_out", compile).ok();
+        let output = sandbox.tool("rtl_out", "vvp simulation").ok().stdout;
+        assert!(output.contains("PASS after"), "{engine}: {output}");
+    }
+}
+
 #[test]
 fn every_engine_is_right_under_verilator() {
     let mut case = cases::all_traps();
@@ -290,6 +306,7 @@ fn the_manifest_gives_the_latency() {
         "--flows 2 --overflow drop",
         "--report rules --framing ethernet",
         "--bytes-per-cycle 4 --group g=rules",
+        "--bytes-per-cycle 16 --report first",
     ];
     for (engine, shell) in engines()
         .iter()

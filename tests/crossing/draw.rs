@@ -112,6 +112,8 @@ impl Draw {
         }
         let has_turns = engine == "bfsm" && width * channels % 2 == 0 && seed.is_multiple_of(4);
         flags.extend(has_turns.then(|| "--interleave 2".into()));
+        let starts_empty = loadable && engine == "hybrid" && seed.is_multiple_of(4);
+        flags.extend(starts_empty.then(|| "--start-empty".into()));
         Self {
             seed,
             engine,

@@ -62,6 +62,9 @@ fn try_out(draw: &Draw) -> Outcome {
         assert!(walked == golden, "the tables of {core} differ");
     };
     walk_images("core");
+    if draw.engine == "hybrid" {
+        sandbox.run("slowest core --length 40").ok();
+    }
     let mut script = "";
     if draw.loadable {
         // The later set may have a wildcard where the first had none.

@@ -41,8 +41,19 @@ pub fn emit(name: &str, header: &str, mut block: impl Block) -> Module {
         body += &line.replace("$q", "_reg").replace("$d", "_next");
         body.push('\n');
     }
-    let body = body.trim_end();
+    let (body, reset) = without_reset(body.trim_end());
     Module::new(&format!(
-        "{header}\n{body}\n\n    always @(posedge clk) begin\n{updates}    end\n\nendmodule"
+        "{header}\n{body}\n\n    always @(posedge clk) begin\n{updates}{reset}    end\n\nendmodule"
     ))
+}
+
+/// Takes the reset out of a block's logic, and gives it as it stands in the clocked block. In
+/// SystemVerilog, a reset that is high from its declaration on would never wake the logic.
+fn without_reset(body: &str) -> (String, String) {
+    const START: &str = "        if (rst) begin\n";
+    const END: &str = "\n        end\n";
+    let (before, rest) = body.split_once(START).expect("every block has a reset");
+    let (reset, after) = rest.split_once(END).expect("its reset ends");
+    let reset = reset.replace("_next = ", "_reg <= ");
+    (format!("{before}{after}"), format!("{START}{reset}{END}"))
 }

@@ -48,6 +48,10 @@ impl Family {
     pub fn is_intel(self) -> bool {
         matches!(self, Self::CycloneV | Self::Stratix10)
     }
+
+    pub fn is_amd_or_intel(self) -> bool {
+        self.is_amd() || self.is_intel()
+    }
 }
 
 /// A device.
@@ -216,7 +220,7 @@ impl Target {
 
     /// The bits of a table in logic that one LUT holds, with its share of the multiplexers.
     pub fn rom_bits_per_lut(&self) -> usize {
-        if self.family.is_amd() || self.family.is_intel() {
+        if self.family.is_amd_or_intel() {
             50
         } else {
             10

@@ -87,7 +87,7 @@ pub fn measure(bundle: &Bundle, part: Part, folder: &Path, progress: Progress) -
 pub fn netlist(bundle: &Bundle, progress: Progress) -> Result<Files> {
     let spec = &bundle.spec;
     let family = spec.target.family;
-    if family.is_amd() || family.is_intel() {
+    if family.is_amd_or_intel() {
         return Err(Error::input(
             "--netlist is for the generic and Lattice targets: Yosys has no working model of this device's RAM",
         ));

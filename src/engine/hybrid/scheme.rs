@@ -53,7 +53,9 @@ impl Scheme {
         };
         // Logic has the short patterns, unless hits must be in order or an update brings more.
         if job.ordered || job.headroom.is_some() {
-            banks[0].splice(..0, 1..SHORTEST_WINDOW);
+            // A hardened core has too many lanes to give each rare length a sieve.
+            let longest = if is_hardened { 2 } else { SHORTEST_WINDOW - 1 };
+            banks[0].splice(..0, 1..=longest);
         }
         let (rarity, sparseness) = match (is_hardened, job.target.writable) {
             (true, false) => (4096, 12),

@@ -27,6 +27,9 @@ const CROWDED_CELLS: usize = 10_000;
 /// reaches all over such an island, so the wires of a larger one don't fit above its cells.
 const ISLAND_SIZE: usize = 13_000;
 
+/// The same on AMD's and Intel's parts, which have more wires for each cell. No route has tried it.
+const LARGE_ISLAND_SIZE: usize = 16 * ISLAND_SIZE;
+
 /// What a flip-flop may be worth, in lookup tables.
 const PRICES: [f64; 4] = [0.0, 0.3, 0.8, 2.0];
 
@@ -116,10 +119,10 @@ fn circuit(sequences: &[&Sequence], form: Form, job: &Job) -> Circuit {
         .iter()
         .map(|sequence| sequence.classes.len())
         .sum();
-    let islands = if pipelined {
-        (characters * job.width).div_ceil(ISLAND_SIZE)
-    } else {
-        1
+    let islands = match (pipelined, job.target.family.is_amd_or_intel()) {
+        (false, _) => 1,
+        (true, false) => (characters * job.width).div_ceil(ISLAND_SIZE),
+        (true, true) => (characters * job.width).div_ceil(LARGE_ISLAND_SIZE),
     };
     let alphabet = match form {
         Form::Logic => Alphabet::new(sequences, usize::MAX, characters.div_ceil(islands)),

@@ -207,6 +207,11 @@ pub trait Matcher: Searcher {
         1
     }
 
+    /// How many of the last of them give only first matches, and so need no first filter.
+    fn unrepeated_streams(&self) -> usize {
+        0
+    }
+
     /// What its loader's `reopen` needs, if its tables don't follow from the job's atoms alone.
     fn learned_layout(&self) -> Option<serde_json::Value> {
         None

@@ -31,7 +31,7 @@ declare_blocks! { #[derive(Template)] top;
     pub max_tree = "blocks/max_tree.v";
     pub reduce_tree = "blocks/reduce_tree.v";
     pub priority_tree = "blocks/priority_tree.v";
-    first_set = "blocks/first_set.v" [priority_tree];
+    first_set = "blocks/first_set.v";
     pub priority_encoder = "blocks/priority_encoder.v" [first_set, optional_register, priority_tree];
     pub item_picker = "blocks/item_picker.v" [above_lowest, skid];
     pub compactor = "blocks/compactor.v" [delay, fifo, ram];
@@ -88,7 +88,11 @@ pub fn store_cost(target: &Target, flows: usize, width: usize) -> Resources {
 
 /// An estimate of one `repeat_filter`.
 pub fn filter_cost(target: &Target, key_bits: usize) -> Resources {
-    let word_bits = 1 << (key_bits / 2).min(5);
+    let word_bits = match key_bits {
+        16.. => 128,
+        15 => 64,
+        _ => 1 << (key_bits / 2).min(5),
+    };
     let words = (1 << key_bits) / word_bits;
     let logic = Resources::logic(50 + 3 * words, 100 + words);
     match words * word_bits {

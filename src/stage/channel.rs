@@ -204,7 +204,10 @@ impl Placed<'_> {
     fn instances_and_lanes(&self) -> (usize, usize) {
         match self.is_engine() {
             true => (1, self.core.job().lanes),
-            false => (self.core.spec.channels * self.copies(), 1),
+            false => {
+                let working = self.copies() - self.interface.idle_copies;
+                (self.core.spec.channels * working, 1)
+            }
         }
     }
 

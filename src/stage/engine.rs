@@ -136,6 +136,7 @@ impl Stage for EngineStage {
             gives: Some(Stream::Hits {
                 streams: self.streams(core),
                 slots: 1,
+                unrepeated: self.0.matcher().unrepeated_streams(),
             }),
             reads: vec![fields.flow, fields.restart, fields.page],
             inputs: wires(true),

@@ -13,10 +13,28 @@ declare_blocks! { #[derive(Template)] top;
     module = "stage/first_filter.v" [blocks::delay, blocks::repeat_filter, blocks::skid];
 }
 
-struct FirstFilter;
+struct FirstFilter {
+    /// The streams that need it, and those after them that don't.
+    filtered: usize,
+    unrepeated: usize,
+}
 
-pub fn build(core: &Outline, _: Stream) -> Option<Box<dyn Stage>> {
-    (core.spec.report == Report::First).then(|| Box::new(FirstFilter) as _)
+pub fn build(core: &Outline, stream: Stream) -> Option<Box<dyn Stage>> {
+    let Stream::Hits {
+        streams,
+        unrepeated,
+        ..
+    } = stream
+    else {
+        return None;
+    };
+    let filtered = streams - unrepeated;
+    (core.spec.report == Report::First && filtered > 0).then(|| {
+        Box::new(FirstFilter {
+            filtered,
+            unrepeated,
+        }) as _
+    })
 }
 
 impl Stage for FirstFilter {
@@ -25,11 +43,18 @@ impl Stage for FirstFilter {
     }
 
     fn interface(&self, _: &Outline) -> Interface {
-        Interface::named("first_filter")
+        Interface {
+            idle_copies: self.unrepeated,
+            ..Interface::named("first_filter")
+        }
     }
 
     fn instance(&self, _: &Outline, top: &Context) -> Instance {
-        Instance::new(module(top), &[])
+        let instance = Instance::new(module(top), &[]);
+        match self.unrepeated {
+            0 => instance,
+            _ => instance.with(format!(".BYPASSED(index < {} ? 0 : 1)", self.filtered)),
+        }
     }
 
     fn latency(&self, _: &Outline) -> usize {

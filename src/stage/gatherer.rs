@@ -44,6 +44,7 @@ impl Stage for Gatherer {
             gives: Some(Stream::Hits {
                 streams: 1,
                 slots: core.spec.records_per_cycle,
+                unrepeated: 0,
             }),
             adds: vec![Fields::of(core).more],
             ..Interface::named("gatherer")

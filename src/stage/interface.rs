@@ -13,10 +13,11 @@ pub enum Stream {
         lanes: usize,
         bytes: usize,
     },
-    /// A beat of each stream has up to `slots` hits.
+    /// A beat of each stream has up to `slots` hits. The last `unrepeated` streams give no id twice in a packet.
     Hits {
         streams: usize,
         slots: usize,
+        unrepeated: usize,
     },
 }
 
@@ -78,6 +79,8 @@ pub struct Interface {
     /// Of the instance. It starts the names of the wires that leave it.
     pub name: String,
     pub form: Form,
+    /// Of its instances for each stream, those that are only wires.
+    pub idle_copies: usize,
     /// The stream that it gives, if that is not like the one it takes.
     pub gives: Option<Stream>,
     /// Fields of a beat, on ports `in_NAME` and `out_NAME`. The others pass through as `in_fields`.

@@ -118,6 +118,7 @@ impl Stage for Merger {
             gives: Some(Stream::Hits {
                 streams: 1,
                 slots: 1,
+                unrepeated: 0,
             }),
             inputs: REGION.into(),
             outputs: vec![REGION_READY],

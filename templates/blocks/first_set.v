@@ -17,8 +17,11 @@ module {= top =}_first_set #(
         for (f_at = 0; f_at < f_count; f_at = f_at + 1) numbers[f_at*INDEX_BITS +: INDEX_BITS] = f_at[INDEX_BITS-1:0];
     endfunction
 
-    localparam [INPUTS*INDEX_BITS-1:0] NUMBERS = numbers(INPUTS);
+    localparam WIDTH = INDEX_BITS;
+    localparam [INPUTS*WIDTH-1:0] NUMBERS = numbers(INPUTS);
 
-    {= top =}_priority_tree #(.INPUTS(INPUTS), .WIDTH(INDEX_BITS)) tree (.valid(bits), .words(NUMBERS), .any(any), .word(index));
+{% include "blocks/priority_pick.vh" %}
+
+    assign {any, index} = pick(bits, NUMBERS);
 
 endmodule

@@ -19,7 +19,8 @@ module {= top =}_repeat_filter #(
     output wire                seen
 );
 
-    localparam INDEX_BITS = KEY_BITS > 11 ? 5 : KEY_BITS > 7 ? 4 : KEY_BITS / 2;
+    // Wide words keep the flip-flops few.
+    localparam INDEX_BITS = KEY_BITS > 15 ? 7 : KEY_BITS > 14 ? 6 : KEY_BITS > 11 ? 5 : KEY_BITS > 7 ? 4 : KEY_BITS / 2;
     localparam ADDRESS_BITS = KEY_BITS - INDEX_BITS;
     localparam WORD_BITS = 1 << INDEX_BITS;
     localparam WORDS = 1 << ADDRESS_BITS;

@@ -62,7 +62,11 @@ impl<'a, 's> Load<'a, 's> {
             let bytes = unit.repeat(hashes.window.div_ceil(unit.len()) + 1);
             for window in bytes.windows(hashes.window).take(unit.len()) {
                 let print = hashes.fingerprint(window);
-                if self.prints.get(&(sieve, print)).is_some_and(|&count| count > 0) {
+                if self
+                    .prints
+                    .get(&(sieve, print))
+                    .is_some_and(|&count| count > 0)
+                {
                     tried.extend(&self.buckets[&self.shape.code(sieve, print)]);
                 }
             }
@@ -77,12 +81,13 @@ impl<'a, 's> Load<'a, 's> {
     /// The atom without which a unit costs least. Of equals it is the one that takes least logic.
     fn costliest(&mut self, unit: &[u8]) -> Option<&'a Atom> {
         let able = self.tried(unit).into_iter();
-        able.filter(|atom| split::fits_logic(atom)).min_by_key(|atom| {
-            self.remove(atom);
-            let cycles = self.cycles_a_kilobyte(unit);
-            self.insert(atom);
-            (cycles, atom.body.characters(), atom.id)
-        })
+        able.filter(|atom| split::fits_logic(atom))
+            .min_by_key(|atom| {
+                self.remove(atom);
+                let cycles = self.cycles_a_kilobyte(unit);
+                self.insert(atom);
+                (cycles, atom.body.characters(), atom.id)
+            })
     }
 }
 

@@ -13,6 +13,9 @@ use crate::plan::Atom;
 /// The most patterns in a part that gives first matches. Each takes a few bits of every queued beat.
 const MAX_FIRST_MATCH_LINES: usize = 384;
 
+/// The lines up to which a loadable core is hardened. Its set will change, so it spends less on this one.
+const LOADABLE_LINES: usize = 304;
+
 /// A literal, and whether it is `nocase`.
 pub type Literal = (Vec<u8>, bool);
 
@@ -56,7 +59,10 @@ impl Layout {
         let mut in_banks = without(job.atoms.iter(), &in_logic);
         let mut banks = banks(&in_banks, &scheme, job);
         if scheme.is_hardened {
-            let free_lines = MAX_FIRST_MATCH_LINES.saturating_sub(in_logic.len());
+            let lines = job
+                .headroom
+                .map_or(MAX_FIRST_MATCH_LINES, |_| LOADABLE_LINES);
+            let free_lines = lines.saturating_sub(in_logic.len());
             in_logic.extend(hardening::slowing(&banks, &in_banks, free_lines));
             in_banks = without(job.atoms.iter(), &in_logic);
             for bank in &mut banks {

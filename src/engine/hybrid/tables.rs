@@ -147,6 +147,13 @@ impl Matcher for Tables {
         self.first_stream_of(self.logic.len())
     }
 
+    fn unrepeated_streams(&self) -> usize {
+        match self.layout.first_matches {
+            true => self.logic.iter().map(Logic::streams).sum(),
+            false => 0,
+        }
+    }
+
     fn logic_cost(&self, job: &Job) -> Resources {
         let parts: Resources = self.logic.iter().map(|logic| logic.cost(job)).sum();
         parts + cost::of_banks(self, job) * job.lanes

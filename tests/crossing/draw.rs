@@ -6,7 +6,7 @@ use crate::common::{Sandbox, engines};
 use crate::inputs::{self, Kind};
 
 /// The flags that some simulated core must have had, besides each engine.
-const FEATURES: [&str; 15] = [
+const FEATURES: [&str; 16] = [
     "--bytes-per-cycle",
     "--channels",
     "--report every",
@@ -18,6 +18,7 @@ const FEATURES: [&str; 15] = [
     "--framing ethernet",
     "--filter",
     "--loadable",
+    "--start-empty",
     "--pipeline",
     "--records-per-cycle",
     "--user-bits",
@@ -31,6 +32,7 @@ pub struct Draw {
     channels: usize,
     pub may_drop: bool,
     pub loadable: bool,
+    starts_empty: bool,
     kind: Kind,
     groups: usize,
     /// The rest of the flags of `verilog`.
@@ -121,6 +123,7 @@ impl Draw {
             channels,
             may_drop,
             loadable,
+            starts_empty,
             kind,
             groups: pick(random, &[0, 0, 0, 1, 3]),
             flags,
@@ -164,6 +167,14 @@ impl Draw {
         [flags, self.flags.clone(), vec![self.reading_flags()]]
             .concat()
             .join(" ")
+    }
+
+    /// Icarus starts sooner, but takes many minutes over the writes that fill an empty core.
+    pub fn simulator(&self) -> &'static str {
+        match self.starts_empty {
+            true => "verilator",
+            false => "icarus",
+        }
     }
 
     pub fn traffic_flags(&self) -> String {

@@ -76,13 +76,12 @@ fn try_out(draw: &Draw) -> Outcome {
     }
 
     let flags = format!(
-        "{} {script} {}",
+        "--simulator {} {} {script} {}",
+        draw.simulator(),
         draw.traffic_flags(),
         draw.printing_flags()
     );
-    let run = sandbox.run(&format!(
-        "sim core --simulator icarus --stats stats {flags} --input traffic"
-    ));
+    let run = sandbox.run(&format!("sim core --stats stats {flags} --input traffic"));
     let (lines, stats) = (run.ok().stdout, sandbox.json("stats"));
     let lost_packets = stats["lost_packets"] != 0;
     assert!(draw.may_drop || !lost_packets);

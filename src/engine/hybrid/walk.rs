@@ -5,17 +5,25 @@ use crate::pattern::{Hit, PatternId, Searcher, Walker};
 
 struct Walk<'a> {
     tables: &'a Tables,
-    /// The walker of each part in logic, and the ids that its hits stand for.
-    logic: Vec<(Box<dyn Walker + 'a>, Option<Vec<PatternId>>)>,
+    logic: Vec<LogicWalk<'a>>,
     /// The packet's last bytes, as far back as a verifier looks.
     recent: Vec<u8>,
     position: u64,
 }
 
+/// The walk of one part in logic.
+struct LogicWalk<'a> {
+    walker: Box<dyn Walker + 'a>,
+    /// The ids that its hits stand for, where they aren't the patterns' own.
+    ids: Option<Vec<PatternId>>,
+}
+
 impl Searcher for Tables {
     fn walker(&self) -> Box<dyn Walker + '_> {
-        let parts = self.logic.iter();
-        let parts = parts.map(|logic| (logic.tables.walker(), logic.ids_of_atoms()));
+        let parts = self.logic.iter().map(|logic| LogicWalk {
+            walker: logic.tables.walker(),
+            ids: logic.ids_of_atoms(),
+        });
         Box::new(Walk {
             tables: self,
             logic: parts.collect(),
@@ -29,7 +37,7 @@ impl Walker for Walk<'_> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         let tables = self.tables;
         let mut found = Vec::new();
-        for (walker, ids) in &mut self.logic {
+        for LogicWalk { walker, ids } in &mut self.logic {
             walker.feed(bytes, &mut found);
             for Hit { end, id } in found.drain(..) {
                 let id = ids.as_ref().map_or(id, |ids| ids[id as usize]);
@@ -53,8 +61,8 @@ impl Walker for Walk<'_> {
     }
 
     fn finish(&mut self, hits: &mut Vec<Hit>) {
-        for (walker, _) in &mut self.logic {
-            walker.finish(hits);
+        for part in &mut self.logic {
+            part.walker.finish(hits);
         }
         self.recent.clear();
         self.position = 0;

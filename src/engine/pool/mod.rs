@@ -7,6 +7,7 @@
 
 mod moves;
 
+use std::collections::VecDeque;
 use std::marker::PhantomData;
 
 use askama::Template;
@@ -23,6 +24,7 @@ use crate::hdl::{CodeBook, Context, Memory, Module, bits_for, blocks, declare_bl
 use crate::pattern::{Hit, PatternId, Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
+use moves::Move;
 
 declare_blocks! { #[derive(Template)] top;
     unit_switch = "pool/unit_switch.v" [blocks::relay, blocks::table];
@@ -174,48 +176,52 @@ impl<K: Kind> Pool<K> {
         Self { layout, hardware }
     }
 
-    fn carry_out(&mut self, plan: Vec<moves::Move>, script: &mut Script) {
-        let mut plan = std::collections::VecDeque::from(plan);
+    /// Makes the moves in rounds, each of as many as there are spare units for.
+    fn carry_out(&mut self, plan: Vec<Move>, script: &mut Script) {
+        let mut plan = VecDeque::from(plan);
         while !plan.is_empty() {
-            let mut spares =
-                (0..self.hardware.units.len()).filter(|&unit| self.layout.members[unit].is_empty());
-            let mut round = Vec::new();
-            while let Some(place) = plan.front().and_then(|next| {
-                if next.members.is_empty() {
-                    Some(None)
-                } else {
-                    spares.next().map(Some)
+            let round = self.next_round(&mut plan);
+            for (spare, next) in &round {
+                if let Some(unit) = *spare {
+                    self.hardware.units[unit].write(next, script);
                 }
-            }) {
-                round.extend(plan.pop_front().map(|next| (place, next)));
-            }
-            for (unit, next) in round
-                .iter()
-                .filter_map(|(place, next)| Some(((*place)?, next)))
-            {
-                let Unit { tables, switch, .. } = &mut self.hardware.units[unit];
-                script.set(switch, 0, &[NOCASE * u64::from(next.nocase)]);
-                tables
-                    .iter_mut()
-                    .zip(&next.tables)
-                    .for_each(|(table, words)| script.copy(table, words));
             }
             script.settle();
-            for (place, next) in round {
-                let switches = place.map(|unit| (unit, next.members)).into_iter();
-                for (unit, members) in
-                    switches.chain(next.retires.into_iter().map(|unit| (unit, Vec::new())))
-                {
-                    let switch = &mut self.hardware.units[unit].switch;
-                    script.set(
-                        switch,
-                        0,
-                        &[switch.words[0] & NOCASE | if members.is_empty() { 0 } else { ON }],
-                    );
-                    self.layout.members[unit] = members;
+            for (spare, next) in round {
+                if let Some(unit) = spare {
+                    self.switch(unit, next.members, script);
+                }
+                for unit in next.retires {
+                    self.switch(unit, Vec::new(), script);
                 }
             }
         }
+    }
+
+    /// Takes moves off the plan while spare units last, each with the spare that it fills, if any.
+    fn next_round(&self, plan: &mut VecDeque<Move>) -> Vec<(Option<usize>, Move)> {
+        let members = &self.layout.members;
+        let mut spares = (0..members.len()).filter(|&unit| members[unit].is_empty());
+        let mut round = Vec::new();
+        while let Some(next) = plan.pop_front() {
+            if next.members.is_empty() {
+                round.push((None, next));
+            } else if let Some(spare) = spares.next() {
+                round.push((Some(spare), next));
+            } else {
+                plan.push_front(next);
+                break;
+            }
+        }
+        round
+    }
+
+    /// Switches a unit on for its members, or off if it has none.
+    fn switch(&mut self, unit: usize, members: Vec<PatternId>, script: &mut Script) {
+        let switch = &mut self.hardware.units[unit].switch;
+        let on = if members.is_empty() { 0 } else { ON };
+        script.set(switch, 0, &[switch.words[0] & NOCASE | on]);
+        self.layout.members[unit] = members;
     }
 
     fn engine<'a>(&'a self, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
@@ -245,6 +251,14 @@ struct View<'a> {
 }
 
 impl Unit {
+    /// Writes a move's tables into this spare, which stays off.
+    fn write(&mut self, next: &Move, script: &mut Script) {
+        script.set(&mut self.switch, 0, &[NOCASE * u64::from(next.nocase)]);
+        for (table, words) in self.tables.iter_mut().zip(&next.tables) {
+            script.copy(table, words);
+        }
+    }
+
     /// The parameters that name its tables, each by its role.
     fn parameters(&self, top: &Context) -> String {
         let named = |table: &Memory| {

@@ -7,10 +7,8 @@ use common::{Sandbox, capture, frame, word};
 /// A frame of any kind that the parser knows or nearly does, at times cut short or with a lie in it.
 fn random_frame(random: &mut fastrand::Rng) -> Vec<u8> {
     let mut rest = word(random, "ab.", 0, 90).into_bytes();
-    let (mut next, words) = (
-        [6, 6, 17, 17, 1, 58, 47][random.usize(..7)],
-        random.u8(5..9),
-    );
+    let mut next = [6, 6, 17, 17, 1, 58, 47][random.usize(..7)];
+    let words = random.u8(5..9);
     let mut header = vec![b'a'; if next == 6 { 4 * usize::from(words) } else { 8 }];
     match next {
         6 => header[12] = words << 4,
@@ -21,7 +19,8 @@ fn random_frame(random: &mut fastrand::Rng) -> Vec<u8> {
     }
     rest.splice(..0, header);
     for _ in 0..random.usize(..9).saturating_sub(4) {
-        let (kind, size) = ([0, 43, 60, 51, 60, 44][random.usize(..6)], random.u8(..14));
+        let kind = [0, 43, 60, 51, 60, 44][random.usize(..6)];
+        let size = random.u8(..14);
         let length = if kind == 51 {
             4 * (usize::from(size) + 2)
         } else {
@@ -66,10 +65,8 @@ fn random_frame(random: &mut fastrand::Rng) -> Vec<u8> {
 
 #[test]
 fn random_headers_never_hang_the_core_or_spoil_the_next_frame() {
-    let (sandbox, random) = (
-        Sandbox::with_rules("aba\nb.\n"),
-        &mut fastrand::Rng::with_seed(11),
-    );
+    let sandbox = Sandbox::with_rules("aba\nb.\n");
+    let random = &mut fastrand::Rng::with_seed(11);
     sandbox.write("frames", capture((0..6000).map(|_| random_frame(random))));
     sandbox.write("few", capture((0..60).map(|_| random_frame(random))));
     for flags in [

@@ -48,7 +48,8 @@ fn imports(text: &str, depth: usize) -> Vec<&str> {
 
 #[test]
 fn a_folder_imports_only_from_those_above_it() {
-    let (rows, root) = (documented(), source("src"));
+    let rows = documented();
+    let root = source("src");
     let row_of = |folder: &str| {
         rows.iter()
             .position(|row| row.iter().any(|name| name == folder))

@@ -146,7 +146,8 @@ fn no_number_on_the_command_line_wraps() {
         } else {
             "--loadable --framing ethernet"
         };
-        let (name, engine) = (flag.get_long().unwrap(), engine.unwrap_or("bfsm"));
+        let name = flag.get_long().unwrap();
+        let engine = engine.unwrap_or("bfsm");
         for number in [1 << 31, 1 << 32, u64::MAX] {
             let line = format!("verilog rules --engine {engine} {needs} --{name} {number}");
             capped(&sandbox, &line).exits(2, " must ");
@@ -291,9 +292,9 @@ fn of_several_damaged_images_the_first_is_named() {
         .keys()
         .skip(3)
         .collect();
-    images
-        .iter()
-        .for_each(|image| sandbox.write(&format!("rtl_out/{image}"), "zz\n"));
+    for image in &images {
+        sandbox.write(&format!("rtl_out/{image}"), "zz\n");
+    }
     for command in [
         "report",
         "update rtl_out rules",

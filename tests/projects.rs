@@ -23,10 +23,8 @@ fn auto_takes_what_compare_ranks_first() {
         sandbox
             .run(&format!("verilog rules {flags}"))
             .exits(0, comparison["reason"].as_str().unwrap());
-        let (manifest, best) = (
-            sandbox.json("rtl_out/patgen.json"),
-            &comparison["engines"][0],
-        );
+        let manifest = sandbox.json("rtl_out/patgen.json");
+        let best = &comparison["engines"][0];
         assert_eq!(comparison["engines"].as_array().unwrap().len(), 6);
         assert_eq!(
             [

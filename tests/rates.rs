@@ -26,7 +26,8 @@ fn traffic(sandbox: &Sandbox) -> String {
     ];
     let mut random = fastrand::Rng::with_seed(1);
     let mut packet = |index: usize| {
-        let (mut bytes, length) = (Vec::new(), [30, 200, 1400, 2600][index % 4]);
+        let mut bytes = Vec::new();
+        let length = [30, 200, 1400, 2600][index % 4];
         while bytes.len() < length {
             bytes.extend(pieces[random.usize(..pieces.len())]);
             bytes.extend((0..random.usize(..4 + index % 5 * 20)).map(|_| random.u8(128..)));

@@ -186,7 +186,8 @@ fn rules_are_decided_on_the_captures() {
     let Some(data) = data("rules on the captures") else {
         return;
     };
-    let (sandbox, captures) = (Sandbox::new(), files_in(&data.join("traffic"), "ra"));
+    let sandbox = Sandbox::new();
+    let captures = files_in(&data.join("traffic"), "ra");
     sandbox
         .run_with(
             "verilog --engine bfsm --report rules --framing ethernet",
@@ -262,7 +263,8 @@ fn frames_give_the_payloads_that_the_capture_reader_gives() {
 #[test]
 fn every_alert_that_suricata_demands_is_reported() {
     let Some(data) = data("alerts") else { return };
-    let (sandbox, folder) = (Sandbox::new(), data.join("alerts"));
+    let sandbox = Sandbox::new();
+    let folder = data.join("alerts");
     for (case, sids) in std::fs::read_to_string(folder.join("expected.tsv"))
         .unwrap()
         .lines()
@@ -294,7 +296,8 @@ fn every_alert_that_suricata_demands_is_reported() {
 #[test]
 fn a_real_rule_of_each_buffer_is_triggered() {
     let Some(data) = data("buffers") else { return };
-    let (sandbox, folder) = (Sandbox::new(), data.join("emerging-threats"));
+    let sandbox = Sandbox::new();
+    let folder = data.join("emerging-threats");
     let text: String = files_in(&folder, ".rules")
         .iter()
         .map(|file| String::from_utf8_lossy(&std::fs::read(file).unwrap()).into_owned())
@@ -319,7 +322,8 @@ fn a_real_rule_of_each_buffer_is_triggered() {
         "dns.query",
         "dns.query; dotprefix",
     ];
-    let (mut packets, mut sids) = (Vec::<Vec<u8>>::new(), Vec::new());
+    let mut packets = Vec::<Vec<u8>>::new();
+    let mut sids = Vec::new();
     for buffer in buffers {
         let found = text
             .lines()
@@ -371,7 +375,8 @@ fn a_real_rule_of_each_buffer_is_triggered() {
 
 /// Bytes that hold a signature of plain hex, nibble wildcards and gaps, with each gap at its shortest.
 fn holding(signature: &str) -> Option<Vec<u8>> {
-    let (mut bytes, mut rest) = (Vec::new(), signature);
+    let mut bytes = Vec::new();
+    let mut rest = signature;
     while !rest.is_empty() {
         let (item, after) = rest.split_at(match rest.as_bytes()[0] {
             b'*' => 1,
@@ -399,11 +404,9 @@ fn holding(signature: &str) -> Option<Vec<u8>> {
 #[test]
 fn clamscan_and_the_rtl_name_the_same_signatures() {
     let Some(data) = data("ClamAV") else { return };
-    let (sandbox, mut database, mut packets) = (
-        Sandbox::new(),
-        "Shifted:0:0,4:6162{2-4}6364\n".to_owned(),
-        vec![b"xab..cd".to_vec(), b"xxxxxab..cd".to_vec()],
-    );
+    let sandbox = Sandbox::new();
+    let mut database = "Shifted:0:0,4:6162{2-4}6364\n".to_owned();
+    let mut packets = vec![b"xab..cd".to_vec(), b"xxxxxab..cd".to_vec()];
     for line in std::fs::read_to_string(data.join("clamav/daily.ndb"))
         .unwrap()
         .lines()

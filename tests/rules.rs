@@ -19,10 +19,8 @@ fn holds(contents: &[Content], packet: &[u8], cursor: i64) -> bool {
     let Some((content, rest)) = contents.split_first() else {
         return true;
     };
-    let (first, length) = (
-        content.from + if content.relative { cursor } else { 0 },
-        content.text.len() as i64,
-    );
+    let first = content.from + if content.relative { cursor } else { 0 };
+    let length = content.text.len() as i64;
     let starts = (first.max(0)..=packet.len() as i64 - length)
         .filter(|&start| packet[start as usize..].starts_with(content.text.as_bytes()));
     let mut ends = starts.map(|start| start + length).filter(|&end| {
@@ -39,7 +37,8 @@ fn holds(contents: &[Content], packet: &[u8], cursor: i64) -> bool {
 fn random_rule(random: &mut fastrand::Rng, sid: usize) -> (Vec<Content>, usize, String) {
     let mut options = String::new();
     let mut content = |index| {
-        let (relative, placed) = (index > 0 && random.u8(..4) > 0, random.bool());
+        let relative = index > 0 && random.u8(..4) > 0;
+        let placed = random.bool();
         let content = Content {
             text: word(random, "ab", 1, 3),
             negated: random.u8(..5) == 0,
@@ -113,7 +112,8 @@ fn random_rules_agree_with_a_backtracking_search_and_with_the_rtl() {
                 "{engine}: {command}"
             );
         }
-        let (manifest, mut exact) = (sandbox.json("rtl_out/patgen.json"), 0);
+        let manifest = sandbox.json("rtl_out/patgen.json");
+        let mut exact = 0;
         for (id, (contents, most, text)) in rules.iter().enumerate() {
             let class = manifest["rules"][id]["class"].as_str().unwrap();
             exact += usize::from(class == "exact");

@@ -9,7 +9,8 @@ const RELEASES: [&str; 1] = ["408fc3f"];
 /// Runs a test on a stored folder of each release, as `core`, with the inputs beside it.
 fn with_stored(name: &str, test: impl Fn(&Sandbox)) {
     for release in RELEASES {
-        let (sandbox, stored) = (Sandbox::new(), source("tests/stored"));
+        let sandbox = Sandbox::new();
+        let stored = source("tests/stored");
         for path in files_in(&stored, ".") {
             sandbox.write(
                 path.rsplit('/').next().unwrap(),

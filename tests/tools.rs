@@ -171,7 +171,8 @@ fn synthesis_reports_area_and_routes_where_it_can() {
     for target in ["ecp5-85k", "ice40-hx8k", "generic"] {
         let sandbox = papers_example(&format!("--target {target}"));
         let run = sandbox.run("synth --stats stats").ok();
-        let (stats, manifest) = (sandbox.json("stats"), sandbox.json("rtl_out/patgen.json"));
+        let stats = sandbox.json("stats");
+        let manifest = sandbox.json("rtl_out/patgen.json");
         assert!(run.stdout.contains(&stats["luts"].to_string()));
         for resource in ["luts", "flip_flops"] {
             let ratio = stats[resource].as_f64().unwrap()

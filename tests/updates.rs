@@ -10,7 +10,8 @@ const LOADABLE: [&str; 4] = ["bitsplit", "bfsm", "tcam", "hybrid"];
 
 /// Builds a core, moves it through random sets, and plays all the scripts under traffic.
 fn chain(flags: &str, updates: usize, packets: u16) -> serde_json::Value {
-    let (sandbox, random) = (Sandbox::new(), &mut fastrand::Rng::with_seed(8));
+    let sandbox = Sandbox::new();
+    let random = &mut fastrand::Rng::with_seed(8);
     let mut set = BTreeSet::new();
     let mut scripts = String::new();
     for step in 0..=updates {
@@ -163,10 +164,8 @@ fn a_pattern_keeps_its_id_and_the_verilog_stays() {
 
 #[test]
 fn a_set_that_does_not_fit_is_refused_before_anything_is_written() {
-    let (sandbox, random) = (
-        Sandbox::with_rules("alpha\n"),
-        &mut fastrand::Rng::with_seed(2),
-    );
+    let sandbox = Sandbox::with_rules("alpha\n");
+    let random = &mut fastrand::Rng::with_seed(2);
     sandbox.write(
         "many",
         (0..900)

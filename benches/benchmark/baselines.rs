@@ -36,11 +36,9 @@ pub fn table(manifest: &Value, folder: &Path) -> String {
         .collect();
     columns.resize(columns.len().next_power_of_two(), 0);
 
-    let (mut states, mut next, mut outputs) = (
-        vec![automaton.start_state(Anchored::No).unwrap()],
-        String::new(),
-        String::new(),
-    );
+    let mut states = vec![automaton.start_state(Anchored::No).unwrap()];
+    let mut next = String::new();
+    let mut outputs = String::new();
     let mut at = 0;
     while let Some(&state) = states.get(at) {
         for &byte in &columns {
@@ -66,8 +64,11 @@ pub fn table(manifest: &Value, folder: &Path) -> String {
     for (name, image) in [("classes", classes), ("next", next), ("outputs", outputs)] {
         std::fs::write(folder.join(name), image).unwrap();
     }
-    let (folder, lines, states) = (folder.display(), patterns.len(), states.len());
-    let (column_bits, state_bits) = (columns.len().ilog2(), states.next_power_of_two().ilog2());
+    let folder = folder.display();
+    let lines = patterns.len();
+    let states = states.len();
+    let column_bits = columns.len().ilog2();
+    let state_bits = states.next_power_of_two().ilog2();
     format!(
         "module patgen_top_match_lines #(parameter MEM_PATH = \".\") (
     input wire clk, input wire step, input wire clear, input wire [7:0] data, output reg [{lines}-1:0] lines
@@ -111,7 +112,8 @@ pub fn comparators(manifest: &Value) -> String {
             .collect();
         let bits = 8 * bytes.len();
         for lane in 0..width {
-            let (index, first) = (line * width + lane, past + lane + 1 - bytes.len());
+            let index = line * width + lane;
+            let first = past + lane + 1 - bytes.len();
             let test = format!(
                 "present[{first}] && window[{} +: {bits}] == {bits}'h{reversed}",
                 8 * first

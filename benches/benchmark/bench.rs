@@ -164,7 +164,8 @@ impl Bench {
 
     /// The captures that are of Ethernet, and the length of each of their frames.
     pub fn ethernet_captures(&self) -> (Vec<PathBuf>, Vec<usize>) {
-        let (mut captures, mut lengths) = (Vec::new(), Vec::new());
+        let mut captures = Vec::new();
+        let mut lengths = Vec::new();
         for path in self.captures() {
             let file = std::fs::read(&path).unwrap();
             let (_, capture) = pcap_parser::parse_pcap(&file).expect("the captures are pcap files");

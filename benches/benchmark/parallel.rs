@@ -115,10 +115,8 @@ fn threads(bench: &mut Bench) {
 /// What a user of the crate would write: build, search, and print each match.
 fn with_the_crate(patterns: &[(bool, Vec<u8>)], input: &Path, kind: AhoCorasickKind) -> f64 {
     let start = Instant::now();
-    let (mut bytes, mut out) = (
-        std::fs::read(input).unwrap(),
-        std::io::BufWriter::new(std::fs::File::create("/dev/null").unwrap()),
-    );
+    let mut bytes = std::fs::read(input).unwrap();
+    let mut out = std::io::BufWriter::new(std::fs::File::create("/dev/null").unwrap());
     let mut number = itoa::Buffer::new();
     for nocase in [false, true] {
         let own = patterns
@@ -153,11 +151,9 @@ fn with_the_crate(patterns: &[(bool, Vec<u8>)], input: &Path, kind: AhoCorasickK
 }
 
 fn libraries(bench: &mut Bench) {
-    let (input, list, program) = (
-        bench.folder.join("traffic"),
-        bench.folder.join("patterns"),
-        bench.folder.join("hyperscan"),
-    );
+    let input = bench.folder.join("traffic");
+    let list = bench.folder.join("patterns");
+    let program = bench.folder.join("hyperscan");
     std::fs::write(&input, traffic(bench, 20)).unwrap();
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/benchmark/hyperscan.c");
     assert!(

@@ -44,7 +44,8 @@ fn column(table: &[Vec<String>], head: &str, name_cells: usize) -> Vec<(String, 
 
 /// Draws one bar chart beside another, with the same rows.
 fn bars(file: &str, names_width: u32, charts: &[(&str, Vec<(String, f64)>)]) {
-    let (path, rows) = (format!("{DOCS}/plots/{file}.svg"), charts[0].1.len());
+    let path = format!("{DOCS}/plots/{file}.svg");
+    let rows = charts[0].1.len();
     let size = (
         names_width + 220 * charts.len() as u32,
         40 + 26 * rows as u32,

@@ -28,10 +28,8 @@ fn matrix(bench: &mut Bench, width: usize) {
 }
 
 fn whole_set(bench: &mut Bench) {
-    let (rules, traffic) = (
-        [bench.data.join(SNORT)],
-        [("the captures", bench.captures())],
-    );
+    let rules = [bench.data.join(SNORT)];
+    let traffic = [("the captures", bench.captures())];
     for report in REPORTS {
         let flags = format!("--report {report} --bytes-per-cycle 64");
         hold(bench, &["hybrid"], &flags, &rules, &traffic);

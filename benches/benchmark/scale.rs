@@ -21,7 +21,8 @@ fn write_list(bench: &Bench, name: &str, count: usize) {
     let mut text = String::new();
     for bytes in literals(&manifest).iter().cycle().take(count) {
         let digits: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
-        let (before, after) = (random.u16(..), random.u16(..));
+        let before = random.u16(..);
+        let after = random.u16(..);
         writeln!(text, "|{before:04x}{digits}{after:04x}|").unwrap();
     }
     std::fs::write(bench.folder.join(name), text).unwrap();

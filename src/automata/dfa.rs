@@ -34,28 +34,28 @@ struct Builder<'a> {
     max_states: usize,
 }
 
+/// The class of each byte, and a byte of each class. No set of the NFA tells a class's bytes apart.
+fn byte_classes(nfa: &Nfa) -> ([u8; 256], Vec<u8>) {
+    let mut parts = vec![ByteSet::ANY];
+    for set in nfa.sets().collect::<BTreeSet<_>>() {
+        parts = parts
+            .iter()
+            .flat_map(|&part| [part & set, part & !set])
+            .filter(|part| !part.is_empty())
+            .collect();
+    }
+    let class_of = |byte: usize| {
+        let class = parts.iter().position(|part| part.contains(byte as u8));
+        class.unwrap_or(0) as u8
+    };
+    let example = |part: &ByteSet| (0..=255).find(|&byte| part.contains(byte));
+    let examples = parts.iter().filter_map(example).collect();
+    (std::array::from_fn(class_of), examples)
+}
+
 impl Dfa {
     pub fn new(nfa: &Nfa, max_states: usize) -> Result<Self, TooLarge> {
-        let mut parts = vec![ByteSet::ANY];
-        for set in nfa.sets().collect::<BTreeSet<_>>() {
-            parts = parts
-                .iter()
-                .flat_map(|&part| [part & set, part & !set])
-                .filter(|part| !part.is_empty())
-                .collect();
-        }
-        let class_of = |byte: usize| {
-            parts
-                .iter()
-                .position(|part| part.contains(byte as u8))
-                .unwrap_or(0) as u8
-        };
-        let classes: [u8; 256] = std::array::from_fn(class_of);
-        let examples: Vec<u8> = parts
-            .iter()
-            .filter_map(|part| (0..=255).find(|&byte| part.contains(byte)))
-            .collect();
-
+        let (classes, examples) = byte_classes(nfa);
         let mut builder = Builder {
             nfa,
             subsets: vec![Vec::new()],

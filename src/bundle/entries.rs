@@ -189,7 +189,8 @@ pub struct RuleEntry {
 
 impl RuleEntry {
     pub fn of(rule: &Rule, with_conditions: bool) -> Self {
-        let (check, written) = (rule.check(), &rule.written.conditions);
+        let check = rule.check();
+        let written = &rule.written.conditions;
         let is_checked = with_conditions && rule.is_covered();
         Self {
             id: rule.id,

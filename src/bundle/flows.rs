@@ -100,7 +100,8 @@ pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(
         "TOP.veo" => "instance.veo",
         "TOP.h" => "host/registers.h",
     ]);
-    let (harness, device) = (open_flow::harness(&design.spec), folder.lattice());
+    let harness = open_flow::harness(&design.spec);
+    let device = folder.lattice();
     let harness_file = format!("{}.vlg", harness.name);
     let script = open_flow::script(
         &harness.name,
@@ -169,12 +170,11 @@ fn self_test(design: &Design) -> Vec<(String, String)> {
     let bench = Testbench::new(spec, &packets);
     let mut all = bench.beats(false, None);
     all.extend(bench.self_checking(&hits));
-    let (mut files, mut verilog) = (Vec::new(), String::new());
+    let mut files = Vec::new();
+    let mut verilog = String::new();
     for (path, content) in all {
-        let (name, text) = (
-            &path[TESTBENCH.len() + 1..],
-            String::from_utf8_lossy(&content).into_owned(),
-        );
+        let name = &path[TESTBENCH.len() + 1..];
+        let text = String::from_utf8_lossy(&content).into_owned();
         if name.ends_with(".v") {
             verilog += &text;
         } else if name.ends_with(".txt") && !text.is_empty()

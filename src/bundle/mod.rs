@@ -155,7 +155,8 @@ impl Bundle {
 
     /// The core with the tables that this folder has, if they can be told from it.
     pub fn design(&self, spec: &Spec) -> Result<Option<Design>> {
-        let (manifest, images) = (&self.manifest, self.unaltered_images()?);
+        let manifest = &self.manifest;
+        let images = self.unaltered_images()?;
         let set = manifest.set()?;
         let stored = match (&manifest.loading, &manifest.layout) {
             (Some(loading), _) => Stored::Loadable(loading),

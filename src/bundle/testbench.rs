@@ -135,7 +135,8 @@ impl<'a> Testbench<'a> {
     /// The beats to play. With `empty_ends`, every other packet that fills its last beat gets an
     /// empty one after it. With a `link`, in bytes a cycle, each packet waits for its time.
     pub fn beats(&self, empty_ends: bool, link: Option<f64>) -> Files {
-        let (width, flow_bits) = (self.spec.bytes_per_cycle, self.spec.flow_bits().max(1));
+        let width = self.spec.bytes_per_cycle;
+        let flow_bits = self.spec.flow_bits().max(1);
         let mut sent = 0;
         self.per_channel("beats", |lines, number| {
             let Packet {

@@ -133,7 +133,8 @@ pub fn write(output: &Path, cores: Vec<Core>, inputs: &[PathBuf]) -> Result<Vec<
         }
         super::spare_inputs(output, &change.earlier, inputs)?;
         for core in cores {
-            let (chip, makefile) = (core.chip, within(core.chip, MAKEFILE));
+            let chip = core.chip;
+            let makefile = within(core.chip, MAKEFILE);
             let is_ours = change.earlier.contains(&makefile);
             let files = core
                 .files(!is_ours && output.join(&makefile).exists())

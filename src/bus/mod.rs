@@ -57,7 +57,8 @@ pub fn bases<'a>(
         .filter(|memory| memory.storage != Storage::Logic)
         .collect();
     memories.sort_by_key(|memory| std::cmp::Reverse(memory.address_bits()));
-    let (mut bases, mut next) = (BTreeMap::new(), 0);
+    let mut bases = BTreeMap::new();
+    let mut next = 0;
     for memory in memories {
         bases.insert(memory.name.clone(), next as u32);
         next += memory.columns(target).count() << memory.address_bits();

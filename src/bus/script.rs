@@ -48,10 +48,9 @@ impl<'a> Script<'a> {
             bases: Some(bases),
             text: format!("# {heading}\n").into_bytes(),
         };
-        expected
-            .into_iter()
-            .filter_map(expect)
-            .for_each(|step| step.print(&mut script.text));
+        for step in expected.into_iter().filter_map(expect) {
+            step.print(&mut script.text);
+        }
         // A script that is cut short leaves a core on which no update starts.
         script.write(SET_HASH, 0);
         script
@@ -123,9 +122,9 @@ impl<'a> Script<'a> {
             );
         }
         for round in 0..2 {
-            changes
-                .iter()
-                .for_each(|&(memory, column, data)| self.record(memory, column, [(1, data)], true));
+            for &(memory, column, data) in &changes {
+                self.record(memory, column, [(1, data)], true);
+            }
             if round == 0 {
                 self.settle();
             }

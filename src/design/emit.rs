@@ -98,7 +98,8 @@ impl Design {
     /// Every module of the core, each after those that it needs.
     pub fn modules(&self) -> Vec<Module> {
         let top = &self.context();
-        let (ports, lane_ports) = (&ports(&self.spec), &lane_ports(self, self.matcher()));
+        let ports = &ports(&self.spec);
+        let lane_ports = &lane_ports(self, self.matcher());
         let own_ports = ports.iter().filter(|port| port.channel_bits > 0).copied();
         let channel_ports = [
             own_ports.collect(),

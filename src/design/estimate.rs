@@ -56,7 +56,8 @@ pub struct Sizing {
 
 /// The cost and the table bits of a core whose engine has `times` as much to find as that of `design`.
 fn scaled(design: &Design, times: usize) -> (Resources, usize) {
-    let (mut cost, mut memory_bits) = (design.cost(), design.memory_bits());
+    let mut cost = design.cost();
+    let mut memory_bits = design.memory_bits();
     for engine in design.stages().iter().filter(|stage| stage.is_engine()) {
         cost = cost + engine.cost() * (times - 1);
         memory_bits += engine.memory_bits() * (times - 1);

@@ -84,9 +84,9 @@ impl Design {
         loading.layout = tables.layout();
         if loading.identity == 0 {
             let identity = identity(&self.modules());
-            self.loading
-                .iter_mut()
-                .for_each(|loading| loading.identity = identity);
+            if let Some(loading) = &mut self.loading {
+                loading.identity = identity;
+            }
         }
         Ok(())
     }
@@ -101,9 +101,11 @@ impl Design {
             loading.identity,
             None,
         );
-        self.memories()
-            .filter(|memory| memory.storage != Storage::Logic)
-            .for_each(|memory| script.load(memory));
+        for memory in self.memories() {
+            if memory.storage != Storage::Logic {
+                script.load(memory);
+            }
+        }
         Some(script.finish(loading.set_hash, false))
     }
 
@@ -213,23 +215,22 @@ fn renumber(set: &RuleSet, old: &Outline, loading: &mut Loading) -> RuleSet {
     let known: FxHashMap<_, _> = known
         .map(|pattern| (pattern.body.identity(pattern.nocase), pattern.id))
         .collect();
-    let (mut patterns, mut rules) = (set.patterns.clone(), set.rules.clone());
+    let mut patterns = set.patterns.clone();
+    let mut rules = set.rules.clone();
     for pattern in &mut patterns {
         let id = known.get(&pattern.body.identity(pattern.nocase)).copied();
         pattern.id = id.unwrap_or_else(|| take(&mut loading.next_pattern_id));
     }
     let mut named: FxHashMap<&str, Vec<PatternId>> = FxHashMap::default();
-    old.set
-        .rules
-        .iter()
-        .rev()
-        .for_each(|rule| named.entry(&rule.name).or_default().push(rule.id));
+    for rule in old.set.rules.iter().rev() {
+        named.entry(&rule.name).or_default().push(rule.id);
+    }
     for rule in &mut rules {
         let id = named.get_mut(rule.name.as_str()).and_then(Vec::pop);
         rule.id = id.unwrap_or_else(|| take(&mut loading.next_rule_id));
-        rule.patterns
-            .iter_mut()
-            .for_each(|id| *id = patterns[*id as usize].id);
+        for id in &mut rule.patterns {
+            *id = patterns[*id as usize].id;
+        }
     }
     patterns.sort_by_key(|pattern| pattern.id);
     rules.sort_by_key(|rule| rule.id);

@@ -183,7 +183,8 @@ impl<'a> Ranking<'a> {
     pub fn best(&mut self) -> Option<Design> {
         loop {
             let first = &self.candidates[0];
-            let (engine, expected) = (first.engine, first.estimate.as_ref().ok()?.clone());
+            let engine = first.engine;
+            let expected = first.estimate.as_ref().ok()?.clone();
             if first.design.is_some() {
                 break;
             }
@@ -210,7 +211,8 @@ impl<'a> Ranking<'a> {
 
 /// Why a design is ranked first, if it was.
 pub fn reason(design: &Design) -> Option<String> {
-    let (expected, spec) = (design.expected.as_ref()?, &design.spec);
+    let expected = design.expected.as_ref()?;
+    let spec = &design.spec;
     let why = match spec.rate {
         _ if !expected.fits => "no engine is expected to fit, and this comes nearest".into(),
         Some(rate) if expected.gbps >= rate => {

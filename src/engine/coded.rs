@@ -3,8 +3,10 @@
 use askama::Template;
 
 use super::Job;
+use crate::automata::longest_suffixes;
 use crate::error::{Error, Result};
-use crate::hdl::{CodeBook, Context, Module, bits_for, blocks, tree_levels};
+use crate::hdl::{CodeBook, Context, Link, Module, bits_for, blocks, tree_levels};
+use crate::plan::Literal;
 use crate::target::Resources;
 
 /// The most codes for one byte. Each takes its width in the queue.
@@ -20,6 +22,21 @@ pub fn check_strands(strands: usize) -> Result<()> {
          the limit is {MAX_STRANDS}"
     ))
     .with_help("give the patterns that end in wildcards more fixed bytes, or split the set"))
+}
+
+/// Adds a link for each literal of a strand, which leads to that of its longest suffix. Gives the
+/// first one's code; the others' follow in order.
+pub fn link_suffixes(literals: &[&Literal], with_lengths: bool, links: &mut Vec<Link>) -> usize {
+    let words: Vec<&[u8]> = literals.iter().map(|literal| &literal.bytes[..]).collect();
+    let first = links.len();
+    for (literal, suffix) in literals.iter().zip(longest_suffixes(&words)) {
+        links.push(Link {
+            id: literal.id,
+            length: if with_lengths { literal.bytes.len() } else { 0 },
+            next: suffix.map(|index| first + index),
+        });
+    }
+    first + 1
 }
 
 /// `<top>_engine`, round a module `<top>_matcher` with the ports of `matcher_ports.vh`.

@@ -76,10 +76,8 @@ impl BookShape {
     /// A book of no patterns. With `longest` above 0 its lists have lengths; `filtered` is as for
     /// [`CodeBook::new`].
     pub fn blank(self, job: &Job, longest: usize, filtered: usize) -> CodeBook {
-        let (codes, length_bits) = (
-            1 << job.id_bits,
-            if longest > 0 { bits_for(longest) } else { 0 },
-        );
+        let codes = 1 << job.id_bits;
+        let length_bits = if longest > 0 { bits_for(longest) } else { 0 };
         CodeBook {
             heads: Memory::blank("heads", codes, self.more_bits + self.list_bits),
             lists: Memory::blank("lists", 1 << self.list_bits, length_bits + job.id_bits),
@@ -102,12 +100,12 @@ pub fn update(
     words: &[Vec<Word>; 2],
     script: &mut Script,
 ) -> Result<()> {
-    let (id_bits, with_lengths) = (book.lists.width - book.length_bits, book.length_bits > 0);
+    let id_bits = book.lists.width - book.length_bits;
+    let with_lengths = book.length_bits > 0;
     if let Some(lengths) = &mut book.lengths {
-        words
-            .iter()
-            .flatten()
-            .for_each(|word| script.set(lengths, word.code() as usize, &[word.bytes.len() as u64]));
+        for word in words.iter().flatten() {
+            script.set(lengths, word.code() as usize, &[word.bytes.len() as u64]);
+        }
     }
     let item = |word: &&Word| if with_lengths { (word.bytes.len() as u64) << id_bits } else { 0 } | u64::from(word.id);
     let lists =
@@ -123,26 +121,22 @@ pub fn relist(
     wanted: impl Iterator<Item = (usize, Vec<u64>)>,
     script: &mut Script,
 ) -> Result<()> {
-    let (start_bits, limbs, depth) = (
-        lists.address_bits(),
-        lists.width.div_ceil(64),
-        lists.depth(),
-    );
+    let start_bits = lists.address_bits();
+    let limbs = lists.width.div_ceil(64);
+    let depth = lists.depth();
     let list_of = |heads: &Memory, code: usize| {
         let head = heads.words[code] as usize;
         let start = (head % (1 << start_bits)).min(depth);
         start..(start + (head >> start_bits) + 1).min(depth)
     };
     let (mut taken, mut from) = (vec![false; depth], 0);
-    in_use
-        .iter()
-        .for_each(|&code| taken[list_of(heads, code)].fill(true));
+    for &code in in_use {
+        taken[list_of(heads, code)].fill(true);
+    }
     for (code, items) in wanted {
-        let (held, count, most) = (
-            list_of(heads, code),
-            items.len() / limbs,
-            1 << (heads.width - start_bits),
-        );
+        let held = list_of(heads, code);
+        let count = items.len() / limbs;
+        let most = 1 << (heads.width - start_bits);
         if in_use.contains(&code) && lists.words[held.start * limbs..held.end * limbs] == items {
             continue;
         }
@@ -165,9 +159,9 @@ pub fn relist(
         })?;
         from = start + count;
         taken[start..from].fill(true);
-        (start..)
-            .zip(items.chunks(limbs))
-            .for_each(|(word, item)| script.set(lists, word, item));
+        for (word, item) in (start..).zip(items.chunks(limbs)) {
+            script.set(lists, word, item);
+        }
         script.set(heads, code, &[((count - 1) << start_bits | start) as u64]);
     }
     Ok(())

@@ -202,7 +202,8 @@ mod tests {
         assert!(expected.len() > 500 && left.iter().any(|own| long_literal(own).is_some()));
 
         assert_eq!(search.walker().packet(&packet), expected);
-        let (mut walker, mut hits) = (search.flow_walker(), Vec::new());
+        let mut walker = search.flow_walker();
+        let mut hits = Vec::new();
         for (position, piece) in (0..).step_by(5).zip(packet.chunks(5)) {
             walker.feed(0, position, piece, &mut hits);
             walker.feed(1, 0, &text(20), &mut Vec::new());

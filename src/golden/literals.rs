@@ -29,7 +29,8 @@ pub fn are_many(patterns: &[&Pattern]) -> bool {
 }
 
 pub fn searcher(patterns: &[&Pattern]) -> Result<Box<dyn Searcher>> {
-    let (mut literals, mut folded) = (Vec::new(), Vec::new());
+    let mut literals = Vec::new();
+    let mut folded = Vec::new();
     for pattern in patterns {
         if let Body::Literal(bytes) = &pattern.body {
             let has_case = !pattern.nocase && bytes.iter().any(u8::is_ascii_alphabetic);
@@ -134,7 +135,8 @@ impl<'a, A: Automaton> Walk<'a, A> {
         } = self.search;
         let step =
             |state, byte: u8| automaton.next_state(Anchored::No, state, byte.to_ascii_lowercase());
-        let (longest, part) = (automaton.max_pattern_len(), bytes.len() / N);
+        let longest = automaton.max_pattern_len();
+        let part = bytes.len() / N;
         let (mut states, mut counts) = ([*start; N], [0; N]);
         states[0] = self.state;
         // A state depends on no more bytes than the longest literal has.
@@ -158,7 +160,8 @@ impl<'a, A: Automaton> Walk<'a, A> {
         let earlier = self.recent.len();
         self.recent.extend_from_slice(bytes);
         for &(taken, state) in (0..N).flat_map(|way| &self.ends[way * part..][..counts[way]]) {
-            let (input, before) = (&self.recent[..earlier + taken as usize], hits.len());
+            let input = &self.recent[..earlier + taken as usize];
+            let before = hits.len();
             for index in 0..automaton.match_len(state) {
                 let literal = &literals[automaton.match_pattern(state, index)];
                 if literal.ends(input) {

@@ -33,7 +33,8 @@ pub fn as_written(set: &RuleSet) -> Result<Box<dyn Searcher>> {
 impl Golden {
     pub fn new(patterns: &[Pattern]) -> Result<Self> {
         let mut parts: Vec<Box<dyn Searcher>> = Vec::new();
-        let (mut literals, mut regexes) = (Vec::new(), Vec::new());
+        let mut literals = Vec::new();
+        let mut regexes = Vec::new();
         for pattern in patterns {
             match &pattern.body {
                 Body::Literal(_) => literals.push(pattern),

@@ -96,7 +96,8 @@ fn moved(nfa: &NFA, threads: &[StateID], byte: u8) -> Vec<StateID> {
 
 /// The threads that some states lead to without a byte. No regex has an assertion other than `^`.
 fn closure(nfa: &NFA, mut open: Vec<StateID>, at_start: bool) -> Vec<StateID> {
-    let (mut threads, mut forks) = (Vec::new(), FxHashSet::default());
+    let mut threads = Vec::new();
+    let mut forks = FxHashSet::default();
     while let Some(id) = open.pop() {
         match nfa.state(id) {
             state if !state.is_epsilon() => threads.push(id),

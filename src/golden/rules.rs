@@ -25,7 +25,8 @@ pub struct Search {
 impl Search {
     /// Finds the covered rules of a set, each by the check that `check_of` gives.
     pub fn new(set: &RuleSet, check_of: fn(&Rule) -> &Check) -> Result<Self> {
-        let (mut terms, mut rules) = (RuleSet::default(), Vec::new());
+        let mut terms = RuleSet::default();
+        let mut rules = Vec::new();
         let mut needing: FxHashMap<_, Vec<usize>> = FxHashMap::default();
         for rule in set.covered() {
             let conditions = check_of(rule).conditions.clone();

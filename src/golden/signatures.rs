@@ -185,9 +185,9 @@ impl Resumable for Walk<'_> {
         self.position = position;
         if let Some(Saved { active, spans }) = saved {
             self.active.extend(active);
-            spans
-                .into_iter()
-                .for_each(|(part, span)| self.spans[part].push_back(span));
+            for (part, span) in spans {
+                self.spans[part].push_back(span);
+            }
         }
     }
 }

@@ -68,7 +68,8 @@ pub fn compactor_cost(
     [items, lanes]: [usize; 2],
     payload_bits: usize,
 ) -> Resources {
-    let (groups, rank_bits) = (items.div_ceil(8), super::bits_for(items));
+    let groups = items.div_ceil(8);
+    let rank_bits = super::bits_for(items);
     let levels = super::bits_for(groups - 1);
     let totals = groups * rank_bits;
     Resources::logic(

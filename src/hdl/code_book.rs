@@ -32,8 +32,9 @@ pub struct CodeBook {
 impl CodeBook {
     /// The same book under names that start with `part`, for one part of an engine.
     pub fn of_part(mut self, part: &str) -> Self {
-        self.memories_mut()
-            .for_each(|memory| memory.name.insert_str(0, part));
+        for memory in self.memories_mut() {
+            memory.name.insert_str(0, part);
+        }
         self
     }
 

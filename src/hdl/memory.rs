@@ -127,7 +127,8 @@ impl Memory {
 
     /// The lowest bit and the width of each part of a word that one write of the bus sets.
     pub fn columns(&self, target: &Target) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let (slice, width) = (self.slice_bits(target), self.width);
+        let slice = self.slice_bits(target);
+        let width = self.width;
         let bits = if width <= 32 || slice > 32 {
             32
         } else {

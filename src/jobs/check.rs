@@ -85,7 +85,8 @@ impl Note {
     }
 
     fn line(&self, verdict: &str) -> String {
-        let (name, reason) = (printable(self.name.as_bytes()), &self.reason);
+        let name = printable(self.name.as_bytes());
+        let reason = &self.reason;
         format!("{}:{}: {name} {verdict}: {reason}\n", self.file, self.line)
     }
 }
@@ -93,7 +94,8 @@ impl Note {
 /// Reads rule files and folders, and accounts for every rule in them.
 pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
     let reading = super::read_and_weaken(rules, options)?;
-    let (patterns, rules) = (&reading.set.patterns, &reading.set.rules);
+    let patterns = &reading.set.patterns;
+    let rules = &reading.set.rules;
     let sizes = || patterns.iter().map(|pattern| pattern.body.characters());
     let literals_of = |length| {
         (patterns.iter())
@@ -159,10 +161,8 @@ impl CheckReport {
 
 impl fmt::Display for CheckReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (rules, files) = (
-            counted(self.rules, "rule"),
-            counted(self.files.len(), "file"),
-        );
+        let rules = counted(self.rules, "rule");
+        let files = counted(self.files.len(), "file");
         writeln!(f, "{rules} read from {files}; {} used", self.used)?;
         let mut counts: BTreeMap<Omission, usize> = BTreeMap::new();
         for kind in self.left_out.iter().filter_map(|note| note.kind) {

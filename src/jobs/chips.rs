@@ -12,7 +12,8 @@ use crate::spec::Spec;
 /// Cuts items, each with its characters, into runs of about equal weight, none of them empty.
 fn cut<T>(items: Vec<(T, usize)>, runs: usize) -> Vec<Vec<T>> {
     let (total, count): (usize, _) = (items.iter().map(|item| item.1).sum(), items.len());
-    let (mut cuts, mut before) = (vec![Vec::new()], 0);
+    let mut cuts = vec![Vec::new()];
+    let mut before = 0;
     for (index, (item, weight)) in items.into_iter().enumerate() {
         let open = runs - cuts.len();
         if open > 0 && index > 0 && (before * runs >= total * cuts.len() || count - index <= open) {

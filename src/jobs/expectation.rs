@@ -75,6 +75,11 @@ impl<'a> Expectation<'a> {
         })
     }
 
+    /// The records of all sets together, the closing ones too.
+    pub fn most_records(&self) -> usize {
+        self.hits.iter().flatten().map(|hits| hits.len() + 1).sum()
+    }
+
     /// The matches that a packet must give, and those that it may, sorted. `sets` has for each
     /// packet the sets that the core held, or was between, while the packet was inside.
     pub fn of(&self, packet: usize, sets: &[RangeInclusive<usize>]) -> (Vec<Hit>, Vec<Hit>) {
@@ -125,7 +130,8 @@ impl<'a> Expectation<'a> {
         while covered < self.lengths[&hit.id]
             && let Some(earlier) = self.earlier[first]
         {
-            (first, covered) = (earlier, covered + self.packets[earlier].scanned().len());
+            first = earlier;
+            covered += self.packets[earlier].scanned().len();
         }
         first != packet && sets[first].start() != sets[packet].end()
     }

@@ -111,7 +111,8 @@ fn chip_count(given: &str) -> Result<usize> {
 
 /// What to say of a core that isn't expected to reach the wanted rate.
 fn shortfall(design: &Design) -> Option<String> {
-    let (rate, expected) = (design.spec.rate?, design.expected.as_ref()?);
+    let rate = design.spec.rate?;
+    let expected = design.expected.as_ref()?;
     (expected.gbps < rate).then(|| {
         format!(
             "no core is expected to reach {rate} Gb/s; the best, {} at --bytes-per-cycle {}, would give {:.1} Gb/s, limited by the {}",

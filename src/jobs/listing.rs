@@ -96,7 +96,8 @@ impl Listing {
     /// Takes in the ids of a later set of the same core.
     pub fn add(&mut self, set: &RuleSet, report: Report) {
         for subject in set.subjects(report) {
-            let (id, name) = (subject.id as usize, printable(subject.name.as_bytes()));
+            let id = subject.id as usize;
+            let name = printable(subject.name.as_bytes());
             let ids = self.tails.len().max(id + 1);
             self.tails.resize(ids, Piece::default());
             self.names.resize(ids, "?".into());
@@ -135,9 +136,11 @@ impl Listing {
         } else {
             format!("{packet}\t")
         };
-        let (head, mut number) = (Piece::new(&head), itoa::Buffer::new());
+        let head = Piece::new(&head);
+        let mut number = itoa::Buffer::new();
         // The ends of neighbouring hits mostly differ only in their last three digits.
-        let (mut thousands, mut start) = (0, head.clone());
+        let mut thousands = 0;
+        let mut start = head.clone();
         for hit in hits {
             if hit.end / 1000 != thousands {
                 thousands = hit.end / 1000;

@@ -134,11 +134,11 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
 }
 
 fn table(memory: &Memory, design: &Design) -> Table {
-    let (depth, width, target) = (memory.depth(), memory.width, &design.target);
-    let (cost, copies) = (
-        memory.cost(target, 1),
-        memory.reads.div_ceil(memory.ports(target)),
-    );
+    let depth = memory.depth();
+    let width = memory.width;
+    let target = &design.target;
+    let cost = memory.cost(target, 1);
+    let copies = memory.reads.div_ceil(memory.ports(target));
     let (kind, rams, (ram_depth, ram_width)) = match memory.storage {
         Storage::Ultra => ("UltraRAM", cost.ultra_rams / copies, ULTRA_RAM_SHAPE),
         _ => ("block RAM", cost.block_rams / copies, target.wide_ram_shape),

@@ -13,7 +13,7 @@ use crate::bundle::{self, Bundle, Files, TESTBENCH, Testbench};
 use crate::error::{Error, FileContext, Result};
 use crate::pattern::text::counted;
 use crate::tools::simulator::Model;
-use crate::tools::transcript::{self, Ending};
+use crate::tools::transcript::{self, Ending, Transfer};
 use crate::tools::{Playlist, Progress, Simulator, scratch_folder, yosys};
 use crate::traffic::{self, Framing, Packet};
 
@@ -127,9 +127,9 @@ pub fn simulate(
     let spec = &bundle.spec;
     let unselected = options.printing.unselected(&bundle.manifest.set()?)?;
     let (mut packets, summary) = traffic::collect(inputs, spec.cutting())?;
-    packets
-        .iter_mut()
-        .for_each(|packet| packet.about.unselected = unselected);
+    for packet in &mut packets {
+        packet.about.unselected = unselected;
+    }
     progress.warn(&summary.warnings);
     progress.say(summary);
     let simulation = simulate_packets(&bundle, &packets, inputs, options, out, progress)?;
@@ -169,29 +169,14 @@ pub(super) fn simulate_packets(
         ));
     }
     if options.export {
-        bundle.sources()?;
         beats.extend(bench.self_checking(&expectation.hits[0]));
-        bundle.export_testbench(beats, inputs)?;
-        progress.say(format_args!(
-            "wrote {}; in {} run, for example:\n  \
-             iverilog -o simulation -f files.f -f {TESTBENCH}/files.f && vvp simulation",
-            bundle.folder.join(TESTBENCH).display(),
-            bundle.folder.display()
-        ));
+        export(bundle, beats, inputs, progress)?;
         return Ok(simulation);
     }
 
     files.append(&mut beats);
     let scratch = scratch_folder()?;
-    let records = (0..packets.len())
-        .map(|packet| {
-            expectation
-                .hits
-                .iter()
-                .map(|hits| hits[packet].len() + 1)
-                .sum::<usize>()
-        })
-        .sum();
+    let records = expectation.most_records();
     let mut ending = run(
         bundle,
         &bench,
@@ -201,67 +186,102 @@ pub(super) fn simulate_packets(
         options,
         progress,
     )?;
-    ending
-        .faults
-        .iter_mut()
-        .for_each(|fault| *fault = playlist.explain(fault));
-    let mut results: Vec<Checked> = packets.iter().map(|_| Checked::default()).collect();
+    for fault in &mut ending.faults {
+        *fault = playlist.explain(fault);
+    }
     let sets = transcript::sets_met(&bench, scratch.path(), playlist.sets.len() - 1)?;
-    simulation.packets_during_scripts = sets
-        .iter()
-        .filter(|sets| sets.start() != sets.end())
-        .count() as u64;
-    for (channel, numbers) in bench.channels.iter().enumerate() {
-        let transfers = transcript::transfers(scratch.path(), channel)?;
-        let mut given = transfers.split_inclusive(|transfer| transfer.last);
-        for &number in numbers {
-            let ((must, may), packet) = (expectation.of(number, &sets), &packets[number]);
-            let expected = Expected {
-                length: packet.scanned().len(),
-                user: bench.user(number),
-                flow: packet.about.flow,
-                unparsed: spec.framing == Framing::Ethernet && packet.about.payload.is_none(),
-                generations: sets[number].clone(),
-                must: &must,
-                may: &may,
-                is_candidate: &|id| expectation.is_candidate(id, packet),
-            };
-            results[number] = verify::check(given.next().unwrap_or_default(), &expected, spec);
-        }
-        if given.next().is_some() {
-            ending.faults.push(format!(
-                "channel {channel} gave records after its last packet"
-            ));
-        }
-    }
+    let during_scripts = sets.iter().filter(|sets| sets.start() != sets.end());
+    simulation.packets_during_scripts = during_scripts.count() as u64;
+
+    let check = |number: usize, transfers: &[Transfer]| {
+        let packet = &packets[number];
+        let (must, may) = expectation.of(number, &sets);
+        let expected = Expected {
+            length: packet.scanned().len(),
+            user: bench.user(number),
+            flow: packet.about.flow,
+            unparsed: spec.framing == Framing::Ethernet && packet.about.payload.is_none(),
+            generations: sets[number].clone(),
+            must: &must,
+            may: &may,
+            is_candidate: &|id| expectation.is_candidate(id, packet),
+        };
+        verify::check(transfers, &expected, spec)
+    };
+    let results = check_channels(&bench, scratch.path(), check, &mut ending.faults)?;
     simulation.tally(&results, &ending);
+
     let mut listing = Listing::new(&playlist.sets[0], spec.report, options.printing.json);
-    playlist.sets[1..]
-        .iter()
-        .for_each(|set| listing.add(set, spec.report));
-    for (number, result) in results.iter().enumerate() {
-        let mut lines = Vec::new();
-        listing.append(
-            number as u64,
-            &packets[number].about,
-            &result.hits,
-            &mut lines,
-        );
-        print(&lines, out)?;
+    for set in &playlist.sets[1..] {
+        listing.add(set, spec.report);
     }
+    print_matches(&results, packets, &listing, out)?;
     for fault in &ending.faults {
         progress.say(format_args!("fault: {fault}"));
     }
-    if let Some(number) = results
-        .iter()
-        .position(|result| !result.differences.is_empty())
-    {
-        let first =
-            results[number].differences[0].describe(number, packets[number].scanned(), &listing);
+    if let Some(first) = first_mismatch(&results, packets, &listing) {
         progress.say(format_args!("first mismatch: {first}"));
     }
     progress.say(&simulation);
     Ok(simulation)
+}
+
+/// Writes a testbench that checks itself into the core's folder.
+fn export(bundle: &Bundle, files: Files, inputs: &[PathBuf], progress: Progress) -> Result<()> {
+    bundle.sources()?;
+    bundle.export_testbench(files, inputs)?;
+    progress.say(format_args!(
+        "wrote {}; in {} run, for example:\n  \
+         iverilog -o simulation -f files.f -f {TESTBENCH}/files.f && vvp simulation",
+        bundle.folder.join(TESTBENCH).display(),
+        bundle.folder.display()
+    ));
+    Ok(())
+}
+
+/// Cuts each channel's transcript in `folder` into packets, and checks each by its number.
+fn check_channels(
+    bench: &Testbench,
+    folder: &Path,
+    check: impl Fn(usize, &[Transfer]) -> Checked,
+    faults: &mut Vec<String>,
+) -> Result<Vec<Checked>> {
+    let packets = bench.channels.iter().flatten();
+    let mut results: Vec<Checked> = packets.map(|_| Checked::default()).collect();
+    for (channel, numbers) in bench.channels.iter().enumerate() {
+        let transfers = transcript::transfers(folder, channel)?;
+        let mut given = transfers.split_inclusive(|transfer| transfer.last);
+        for &number in numbers {
+            results[number] = check(number, given.next().unwrap_or_default());
+        }
+        if given.next().is_some() {
+            faults.push(format!(
+                "channel {channel} gave records after its last packet"
+            ));
+        }
+    }
+    Ok(results)
+}
+
+fn print_matches(
+    results: &[Checked],
+    packets: &[Packet],
+    listing: &Listing,
+    out: &mut dyn Write,
+) -> Result<()> {
+    for (number, (result, packet)) in (0..).zip(results.iter().zip(packets)) {
+        let mut lines = Vec::new();
+        listing.append(number, &packet.about, &result.hits, &mut lines);
+        print(&lines, out)?;
+    }
+    Ok(())
+}
+
+fn first_mismatch(results: &[Checked], packets: &[Packet], listing: &Listing) -> Option<String> {
+    results.iter().enumerate().find_map(|(number, result)| {
+        let difference = result.differences.first()?;
+        Some(difference.describe(number, packets[number].scanned(), listing))
+    })
 }
 
 /// Builds and runs the testbench in `folder`, with `files` beside it. At most `records` are due.
@@ -322,10 +342,8 @@ impl Simulation {
 
 impl std::fmt::Display for Simulation {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (matches, cycles) = (
-            counted(self.matches, "match"),
-            counted(self.cycles, "cycle"),
-        );
+        let matches = counted(self.matches, "match");
+        let cycles = counted(self.cycles, "cycle");
         write!(
             f,
             "{matches} in {cycles}, {:.3} bytes a cycle; ",

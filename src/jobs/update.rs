@@ -45,24 +45,7 @@ pub fn update(
             "an update leaves the running core's folder as it is: give -o another",
         ));
     }
-    let (built, given) = (&manifest.reading, &options.reading);
-    let reading = ReadOptions {
-        format: given.format.or(built.format),
-        dialect: given.dialect.or(built.dialect),
-        select: if given.select == Select::All {
-            built.select
-        } else {
-            given.select
-        },
-        nocase: given.nocase || built.nocase,
-        skip_invalid: given.skip_invalid || built.skip_invalid,
-        min_length: if given.min_length == 0 {
-            built.min_length
-        } else {
-            given.min_length
-        },
-        ..given.clone()
-    };
+    let reading = as_built(&options.reading, &manifest.reading);
     let spec =
         (bundle.spec).with(|request| request.skip_unsupported |= options.skip_unsupported)?;
     let reopen = || {
@@ -103,4 +86,25 @@ pub fn update(
         counted(writes, "write")
     ));
     Ok(())
+}
+
+/// The options that were given, and for the others those that the core was built with.
+fn as_built(given: &ReadOptions, built: &ReadOptions) -> ReadOptions {
+    ReadOptions {
+        format: given.format.or(built.format),
+        dialect: given.dialect.or(built.dialect),
+        select: if given.select == Select::All {
+            built.select
+        } else {
+            given.select
+        },
+        nocase: given.nocase || built.nocase,
+        skip_invalid: given.skip_invalid || built.skip_invalid,
+        min_length: if given.min_length == 0 {
+            built.min_length
+        } else {
+            given.min_length
+        },
+        ..given.clone()
+    }
 }

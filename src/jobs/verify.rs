@@ -57,6 +57,26 @@ pub fn check(transfers: &[Transfer], expected: &Expected, spec: &Spec) -> Checke
         .collect();
     hits.sort_unstable();
 
+    let mut differences = wrong_hits(&hits, lost, expected, spec);
+    let problem = match closing {
+        None => Some("the closing record never came".into()),
+        Some(_) if hits.len() < matches.len() => Some("a closing record came without tlast".into()),
+        Some(closing) => wrong_closing(closing, lost, expected),
+    };
+    let has_wrong_flow = transfers.iter().any(|given| given.flow != expected.flow);
+    let problem = problem.or_else(|| {
+        has_wrong_flow.then(|| format!("m_axis_tid isn't {} throughout", expected.flow))
+    });
+    differences.extend(problem.map(Difference::Closing));
+    Checked {
+        hits,
+        lost,
+        differences,
+    }
+}
+
+/// The hits that are extra or missing, in their order.
+fn wrong_hits(hits: &[Hit], lost: bool, expected: &Expected, spec: &Spec) -> Vec<Difference> {
     // Unless every match is reported, each id comes once. Only an exact packet's must be its first.
     let once_each = spec.report != Report::Every;
     let key = |hit: &Hit| (hit.id, if once_each { 0 } else { hit.end });
@@ -92,43 +112,24 @@ pub fn check(transfers: &[Transfer], expected: &Expected, spec: &Spec) -> Checke
             .map(|&hit| (hit, Difference::Missing(hit))),
     );
     wrong.sort_by_key(|wrong| wrong.0);
-    let mut differences: Vec<_> = wrong.into_iter().map(|wrong| wrong.1).collect();
+    wrong.into_iter().map(|wrong| wrong.1).collect()
+}
 
-    let given = closing.map(|closing| closing.record.generation());
-    let generation = expected
-        .generations
-        .clone()
-        .map(|count| count as u8)
-        .find(|&count| Some(count) == given);
-    let wanted = Record::closing(expected.length, lost).flagged(
-        expected.unparsed,
-        generation.unwrap_or(*expected.generations.start() as u8),
-    );
-    let problem = match closing {
-        None => Some("the closing record never came".into()),
-        Some(_) if hits.len() < matches.len() => Some("a closing record came without tlast".into()),
-        Some(Transfer { record, .. }) if *record != wanted => Some(format!(
+/// What is wrong with the transfer that closes a packet, if anything.
+fn wrong_closing(closing: &Transfer, lost: bool, expected: &Expected) -> Option<String> {
+    let Transfer { record, user, .. } = closing;
+    let mut generations = expected.generations.clone().map(|count| count as u8);
+    let generation = generations
+        .find(|&count| count == record.generation())
+        .unwrap_or(*expected.generations.start() as u8);
+    let wanted = Record::closing(expected.length, lost).flagged(expected.unparsed, generation);
+    if *record != wanted {
+        return Some(format!(
             "the closing record is {:016x}, not {:016x}",
             record.0, wanted.0
-        )),
-        Some(Transfer { user, .. }) if *user != expected.user => {
-            Some(format!("m_axis_tuser is {user}, not {}", expected.user))
-        }
-        Some(_)
-            if transfers
-                .iter()
-                .any(|transfer| transfer.flow != expected.flow) =>
-        {
-            Some(format!("m_axis_tid isn't {} throughout", expected.flow))
-        }
-        Some(_) => None,
-    };
-    differences.extend(problem.map(Difference::Closing));
-    Checked {
-        hits,
-        lost,
-        differences,
+        ));
     }
+    (*user != expected.user).then(|| format!("m_axis_tuser is {user}, not {}", expected.user))
 }
 
 impl Difference {
@@ -140,11 +141,10 @@ impl Difference {
             Self::Extra(hit) => ("wrongly reports", hit),
         };
         let end = (hit.end as usize).min(packet.len());
-        let (from, to) = (
-            end.saturating_sub(CONTEXT.0),
-            (end + CONTEXT.1).min(packet.len()),
-        );
-        let (before, after) = (&packet[from..end], &packet[end..to]);
+        let from = end.saturating_sub(CONTEXT.0);
+        let to = (end + CONTEXT.1).min(packet.len());
+        let before = &packet[from..end];
+        let after = &packet[end..to];
         let hex = |bytes: &[u8]| {
             bytes
                 .iter()
@@ -228,7 +228,8 @@ mod tests {
     #[test]
     fn lost_excuses_only_missing_matches_and_only_where_dropping_is_allowed() {
         let [a, b] = GOLDEN;
-        let (lost, false_hit) = (Record::closing(2, true), Hit { end: 2, id: 1 });
+        let lost = Record::closing(2, true);
+        let false_hit = Hit { end: 2, id: 1 };
         let check = |hits: &[Hit], overflow| differences(hits, lost, Report::First, overflow);
         assert_eq!(check(&[b], Overflow::Drop), []);
         assert_eq!(check(&[a, b], Overflow::Drop), [Difference::Extra(b)]);
@@ -244,7 +245,8 @@ mod tests {
 
     #[test]
     fn a_lost_packet_may_give_any_candidate_once_with_its_whole_length() {
-        let (candidate, lost) = (Hit { end: 2, id: 1 }, Record::closing(2, true));
+        let candidate = Hit { end: 2, id: 1 };
+        let lost = Record::closing(2, true);
         let check = |hits: &[Hit]| differences(hits, lost, Report::Rules, Overflow::Drop);
         assert_eq!(check(&[candidate]), []);
         assert_eq!(check(&[candidate; 2]), [Difference::Extra(candidate)]);

@@ -166,7 +166,8 @@ impl Check {
     /// Lowers the class, unless it is that low already.
     pub fn lower(&mut self, class: Class, reason: impl Into<String>) {
         if class > self.class {
-            (self.class, self.reason) = (class, Some(reason.into()));
+            self.class = class;
+            self.reason = Some(reason.into());
         }
     }
 

@@ -137,10 +137,9 @@ impl Circuit {
         self.outputs.iter().for_each(|output| used[output.1] = true);
         for (wire, signal) in self.signals.iter_mut().enumerate().rev() {
             if used[wire] {
-                signal
-                    .inputs()
-                    .into_iter()
-                    .for_each(|input| used[*input] = true);
+                for input in signal.inputs() {
+                    used[*input] = true;
+                }
             }
         }
         let mut numbers = vec![0; used.len()];
@@ -149,16 +148,15 @@ impl Circuit {
             .enumerate()
             .filter(|(wire, _)| used[*wire])
         {
-            signal
-                .inputs()
-                .into_iter()
-                .for_each(|input| *input = numbers[*input]);
+            for input in signal.inputs() {
+                *input = numbers[*input];
+            }
             numbers[wire] = self.signals.len();
             self.signals.push(signal);
         }
-        self.outputs
-            .iter_mut()
-            .for_each(|output| output.1 = numbers[output.1]);
+        for output in &mut self.outputs {
+            output.1 = numbers[output.1];
+        }
         self.known.clear();
     }
 }

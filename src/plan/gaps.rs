@@ -128,7 +128,8 @@ impl Lowering<'_> {
         for (length, atoms) in by_length {
             let length = length as i64;
             let placed = frontier.anchors.iter().map(|anchor| {
-                let (min, max) = (anchor.min + length, anchor.max.map(|max| max + length));
+                let min = anchor.min + length;
+                let max = anchor.max.map(|max| max + length);
                 match anchor.end {
                     Some(end) => circuit.link(end, min, max),
                     None => circuit.between(length, min, max),

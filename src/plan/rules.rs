@@ -73,7 +73,8 @@ fn looking_back(circuit: &mut Circuit, other: Wire, (min, max): (i64, Option<i64
 fn chain(planner: &mut Planner, terms: &[&Term]) -> Wire {
     let mut end = placed(planner, terms[0]);
     let mut at_end = terms[0].at_end;
-    let (mut spoilers, mut ahead) = (Vec::new(), None);
+    let mut spoilers = Vec::new();
+    let mut ahead = None;
     for term in &terms[1..] {
         let own = planner.ends(&term.body, term.nocase);
         let circuit = &mut planner.circuit;
@@ -83,7 +84,8 @@ fn chain(planner: &mut Planner, terms: &[&Term]) -> Wire {
             let after = [own, circuit.link(end, min, max)];
             let mut ways = vec![circuit.all(after)];
             ways.extend((min <= 0).then(|| circuit.all([end, behind])));
-            (end, at_end) = (circuit.any(ways), term.at_end);
+            end = circuit.any(ways);
+            at_end = term.at_end;
             continue;
         }
         if min <= 0 {

@@ -170,9 +170,9 @@ impl Walker for Walk<'_> {
         let mut atoms = Vec::new();
         self.atoms.feed(bytes, &mut atoms);
         atoms.sort_unstable();
-        atoms
-            .chunk_by(|a, b| a.end == b.end)
-            .for_each(|ending| self.step(ending, hits));
+        for ending in atoms.chunk_by(|a, b| a.end == b.end) {
+            self.step(ending, hits);
+        }
         self.position += bytes.len() as u64;
     }
 
@@ -182,14 +182,15 @@ impl Walker for Walk<'_> {
 
     fn finish(&mut self, hits: &mut Vec<Hit>) {
         self.atoms.finish(hits);
-        let (circuit, end) = (self.stepper.circuit, std::mem::take(&mut self.position));
+        let circuit = self.stepper.circuit;
+        let end = std::mem::take(&mut self.position);
         let holding = circuit
             .outputs
             .iter()
             .filter(|output| circuit.at_close && self.holds(output.1, end + 1, &[]));
         hits.extend(holding.map(|&(id, _)| Hit { end, id }));
-        self.touched
-            .drain(..)
-            .for_each(|wire| self.times[wire].clear());
+        for wire in self.touched.drain(..) {
+            self.times[wire].clear();
+        }
     }
 }

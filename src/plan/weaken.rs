@@ -53,13 +53,15 @@ fn fit_circuit(check: &mut Check) {
         .iter()
         .position(|term| !term.negated)
         .map_or(terms.len(), |first| first + 1);
-    terms[..first]
-        .iter_mut()
-        .for_each(|term| term.relative = false);
+    for term in &mut terms[..first] {
+        term.relative = false;
+    }
 
     let mut kept: Vec<Term> = Vec::new();
     // What follows in the chain: another link; a negation that looks back; and one that looks ahead.
-    let (mut linked, mut behind, mut ahead) = (false, false, None);
+    let mut linked = false;
+    let mut behind = false;
+    let mut ahead = None;
     for mut term in terms.into_iter().rev() {
         let (min, max) = term.ends();
         let line = if min > 0 {

@@ -80,12 +80,15 @@ impl Kind {
 pub fn read(path: &Path, kind: Kind) -> Result<(Vec<Source>, Vec<String>)> {
     let damaged = |cause: io::Error| {
         let cause = excerpt(cause.to_string().as_bytes(), 80);
-        let (path, kind) = (path.display(), kind.name());
+        let path = path.display();
+        let kind = kind.name();
         Error::input(format!("{path}: not a whole {kind}: {cause}"))
     };
     let input = kind.unpacked(File::open(path).reading(path)?);
     let mut archive = tar::Archive::new(input.map_err(damaged)?.take(MAX_UNPACKED));
-    let (mut files, mut others, mut held) = (Vec::new(), Vec::new(), 0);
+    let mut files = Vec::new();
+    let mut others = Vec::new();
+    let mut held = 0;
     for member in archive.entries().map_err(damaged)? {
         let mut member = member.map_err(damaged)?;
         let name = member.path().map_err(damaged)?;

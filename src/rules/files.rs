@@ -28,7 +28,9 @@ pub fn visit(path: &Path, visit: &mut Visit) -> Result<Vec<String>> {
     let entries = entries.map(|entry| Ok(entry.reading(path)?.path()));
     let mut entries: Vec<PathBuf> = entries.collect::<Result<_>>()?;
     entries.sort();
-    let (mut notes, mut others, mut folders) = (Vec::new(), Vec::new(), Vec::new());
+    let mut notes = Vec::new();
+    let mut others = Vec::new();
+    let mut folders = Vec::new();
     for entry in entries {
         let name = entry.file_name().unwrap_or_default().display().to_string();
         if entry.is_dir() {

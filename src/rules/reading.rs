@@ -132,10 +132,9 @@ impl Reading {
         if let Some(omission) = omission {
             remark(Finding::LeftOut(omission), omission.describe().into());
         } else {
-            entry
-                .caveat
-                .into_iter()
-                .for_each(|caveat| remark(Finding::Widened, caveat));
+            if let Some(caveat) = entry.caveat {
+                remark(Finding::Widened, caveat);
+            }
             if entry.off_wire {
                 remark(Finding::OffWire, off_wire_reason(options.select).into());
             }
@@ -181,7 +180,8 @@ impl Reading {
             }
             _ => "--select wire looks for the bytes as they travel",
         };
-        let (rules, reason) = (counted(missed, "rule"), off_wire_reason(select));
+        let rules = counted(missed, "rule");
+        let reason = off_wire_reason(select);
         (missed > 0).then(|| format!("{rules} may be missed: {reason}; {advice}"))
     }
 

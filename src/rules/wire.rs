@@ -128,7 +128,8 @@ impl Run {
 impl Spelling {
     fn of(stretches: &[Stretch], mut nocase: bool) -> Option<Self> {
         // Those that go on, and those that an odd form has ended.
-        let (mut open, mut ended) = (vec![Vec::new()], Vec::new());
+        let mut open = vec![Vec::new()];
+        let mut ended = Vec::new();
         let mut strength = 0;
         for stretch in stretches {
             if let Some((bytes, free_case)) = stretch.literal() {
@@ -172,7 +173,8 @@ impl Spelling {
     /// The strongest, or else the one with the fewest patterns among those that are strong.
     pub fn best(spellings: impl Iterator<Item = Self>) -> Option<Self> {
         spellings.min_by_key(|spelling| {
-            let (strength, patterns) = (spelling.strength, spelling.choice.bodies.len());
+            let strength = spelling.strength;
+            let patterns = spelling.choice.bodies.len();
             (Reverse(strength.min(STRONG)), patterns, Reverse(strength))
         })
     }

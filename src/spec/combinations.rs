@@ -52,7 +52,8 @@ const CHIPS: Feature = Feature {
 const LANES: Feature = Feature {
     name: "more --bytes-per-cycle than one lane takes",
     is_set: |request| {
-        let (width, options) = (request.bytes_per_cycle, &request.engine_options);
+        let width = request.bytes_per_cycle;
+        let options = &request.engine_options;
         let intake = engine_of(request).and_then(|engine| engine.intake(width, options).ok());
         intake.is_some_and(|intake| intake.lanes > 1)
     },

@@ -101,7 +101,8 @@ pub fn check(request: &Request) -> Result<()> {
     if let Err((key, cause)) = request.target.validate() {
         return Err(Error::input(format!("the device's {key}: {cause}")));
     }
-    let (least, most) = (1 << QUEUE_BITS.start(), 1 << QUEUE_BITS.end());
+    let least = 1 << QUEUE_BITS.start();
+    let most = 1 << QUEUE_BITS.end();
     require(
         (request.queue_depth).is_none_or(|n| n.is_power_of_two() && (least..=most).contains(&n)),
         format!("--queue-depth must be a power of two from {least} to {most}"),

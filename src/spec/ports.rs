@@ -54,11 +54,9 @@ impl Port {
 
 /// The stream ports, and then those of the bus.
 pub fn ports(spec: &Spec) -> Vec<Port> {
-    let (width, records, flow_bits) = (
-        spec.bytes_per_cycle,
-        spec.records_per_cycle,
-        spec.flow_bits(),
-    );
+    let width = spec.bytes_per_cycle;
+    let records = spec.records_per_cycle;
+    let flow_bits = spec.flow_bits();
     let channel = [
         ("s_axis_tdata", true, 8 * width),
         ("s_axis_tkeep", true, width),

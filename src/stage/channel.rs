@@ -43,7 +43,8 @@ pub struct Placed<'a> {
 impl Channel {
     pub fn new(core: &Outline, tables: Tables) -> Self {
         let engine = EngineStage(tables);
-        let (mut after, mut queues) = (Vec::new(), Vec::new());
+        let mut after = Vec::new();
+        let mut queues = Vec::new();
         let mut stream = engine.interface(core).gives.unwrap_or(Stream::None);
         for build in AFTER_ENGINE {
             if let Some(stage) = build(core, stream) {
@@ -54,7 +55,8 @@ impl Channel {
             }
         }
 
-        let (mut before, mut stream) = (Vec::new(), Stream::None);
+        let mut before = Vec::new();
+        let mut stream = Stream::None;
         for entry in BEFORE_ENGINE {
             match entry {
                 Entry::Stage(build) => {
@@ -97,7 +99,8 @@ impl Channel {
     }
 
     pub fn placed<'a>(&'a self, core: &'a Outline) -> Vec<Placed<'a>> {
-        let (mut all, mut input) = (Vec::new(), Stream::None);
+        let mut all = Vec::new();
+        let mut input = Stream::None;
         for stage in self.stages() {
             let interface = stage.interface(core);
             let output = interface.gives.unwrap_or(input);

@@ -81,7 +81,8 @@ impl Stage for Checker {
     }
 
     fn pace(&self, core: &Outline, model: &mut Model) -> Result<()> {
-        let (mut cycles, pacer) = (model.no_cycles(), self.0.pacer(circuit(core)));
+        let mut cycles = model.no_cycles();
+        let pacer = self.0.pacer(circuit(core));
         for (packet, hits) in model.paths[0].hits.iter().enumerate() {
             let mut now = 1;
             for hit in hits {

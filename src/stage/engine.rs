@@ -80,10 +80,8 @@ impl EngineStage {
     }
 
     fn efforts(&self, job: &Job, packets: &[Packet]) -> Result<Vec<Effort>> {
-        let (golden, effort) = (
-            searcher_for(job.atoms, packets)?,
-            self.0.matcher().effort(job),
-        );
+        let golden = searcher_for(job.atoms, packets)?;
+        let effort = self.0.matcher().effort(job);
         let of_packet = |walker: &mut Box<dyn Walker>, packet: &Packet| {
             effort(packet.scanned(), walker.packet(packet.scanned()))
         };
@@ -125,7 +123,8 @@ impl Stage for EngineStage {
     }
 
     fn interface(&self, core: &Outline) -> Interface {
-        let (fields, ports) = (Fields::of(core), lane_ports(core, self.0.matcher()));
+        let fields = Fields::of(core);
+        let ports = lane_ports(core, self.0.matcher());
         let wires = |is_input: bool| {
             let own = ports.iter().filter(|port| port.is_input == is_input);
             own.map(|port| Field::new(port.name, port.channel_bits))
@@ -167,7 +166,8 @@ impl Stage for EngineStage {
         let job = &core.job();
         let mut efforts = self.efforts(job, model.packets)?;
         let beats = model.beats(job.width);
-        let (mut cycles, mut shared) = (beats.clone(), model.no_cycles());
+        let mut cycles = beats.clone();
+        let mut shared = model.no_cycles();
         for (packet, effort) in efforts.iter().enumerate() {
             for &end in &effort.stalls {
                 cycles[model.step_at(packet, end)] += 1;
@@ -186,7 +186,8 @@ impl Stage for EngineStage {
 
         model.fork(self.0.matcher().streams());
         for path in 0..model.paths.len() {
-            let (mut cycles, mut entries) = (model.no_cycles(), model.no_cycles());
+            let mut cycles = model.no_cycles();
+            let mut entries = model.no_cycles();
             for (packet, effort) in efforts.iter_mut().enumerate() {
                 let stream = std::mem::take(&mut effort.streams[path]);
                 let beat_of = |end: u64| end.saturating_sub(1) / job.width as u64;

@@ -66,7 +66,8 @@ pub struct Fields {
 impl Fields {
     pub fn of(core: &Outline) -> Self {
         let spec = &core.spec;
-        let (has_flows, is_framed) = (spec.flows.is_some(), spec.is_framed());
+        let has_flows = spec.flows.is_some();
+        let is_framed = spec.is_framed();
         Self {
             flow: Field::new("flow", spec.flow_bits()),
             flow_start: Field::when(has_flows, "flow_start", 1),

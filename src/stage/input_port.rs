@@ -45,7 +45,8 @@ impl Stage for InputPort {
     }
 
     fn interface(&self, core: &Outline) -> Interface {
-        let (fields, bytes) = (Fields::of(core), core.spec.bytes_per_cycle);
+        let fields = Fields::of(core);
+        let bytes = core.spec.bytes_per_cycle;
         let [user_valid, user] = user_wires(core);
         Interface {
             gives: Some(Stream::Beats { lanes: 1, bytes }),

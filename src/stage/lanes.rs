@@ -81,8 +81,10 @@ impl Stage for Spreader {
     }
 
     fn pace(&self, core: &Outline, model: &mut Model) -> Result<()> {
-        let (width, lanes) = (core.spec.bytes_per_cycle, core.intake.lanes);
-        let (region_bytes, overlap_bytes) = (self.0.beats * width, self.0.overlap * width);
+        let width = core.spec.bytes_per_cycle;
+        let lanes = core.intake.lanes;
+        let region_bytes = self.0.beats * width;
+        let overlap_bytes = self.0.overlap * width;
         let mut lane = 0;
         for packet in 0..model.packets.len() {
             let mut region = 0;

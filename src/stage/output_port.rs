@@ -25,7 +25,8 @@ impl Stage for OutputPort {
     }
 
     fn interface(&self, core: &Outline) -> Interface {
-        let (fields, records) = (Fields::of(core), core.spec.records_per_cycle);
+        let fields = Fields::of(core);
+        let records = core.spec.records_per_cycle;
         let [user_valid, user] = user_wires(core);
         let queued = [fields.flow, fields.generation, fields.unparsed];
         Interface {

@@ -53,7 +53,8 @@ impl State {
 pub fn cycles(servers: &[Server], lanes: &[u8]) -> u64 {
     let states_of = |server: &Server| vec![State::default(); server.lanes];
     let mut states: Vec<_> = servers.iter().map(states_of).collect();
-    let (mut starts, mut ends) = (vec![0; servers.len()], vec![0; servers.len()]);
+    let mut starts = vec![0; servers.len()];
+    let mut ends = vec![0; servers.len()];
     for (step, &lane) in lanes.iter().enumerate() {
         let lane_of = |server: &Server| usize::from(lane) % server.lanes;
         for (index, server) in servers.iter().enumerate() {

@@ -161,7 +161,8 @@ impl Wiring {
 
     /// Connects a stage to its neighbours.
     fn join_streams(&mut self, wired: &mut Wired, stages: &[Placed], index: usize, id_bits: usize) {
-        let (placed, input) = (&stages[index], input_of(stages, index));
+        let placed = &stages[index];
+        let input = input_of(stages, index);
         let output = Wires {
             prefix: &placed.interface.name,
             count: placed.output.count(),
@@ -171,7 +172,8 @@ impl Wiring {
             Stream::None => Vec::new(),
             _ => HANDSHAKE.to_vec(),
         };
-        let (mut taken, mut given) = (handshake(placed.input), handshake(placed.output));
+        let mut taken = handshake(placed.input);
+        let mut given = handshake(placed.output);
         let signals = placed.output.signals(id_bits);
         let leaving = [
             &given[..],

@@ -278,7 +278,8 @@ impl Target {
         if short.is_empty() {
             return Ok(());
         }
-        let (name, short) = (&self.name, short.join(", and "));
+        let name = &self.name;
+        let short = short.join(", and ");
         Err(Error::refused(format!(
             "the core doesn't fit {name}: it needs {short}"
         )))

@@ -141,7 +141,8 @@ impl Decoder {
         outer: &'a [u8],
         layers: usize,
     ) -> Result<Option<Cow<'a, [u8]>>, Skip> {
-        let (addresses, transport) = (self.addresses, self.transport);
+        let addresses = self.addresses;
+        let transport = self.transport;
         let udp = transport.filter(|transport| transport.protocol == Protocol::Udp);
         if let Some((kind, inner)) = udp.and_then(|udp| tunnels::open(udp.ports, outer)) {
             match self.peel(Layer::Typed(kind), inner, layers) {

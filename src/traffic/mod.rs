@@ -287,7 +287,8 @@ fn read_one(
 }
 
 fn read_packed(path: &Path, input: impl Read + Send, dispatch: &mut Dispatch) -> Result<()> {
-    let (mut input, mut start) = (gzip::Unpacker::new(input), Vec::new());
+    let mut input = gzip::Unpacker::new(input);
+    let mut start = Vec::new();
     // The capture's header must come in one read.
     refill(&mut start, &mut input, path)?;
     let warnings = dispatch.summary.warnings.len();
@@ -310,7 +311,9 @@ pub fn collect_start(
     cutting: Cutting,
     most: usize,
 ) -> Result<(Vec<Packet>, Summary)> {
-    let (mut packets, mut open, mut kept) = (Vec::new(), Vec::new(), 0);
+    let mut packets = Vec::new();
+    let mut open = Vec::new();
+    let mut kept = 0;
     let summary = read(paths, cutting, &mut |piece, last, about| {
         if kept < most {
             kept += piece.len();

@@ -62,7 +62,9 @@ impl Writer {
     }
 
     fn request(&mut self) -> Vec<u8> {
-        let (path, key, host) = (self.words(4, "/"), self.word(), self.host());
+        let path = self.words(4, "/");
+        let key = self.word();
+        let host = self.host();
         let number = self.random.u32(..);
         format!(
             "GET /{path}.php?{key}={number} HTTP/1.1\r\nHost: {host}\r\n\
@@ -80,11 +82,9 @@ impl Writer {
         );
         let length = self.random.usize(200..3 * FULL_SEGMENT);
         while page.len() < length {
-            let (tag, class, text) = (
-                pick(&mut self.random, &TAGS),
-                self.word(),
-                self.words(12, " "),
-            );
+            let tag = pick(&mut self.random, &TAGS);
+            let class = self.word();
+            let text = self.words(12, " ");
             let number = self.random.u16(..1000);
             page += &format!("  <{tag} class=\"{class}\" id=\"{number}\">{text}.</{tag}>\n");
         }
@@ -114,7 +114,8 @@ impl Writer {
 
     /// A binary protocol's fields: small numbers, zeros, and names in UTF-16.
     fn structure(&mut self) -> Vec<u8> {
-        let (mut bytes, length) = (Vec::new(), self.random.usize(40..700));
+        let mut bytes = Vec::new();
+        let length = self.random.usize(40..700);
         while bytes.len() < length {
             match self.random.u8(..5) {
                 0 => bytes.extend(self.random.u32(..16).to_le_bytes()),
@@ -183,7 +184,8 @@ pub fn ordinary(cutting: Cutting) -> Result<Vec<Packet>> {
         random: Rng::with_seed(1),
         words: WORDS.split_whitespace().collect(),
     };
-    let (mut messages, mut bytes) = (Vec::new(), 0);
+    let mut messages = Vec::new();
+    let mut bytes = 0;
     while bytes < BYTES {
         let message = writer.message();
         bytes += message.bytes.len();

@@ -146,7 +146,8 @@ fn frames_left_out_are_counted() {
 #[test]
 fn a_capture_cut_anywhere_is_read_up_to_there() {
     let frames = &framings()[..2];
-    let (one, two) = (pcap(&frames[..1]).len(), pcap(frames));
+    let one = pcap(&frames[..1]).len();
+    let two = pcap(frames);
     for cut in 4..two.len() {
         let (packets, summary) = try_packets(&two[..cut]).unwrap();
         assert_eq!(packets.len(), usize::from(cut >= one), "cut at {cut}");

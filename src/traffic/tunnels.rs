@@ -30,7 +30,8 @@ fn vxlan(payload: &[u8]) -> Option<(EtherType, &[u8])> {
 
 fn geneve(payload: &[u8]) -> Option<(EtherType, &[u8])> {
     let (header, rest) = payload.split_first_chunk::<8>()?;
-    let (version, option_words) = (header[0] >> 6, usize::from(header[0] & 0x3f));
+    let version = header[0] >> 6;
+    let option_words = usize::from(header[0] & 0x3f);
     let kind = EtherType(u16::from_be_bytes([header[2], header[3]]));
     Some((kind, rest.get(4 * option_words..)?)).filter(|_| version == 0)
 }

@@ -39,10 +39,9 @@ impl Case {
     }
 
     pub fn absorb(&mut self, other: Self) {
-        other
-            .patterns
-            .iter()
-            .for_each(|(bytes, nocase)| self.add(bytes, *nocase));
+        for (bytes, nocase) in &other.patterns {
+            self.add(bytes, *nocase);
+        }
         self.packets.extend(other.packets);
     }
 

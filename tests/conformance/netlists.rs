@@ -35,9 +35,9 @@ fn simulated(sandbox: &Sandbox, core_flags: &str, before: Option<&str>, sim_flag
     sandbox
         .run(&format!("verilog rules {target} {core_flags}"))
         .ok();
-    before
-        .into_iter()
-        .for_each(|line| drop(sandbox.run(line).ok()));
+    if let Some(line) = before {
+        drop(sandbox.run(line).ok());
+    }
     let line = format!("sim --netlist --simulator icarus {RESTLESS} {sim_flags} --input traffic");
     sandbox.run(&line).ok().stdout
 }

@@ -74,7 +74,8 @@ impl Draw {
     pub fn new(seed: u64) -> Self {
         let random = &mut Rng::with_seed(seed);
         let engine = pick(random, &engines());
-        let (may_drop, loadable) = (random.bool(), random.u8(..4) == 0);
+        let may_drop = random.bool();
+        let loadable = random.u8(..4) == 0;
         let effort = if may_drop { 4 } else { 1 } * if loadable { 2 } else { 1 };
         let (width, channels) = size(random, effort);
         // A TCAM in RAM has every bit of its key in every slot, and a large one takes minutes.
@@ -136,7 +137,9 @@ impl Draw {
         let random = &mut Rng::with_seed(!self.seed);
         let mut sids = 1..;
         let mut rules = |count: usize| inputs::rules(random, self.kind, sids.by_ref().take(count));
-        let (kept, gone, added) = (rules(4), rules(2), rules(2));
+        let kept = rules(4);
+        let gone = rules(2);
+        let added = rules(2);
         sandbox.write("rules", self.kind.file(&[&kept, &gone]));
         sandbox.write("later", self.kind.file(&[&added, &kept]));
         for group in 0..self.groups {

@@ -82,7 +82,8 @@ fn try_out(draw: &Draw) -> Outcome {
         draw.printing_flags()
     );
     let run = sandbox.run(&format!("sim core --stats stats {flags} --input traffic"));
-    let (lines, stats) = (run.ok().stdout, sandbox.json("stats"));
+    let lines = run.ok().stdout;
+    let stats = sandbox.json("stats");
     let lost_packets = stats["lost_packets"] != 0;
     assert!(draw.may_drop || !lost_packets);
     assert!(lost_packets || draw.loadable || lines == scan("--core core"));

@@ -13,7 +13,8 @@ fn patgen_knows_every_keyword_and_no_sticky_buffer_keeps_a_place() {
         .lines()
         .skip_while(|line| !line.starts_with("name;")))
     .skip(1);
-    let (mut rules, mut sticky) = (String::new(), Vec::new());
+    let mut rules = String::new();
+    let mut sticky = Vec::new();
     for (sid, row) in rows.enumerate() {
         let fields: Vec<_> = row.split(';').collect();
         let (keyword, features) = (fields[0], fields[3]);

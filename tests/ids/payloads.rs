@@ -20,7 +20,8 @@ fn random_content(random: &mut fastrand::Rng, is_first: bool) -> String {
         true => ("distance", "within"),
         false => ("offset", "depth"),
     };
-    let (skip, reach) = (random.usize(..10), random.usize(3..12));
+    let skip = random.usize(..10);
+    let reach = random.usize(3..12);
     match random.u8(..8) {
         0 if from == "offset" => options += "startswith; ",
         0 => options += &format!("distance:-{skip}; "),

@@ -67,9 +67,9 @@ fn arrows(machine: &Machine) -> Vec<Arrow> {
     }];
     for (priority, from, rules) in sources {
         let mut inputs: BTreeMap<State, Vec<u8>> = BTreeMap::new();
-        rules
-            .into_iter()
-            .for_each(|(input, next)| inputs.entry(next).or_default().push(input));
+        for (input, next) in rules {
+            inputs.entry(next).or_default().push(input);
+        }
         arrows.extend(inputs.into_iter().map(|(to, inputs)| Arrow {
             priority,
             from: from.clone(),

@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::group::{Group, Packed, group};
 use super::{RuleModule, Shape, Strand, Tables, Tile};
-use crate::automata::{Links, Node, Trie, longest_suffixes};
+use crate::automata::{Links, Node, Trie};
 use crate::engine::Job;
-use crate::hdl::{CodeBook, Link, Memory, bits_for};
+use crate::engine::coded::link_suffixes;
+use crate::hdl::{CodeBook, Memory, bits_for};
 use crate::plan;
 
 /// Ways to deal a byte's bits to the tiles. Text hardly varies in its top bits: keeping those
@@ -37,20 +38,8 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
     for (strand, (_, groups)) in strands.iter().zip(&packings) {
         let members = groups.iter().flat_map(|group| &group.members);
         let literals: Vec<_> = members.map(|&member| &strand.literals[member]).collect();
-        let words: Vec<&[u8]> = literals.iter().map(|literal| &literal.bytes[..]).collect();
-        let base = links.len();
-        for (literal, suffix) in literals.iter().zip(longest_suffixes(&words)) {
-            links.push(Link {
-                id: literal.id,
-                // With flows the tiles restart, and a match may well be longer than its packet.
-                length: if job.flows > 0 {
-                    0
-                } else {
-                    literal.bytes.len()
-                },
-                next: suffix.map(|index| base + index),
-            });
-        }
+        // With flows the tiles restart, and a match may well be longer than its packet.
+        link_suffixes(&literals, job.flows == 0, &mut links);
     }
     let book = CodeBook::new(
         &links,

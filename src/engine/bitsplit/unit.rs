@@ -40,7 +40,8 @@ impl pool::Kind for Shape {
     const LATENCY: usize = 10;
 
     fn choose(job: &Job, headroom: Headroom) -> Result<Self> {
-        let (options, shape) = (&job.options.bitsplit, Self::choose(job)?);
+        let options = &job.options.bitsplit;
+        let shape = Self::choose(job)?;
         let natural = if job.target.budget.is_some() {
             shape.tile_states
         } else {
@@ -122,11 +123,9 @@ impl pool::Kind for Shape {
 
     fn step(&self, tables: &[Memory], states: &mut Vec<usize>, byte: u8) -> u64 {
         states.resize(self.split.tiles(), 0);
-        let (byte, limbs, mut full) = (
-            reorder(byte, &ORDER),
-            self.vector_bits.div_ceil(64),
-            u128::MAX,
-        );
+        let byte = reorder(byte, &ORDER);
+        let limbs = self.vector_bits.div_ceil(64);
+        let mut full = u128::MAX;
         for (index, (state, tables)) in states.iter_mut().zip(tables.chunks(2)).enumerate() {
             *state = tables[0].words
                 [*state << self.split.symbol_bits() | usize::from(self.split.symbol(byte, index))]

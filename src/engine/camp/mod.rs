@@ -145,7 +145,8 @@ impl Matcher for Tables {
 
     fn logic_cost(&self, job: &Job) -> Resources {
         let row = |Machine { layout, .. }: &Machine| {
-            let (state, code) = (layout.state_bits(), self.machines.book.code_bits());
+            let state = layout.state_bits();
+            let code = self.machines.book.code_bits();
             Resources::logic(
                 layout.selector_luts() + 4 * state + 2 * code,
                 12 + 3 * state + 2 * code,

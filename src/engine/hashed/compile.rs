@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 use super::distribute::Distributor;
 use super::rules::Automaton;
 use super::{Machine, Machines, Recipe, pack, regexes};
-use crate::automata::longest_suffixes;
 use crate::engine::Job;
-use crate::engine::coded::check_strands;
+use crate::engine::coded::{check_strands, link_suffixes};
 use crate::error::{Error, Result};
 use crate::hdl::{CodeBook, Link, bits_for};
+use crate::pattern::PatternId;
 use crate::plan;
 
 /// The numbers of B-FSMs among which the compiler chooses.
@@ -38,8 +38,11 @@ struct Literals<'a> {
     conflicts: f64,
 }
 
-/// For each strand, each B-FSM's words and estimated rules.
-type Spread = Vec<Vec<(Vec<usize>, f64)>>;
+/// One B-FSM's words, and its estimated rules.
+type Share = (Vec<usize>, f64);
+
+/// The B-FSMs of each strand.
+type Spread = Vec<Vec<Share>>;
 
 pub fn compile(job: &Job, recipe: Recipe) -> Result<Machines> {
     let mut links = Vec::new();
@@ -48,85 +51,30 @@ pub fn compile(job: &Job, recipe: Recipe) -> Result<Machines> {
         .iter_mut()
         .map(|strand| Literals::new(strand, &mut links))
         .collect();
-
-    let groups = regexes::group(
-        job.atoms
-            .iter()
-            .filter(|atom| atom.literal().is_none())
-            .collect(),
-    );
+    let regexes = job.atoms.iter().filter(|atom| atom.literal().is_none());
+    let groups = regexes::group(regexes.collect());
     check_strands(literals.len() + groups.len())?;
-    let mut known = FxHashMap::default();
-    let mut link = |next: Option<usize>, id| {
-        Some(*known.entry((id, next)).or_insert_with(|| {
-            links.push(Link {
-                id,
-                length: 0,
-                next,
-            });
-            links.len() - 1
-        }))
-    };
-    let with_codes = |group: regexes::Group| Automaton {
-        codes: group
-            .outputs
-            .iter()
-            .map(|ids| {
-                ids.iter()
-                    .copied()
-                    .fold(None, &mut link)
-                    .map_or(0, |last| last + 1)
-            })
-            .collect(),
-        ..group.automaton
-    };
-    let automata: Vec<Automaton> = groups.into_iter().map(with_codes).collect();
+    let automata = with_codes(groups, &mut links);
     let book = CodeBook::new(&links, job.id_bits, 0);
 
-    let build = |name, automaton| {
-        let mut machine = pack::machine(name, automaton, recipe.rules_per_index, book.code_bits());
-        for memory in [
-            &mut machine.masks,
-            &mut machine.rules,
-            &mut machine.defaults,
-            &mut machine.results,
-        ] {
-            (memory.reads, memory.lanes_per_read) = (recipe.reads, recipe.lanes_per_read);
-        }
-        machine
+    let builder = Builder {
+        recipe,
+        code_bits: book.code_bits(),
     };
-    let build_literals = |spread: &Spread| -> Vec<Vec<Machine>> {
-        let strand = |(literals, machines): (&Literals, &Vec<(Vec<usize>, f64)>)| {
-            let machine = |(index, (members, _)): (usize, &(Vec<usize>, f64))| {
-                let words = members
-                    .iter()
-                    .map(|&word| (literals.words[word], literals.first_code + word));
-                let name = format!("{}{index}", plan::strand_name(literals.nocase));
-                build(name, Automaton::of_literals(words, literals.nocase))
-            };
-            machines.par_iter().enumerate().map(machine).collect()
-        };
-        literals.iter().zip(spread).map(strand).collect()
+    let size = |strands: &[Vec<Machine>]| {
+        let machines = strands.iter().flatten();
+        let memories = machines.clone().flat_map(Machine::memories);
+        let tables = memories.map(|memory| (memory.depth(), memory.width));
+        weigh(tables, machines.count(), job)
     };
-    let size = |strands: &Vec<Vec<Machine>>| {
-        let memories = strands.iter().flatten().flat_map(Machine::memories);
-        weigh(
-            memories.map(|memory| (memory.depth(), memory.width)),
-            strands.iter().flatten().count(),
-            job,
-        )
-    };
-    let finalists = finalists(&literals, job, recipe)?;
-    let built = finalists
+    let (count, mut strands) = finalists(&literals, job, recipe)?
         .iter()
-        .map(|(count, spread)| (*count, build_literals(spread)));
-    let (count, mut strands) = built
+        .map(|(count, spread)| (*count, builder.strands(&literals, spread)))
         .min_by_key(|(_, strands)| size(strands))
         .unwrap_or_default();
-    let regex_machines = automata.into_par_iter().enumerate();
-    strands.par_extend(
-        regex_machines.map(|(index, automaton)| vec![build(format!("regex{index}"), automaton)]),
-    );
+    let regex_strand =
+        |(index, automaton)| vec![builder.machine(format!("regex{index}"), automaton)];
+    strands.par_extend(automata.into_par_iter().enumerate().map(regex_strand));
 
     Ok(Machines {
         strands,
@@ -135,26 +83,82 @@ pub fn compile(job: &Job, recipe: Recipe) -> Result<Machines> {
     })
 }
 
+/// The groups' automata, with a code for the ids of each state. Lists that end alike share links.
+fn with_codes(groups: Vec<regexes::Group>, links: &mut Vec<Link>) -> Vec<Automaton> {
+    let mut known = FxHashMap::default();
+    let mut code_of = |ids: &[PatternId]| {
+        let mut next = None;
+        for &id in ids {
+            let link = known.entry((id, next)).or_insert_with(|| {
+                links.push(Link {
+                    id,
+                    length: 0,
+                    next,
+                });
+                links.len() - 1
+            });
+            next = Some(*link);
+        }
+        next.map_or(0, |link| link + 1)
+    };
+    let coded = |group: regexes::Group| Automaton {
+        codes: group.outputs.iter().map(|ids| code_of(ids)).collect(),
+        ..group.automaton
+    };
+    groups.into_iter().map(coded).collect()
+}
+
+/// Packs automata into the tables of B-FSMs.
+struct Builder {
+    recipe: Recipe,
+    code_bits: usize,
+}
+
+impl Builder {
+    fn machine(&self, name: String, automaton: Automaton) -> Machine {
+        let recipe = self.recipe;
+        let mut machine = pack::machine(name, automaton, recipe.rules_per_index, self.code_bits);
+        for memory in [
+            &mut machine.masks,
+            &mut machine.rules,
+            &mut machine.defaults,
+            &mut machine.results,
+        ] {
+            memory.reads = recipe.reads;
+            memory.lanes_per_read = recipe.lanes_per_read;
+        }
+        machine
+    }
+
+    fn strands(&self, literals: &[Literals], spread: &Spread) -> Vec<Vec<Machine>> {
+        let strands = literals.iter().zip(spread);
+        strands
+            .map(|(literals, shares)| self.strand(literals, shares))
+            .collect()
+    }
+
+    fn strand(&self, literals: &Literals, shares: &[Share]) -> Vec<Machine> {
+        let machine = |(index, (members, _)): (usize, &Share)| {
+            let words = members
+                .iter()
+                .map(|&word| (literals.words[word], literals.first_code + word));
+            let name = format!("{}{index}", plan::strand_name(literals.nocase));
+            self.machine(name, Automaton::of_literals(words, literals.nocase))
+        };
+        shares.par_iter().enumerate().map(machine).collect()
+    }
+}
+
 impl<'a> Literals<'a> {
     fn new(strand: &'a mut plan::Strand, links: &mut Vec<Link>) -> Self {
         strand.literals.sort_by_key(|literal| literal.bytes.len());
-        let words: Vec<&[u8]> = strand
-            .literals
-            .iter()
-            .map(|literal| &literal.bytes[..])
-            .collect();
-        let base = links.len();
-        links.extend(strand.literals.iter().zip(longest_suffixes(&words)).map(
-            |(literal, suffix)| Link {
-                id: literal.id,
-                length: 0,
-                next: suffix.map(|index| base + index),
-            },
-        ));
+        let literals: Vec<_> = strand.literals.iter().collect();
+        let first_code = link_suffixes(&literals, false, links);
+        let words: Vec<&[u8]> = literals.iter().map(|literal| &literal.bytes[..]).collect();
         let distributor = Distributor::new(&words);
         Self {
             nocase: strand.nocase,
-            first_code: base + 1,
+            first_code,
             conflicts: distributor.spread(1)[0].1,
             distributor,
             words,
@@ -168,7 +172,8 @@ fn weigh(
     machines: usize,
     job: &Job,
 ) -> (usize, usize) {
-    let (mut luts, mut bits) = (machines * MACHINE_LUTS, machines * MACHINE_BITS);
+    let mut luts = machines * MACHINE_LUTS;
+    let mut bits = machines * MACHINE_BITS;
     let block_luts = job
         .target
         .budget
@@ -217,7 +222,7 @@ fn finalists(literals: &[Literals], job: &Job, recipe: Recipe) -> Result<Vec<(us
         ))
         .with_help("more --machines conflict less"));
     }
-    let tables = |&(_, rules): &(Vec<usize>, f64)| {
+    let tables = |&(_, rules): &Share| {
         let rows = (rules as usize).div_ceil(recipe.rules_per_index);
         let state_bits = bits_for(rows) + 4;
         [

@@ -168,9 +168,9 @@ impl Load {
             (&family.endings, &mut self.endings),
             (&family.offers, &mut self.offers),
         ] {
-            counts
-                .iter()
-                .for_each(|&(string, count)| sums[string] += sign * count);
+            for &(string, count) in counts {
+                sums[string] += sign * count;
+            }
         }
     }
 

@@ -88,7 +88,8 @@ impl Tables {
 }
 
 fn tables(name: String, packer: &Packer, layout: Layout, code_bits: usize) -> Tables {
-    let (automaton, per_index) = (packer.automaton, layout.rules_per_index);
+    let automaton = packer.automaton;
+    let per_index = layout.rules_per_index;
     let vector = |state: State| {
         let Place { mask, row, tag } = packer.places[state as usize];
         ((mask << layout.row_bits | row) << layout.tag_bits | tag) as u64
@@ -220,10 +221,9 @@ impl<'a> Packer<'a> {
             }
             packer.place(state);
         }
-        crowded
-            .iter()
-            .chain(others)
-            .for_each(|&state| packer.place(state));
+        for &state in crowded.iter().chain(others) {
+            packer.place(state);
+        }
         packer
     }
 
@@ -254,20 +254,6 @@ impl<'a> Packer<'a> {
                 )
             })
             .collect();
-        let free_tag = |row: usize| {
-            let mut used = 0;
-            for &(offset, count) in &reach {
-                let Some(there) = self.rows.get(row + offset) else {
-                    continue;
-                };
-                used |= if there.rules.len() + count > self.per_index {
-                    u32::MAX
-                } else {
-                    there.tags
-                };
-            }
-            Some(used.trailing_ones() as usize).filter(|tag| tag >> self.tag_bits == 0)
-        };
         let spare = self.spare_tags.first().filter(|_| rules.is_empty());
         let from = match mask {
             0 => spare.copied().unwrap_or(self.cursors[rules.len()]),
@@ -275,7 +261,7 @@ impl<'a> Packer<'a> {
         };
         let mut aligned = (from..).filter(|row| row & usize::from(mask) == 0);
         let (row, tag) = aligned
-            .find_map(|row| Some((row, free_tag(row)?)))
+            .find_map(|row| Some((row, self.free_tag(row, &reach)?)))
             .expect("new rows are empty");
         match mask {
             0 if spare.is_some() => {}
@@ -297,14 +283,34 @@ impl<'a> Packer<'a> {
                 .rules
                 .push((tag, input, next));
         }
-        for index in reach.iter().map(|(offset, _)| row + offset) {
-            let there = &mut self.rows[index];
-            there.tags |= 1 << tag;
-            let free_tags = (1 << self.tag_bits) - there.tags.count_ones() as usize;
-            match free_tags > self.per_index - there.rules.len() {
-                true => self.spare_tags.insert(index),
-                false => self.spare_tags.remove(&index),
-            };
+        for (offset, _) in reach {
+            self.take_tag(row + offset, tag);
         }
+    }
+
+    /// The least tag that is free in all rows that a state at `row` reaches, if they have room.
+    fn free_tag(&self, row: usize, reach: &[(usize, usize)]) -> Option<usize> {
+        let mut used = 0u32;
+        for &(offset, count) in reach {
+            let Some(there) = self.rows.get(row + offset) else {
+                continue;
+            };
+            if there.rules.len() + count > self.per_index {
+                return None;
+            }
+            used |= there.tags;
+        }
+        Some(used.trailing_ones() as usize).filter(|tag| tag >> self.tag_bits == 0)
+    }
+
+    /// Marks a tag of a row as used, and notes whether the row has more tags left than rules.
+    fn take_tag(&mut self, index: usize, tag: usize) {
+        let row = &mut self.rows[index];
+        row.tags |= 1 << tag;
+        let free_tags = (1 << self.tag_bits) - row.tags.count_ones() as usize;
+        match free_tags > self.per_index - row.rules.len() {
+            true => self.spare_tags.insert(index),
+            false => self.spare_tags.remove(&index),
+        };
     }
 }

@@ -80,7 +80,8 @@ impl Bank {
 
     /// Moves from some atoms to others.
     pub fn update(&mut self, old: &[&Atom], new: &[&Atom], script: &mut Script) -> Result<()> {
-        let (before, buckets) = (self.shape.buckets(old), self.shape.buckets(new));
+        let before = self.shape.buckets(old);
+        let buckets = self.shape.buckets(new);
         let in_use: FxHashSet<_> = before.keys().copied().chain([EMPTY]).collect();
         let list = |(&code, atoms): (&usize, &Vec<&Atom>)| (code, self.rows_for(atoms));
         let lists: Vec<_> = buckets.iter().map(list).collect();
@@ -121,7 +122,8 @@ impl Bank {
 
     /// Appends the hits that end at the last of `bytes`. `folded` is the same in lower case.
     pub fn look_up(&self, bytes: &[u8], folded: &[u8], end: u64, hits: &mut Vec<Hit>) {
-        let (chunk, distance_bits) = (self.shape.chunk, self.shape.distance_bits());
+        let chunk = self.shape.chunk;
+        let distance_bits = self.shape.distance_bits();
         for rows in self.lists(folded) {
             let mut agrees = true;
             for row in rows {

@@ -15,7 +15,8 @@ pub fn of_banks(tables: &Tables, job: &Job) -> Resources {
     if tables.banks.is_empty() {
         return Resources::default();
     }
-    let (lanes, window) = (tables.lanes(job), tables.longest_window());
+    let lanes = tables.lanes(job);
+    let window = tables.longest_window();
     let former = Resources::logic(6 * job.width + 40, 17 * job.width + 8 * window + 70);
     let screen = tables.screen.iter();
     let screen = screen.map(|screen| of_screen(screen, lanes, window, job));
@@ -51,7 +52,9 @@ fn of_screen(screen: &Screen, lanes: usize, window: usize, job: &Job) -> Resourc
 }
 
 fn of_bank(bank: &Bank, lanes: usize, job: &Job) -> Resources {
-    let (shape, row, target) = (&bank.shape, bank.rows.width, job.target);
+    let shape = &bank.shape;
+    let row = bank.rows.width;
+    let target = job.target;
     let sieves = bank.sieves.iter();
     let sieves: Resources = sieves.map(|sieve| of_sieve(sieve, shape.bucket_bits)).sum();
     let entry = 35 + lanes * (job.count_bits() + 1 + bank.sieves.len() * (1 + shape.bucket_bits));

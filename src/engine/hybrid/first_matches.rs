@@ -57,7 +57,8 @@ impl FirstMatches<'_> {
 
     /// An estimate of one lane, but for its ids.
     pub fn cost(&self, job: &Job) -> Resources {
-        let (lines, offset_bits) = (self.lines(), job.count_bits() - 1);
+        let lines = self.lines();
+        let offset_bits = job.count_bits() - 1;
         let line = Resources::logic(3 * job.width / 2 + 10, 3 * job.width / 2 + 2 * offset_bits);
         let stream = Resources::logic(lines * offset_bits * 2 / 3 + 40, 100)
             + blocks::fifo_cost(job.target, 5, 33 + job.id_bits);

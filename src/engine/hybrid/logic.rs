@@ -122,7 +122,8 @@ impl Logic {
     }
 
     pub fn module(&self, job: &Job, top: &Context) -> Module {
-        let (job, top) = (&self.job(job), &top.part(&self.name));
+        let job = &self.job(job);
+        let top = &top.part(&self.name);
         match self.first_matches() {
             Some(part) => part.module(job, top),
             None => self.tables.module(job, top),

@@ -115,7 +115,8 @@ fn key_bits(job: &Job) -> usize {
 
 impl<K: Kind> Loader for Pooled<K> {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
-        let (unit, words) = (K::choose(job, job.headroom())?, live_book::words(job.atoms));
+        let unit = K::choose(job, job.headroom())?;
+        let words = live_book::words(job.atoms);
         let plan = moves::first(&unit, &words, job)?;
         let members = vec![Vec::new(); job.headroom().around(plan.len(), LEAST_SPARE)];
         let mut pool = Pool::new(
@@ -149,9 +150,9 @@ impl<K: Kind> Pool<K> {
         let unit = |index| {
             let name = format!("unit{index}");
             let mut tables = layout.unit.blank(key_bits(job));
-            tables
-                .iter_mut()
-                .for_each(|table| table.name = format!("{name}_{}", table.name));
+            for table in &mut tables {
+                table.name = format!("{name}_{}", table.name);
+            }
             let mut switch = Memory::blank(format!("{name}_switch"), 2, 2);
             switch.lanes_per_read = job.lanes;
             Unit {
@@ -403,8 +404,9 @@ impl<K: Kind> Walker for Walk<'_, K> {
                     *key = layout.unit.step(&unit.tables, state, byte).max(*key);
                 }
             }
-            keys.iter_mut()
-                .for_each(|key| *key %= hardware.book.codes() as u64);
+            for key in &mut keys {
+                *key %= hardware.book.codes() as u64;
+            }
             hardware.book.expand(&keys, self.position, hits);
         }
         self.position += bytes.len() as u64;

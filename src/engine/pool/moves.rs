@@ -43,7 +43,8 @@ fn pack<K: Kind>(
             kind.build(&keyed, key_bits(job))
         };
         // Doubles the count while it fits, and then halves the range.
-        let (mut best, mut too_many) = ((0, Vec::new()), words.len() + 1);
+        let mut best = (0, Vec::new());
+        let mut too_many = words.len() + 1;
         while best.0 + 1 < too_many {
             let count = if too_many > words.len() {
                 (2 * best.0).max(32).min(words.len())
@@ -64,10 +65,8 @@ fn pack<K: Kind>(
         }
         let placed;
         (placed, words) = words.split_at(best.0);
-        let (members, retires) = (
-            placed.iter().map(|word| word.0.id).collect(),
-            placed.iter().filter_map(|word| word.1).collect(),
-        );
+        let members = placed.iter().map(|word| word.0.id).collect();
+        let retires = placed.iter().filter_map(|word| word.1).collect();
         moves.push(Move {
             nocase,
             members,
@@ -152,10 +151,8 @@ pub fn next<K: Kind>(
     let mut needed = 0;
     for all in [false, true] {
         let moves = plan(kind, members, nocase, words, job, all)?;
-        let (mut used, mut peak) = (
-            members.iter().filter(|members| !members.is_empty()).count(),
-            0,
-        );
+        let mut used = members.iter().filter(|members| !members.is_empty()).count();
+        let mut peak = 0;
         for next in &moves {
             used += usize::from(!next.members.is_empty());
             peak = peak.max(used);

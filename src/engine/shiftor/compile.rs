@@ -177,7 +177,9 @@ struct Alphabet {
 impl Alphabet {
     /// A module takes patterns until it would have more than `capacity` classes, or has `quota` characters.
     fn new(sequences: &[&Sequence], capacity: usize, quota: usize) -> Self {
-        let (mut classes, mut modules, mut words) = (Vec::new(), Vec::new(), Vec::new());
+        let mut classes = Vec::new();
+        let mut modules = Vec::new();
+        let mut words = Vec::new();
         let mut numbers: FxHashMap<ByteSet, u32> = FxHashMap::default();
         let mut characters = 0;
         for sequence in sequences {

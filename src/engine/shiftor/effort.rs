@@ -40,7 +40,8 @@ pub fn stream(lines: &Lines, job: &Job, mut matches: Vec<Hit>) -> StreamEffort {
     let line = |id| lines.get(&id).copied().unwrap_or_default();
     let beat_of = |hit: &Hit| (hit.end - 1) / job.width as u64;
     let mut first_matches: FxHashMap<PatternId, Hit> = FxHashMap::default();
-    let (mut earlier_codes, mut passed) = (FxHashSet::default(), Vec::new());
+    let mut earlier_codes = FxHashSet::default();
+    let mut passed = Vec::new();
     for code in codes(&mut matches, |id| line(id).strand) {
         let mut is_fresh = false;
         for hit in code {

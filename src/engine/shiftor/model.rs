@@ -80,9 +80,9 @@ impl Walker for Walk<'_> {
                 }
                 self.tables.book.expand(&codes, self.position, hits);
             }
-            self.windows
-                .iter_mut()
-                .for_each(|window| *window >>= step.len());
+            for window in &mut self.windows {
+                *window >>= step.len();
+            }
             self.position += step.len() as u64;
         }
     }

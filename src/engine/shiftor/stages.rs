@@ -73,10 +73,9 @@ pub fn plan(words: &[Vec<Symbol>], width: usize, span: usize, clears_in_logic: b
     };
     let paths: Vec<Vec<Node>> = words.iter().map(path).collect();
     let mut sharers = vec![0.0; trie.nodes()];
-    paths
-        .iter()
-        .flatten()
-        .for_each(|&node| sharers[node] += 1.0);
+    for &node in paths.iter().flatten() {
+        sharers[node] += 1.0;
+    }
     let mut cutter = Cutter {
         words,
         paths,
@@ -156,9 +155,9 @@ impl Cutter<'_> {
         let mut places = vec![(0, 0); self.cuts.len()];
         let mut lags = vec![usize::MAX; self.cuts.len()];
         for (word, path) in self.paths.iter().enumerate() {
-            path.iter()
-                .enumerate()
-                .for_each(|(depth, &node)| places[node] = (word, depth));
+            for (depth, &node) in path.iter().enumerate() {
+                places[node] = (word, depth);
+            }
             lags[path[path.len() - 1]] = 0;
         }
         let characters = |node: Node| {
@@ -169,14 +168,16 @@ impl Cutter<'_> {
             .filter(|&node| self.cuts[node].readers > 0)
             .collect();
         for &node in nodes.iter().rev() {
-            let (length, previous) = (characters(node).len(), self.cuts[node].previous);
+            let length = characters(node).len();
+            let previous = self.cuts[node].previous;
             lags[node] = lags[node].min(self.span - length);
             lags[previous] = lags[previous].min((lags[node] + length).saturating_sub(self.width));
         }
 
         let number = |node: Node| nodes.partition_point(|&other| other < node);
         let stage = |&node: &Node| {
-            let (characters, previous) = (characters(node), self.cuts[node].previous);
+            let characters = characters(node);
+            let previous = self.cuts[node].previous;
             let oldest = lags[node] + characters.len();
             let classes = characters.iter().zip((0..oldest).rev());
             Stage {

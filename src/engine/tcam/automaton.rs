@@ -46,13 +46,16 @@ impl Automaton {
         let ends: Vec<_> = literals
             .map(|(bytes, code)| (trie.insert(bytes.iter().copied()), code))
             .collect();
-        let (links, nodes) = (Links::new(&trie), trie.nodes());
-        let (mut parents, mut depths, mut codes) =
-            (vec![(ROOT, 0); nodes], vec![0; nodes], vec![0; nodes]);
+        let links = Links::new(&trie);
+        let nodes = trie.nodes();
+        let mut parents = vec![(ROOT, 0); nodes];
+        let mut depths = vec![0; nodes];
+        let mut codes = vec![0; nodes];
         ends.into_iter().for_each(|(node, code)| codes[node] = code);
         for &node in &links.order {
             for (byte, child) in trie.children(node) {
-                (parents[child], depths[child]) = ((node, byte), depths[node] + 1);
+                parents[child] = (node, byte);
+                depths[child] = depths[node] + 1;
             }
             if codes[node] == 0 {
                 codes[node] = codes[links.failure[node]];
@@ -85,9 +88,9 @@ impl Automaton {
         let mut inputs = vec![[0u128; 2]; self.trie.nodes()];
         for &node in self.order() {
             inputs[node] = inputs[self.links.failure[node]];
-            self.trie
-                .children(node)
-                .for_each(|(byte, _)| inputs[node][usize::from(byte >> 7)] |= 1 << (byte & 127));
+            for (byte, _) in self.trie.children(node) {
+                inputs[node][usize::from(byte >> 7)] |= 1 << (byte & 127);
+            }
         }
         inputs
             .iter()
@@ -120,7 +123,8 @@ impl Automaton {
 
     /// Where the threads at a node get to, and in how many bytes: their next stops, or `most` bytes on.
     fn onward(&self, node: Node, stops: &[bool], most: usize) -> Vec<(Node, usize)> {
-        let (mut open, mut reached) = (vec![(node, 0)], Vec::new());
+        let mut open = vec![(node, 0)];
+        let mut reached = Vec::new();
         while let Some((at, length)) = open.pop() {
             for (_, child) in self.trie.children(at) {
                 if stops[child] || length + 1 == most {
@@ -136,7 +140,8 @@ impl Automaton {
 
     /// Every step, by rank. The last applies wherever no other does.
     pub fn steps(&self, k: usize, m: usize, flows: bool) -> Result<Vec<Step>> {
-        let (states, mut steps) = (self.states(k, flows), Vec::new());
+        let states = self.states(k, flows);
+        let mut steps = Vec::new();
         if flows && k > 1 {
             self.add_steps(1, m, &states, 0, &mut steps)?;
             steps.iter_mut().for_each(|step| step.at_tail = true);

@@ -41,8 +41,10 @@ pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
 }
 
 pub fn listing(unit: &Unit, book: &CodeBook) -> String {
-    let (format, fields) = (unit.format, unit.format.fields());
-    let (bits, k) = (format.key_bits(), format.k);
+    let format = unit.format;
+    let fields = unit.format.fields();
+    let bits = format.key_bits();
+    let k = format.k;
     let mut text = format!(
         "# {} entries of {bits} bits, which fit a TCAM word of {}. Of those that match, the lowest priority wins.\n\
          # The key, from bit 0: {k} fields of {FIELD_BITS} bits, each the next byte{} below a bit that is set if the packet has it;{}\n\

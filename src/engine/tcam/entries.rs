@@ -85,10 +85,9 @@ impl Format {
     /// The key of a lookup, with the packet's bytes from there on.
     pub fn key(self, state: u64, bytes: &[u8]) -> Key {
         let mut key = Key::default();
-        key[..self.k]
-            .iter_mut()
-            .zip(bytes)
-            .for_each(|(field, &byte)| *field = PRESENT | u16::from(byte));
+        for (field, &byte) in key[..self.k].iter_mut().zip(bytes) {
+            *field = PRESENT | u16::from(byte);
+        }
         key[self.k] = u16::from(self.has_tail && bytes.len() <= self.k);
         self.set_state(&mut key, state);
         key
@@ -104,12 +103,14 @@ impl Format {
             ending(automaton, node, self.m)
                 | u64::from(numbers[node]) << ((self.m - 1) * FIELD_BITS)
         };
-        let (mut value, mut mask) = (Key::default(), Key::default());
+        let mut value = Key::default();
+        let mut mask = Key::default();
         for (field, byte) in (step.skip..step.skip + step.length)
             .rev()
             .zip(automaton.backwards(step.to))
         {
-            (value[field], mask[field]) = (PRESENT | u16::from(byte), ALL);
+            value[field] = PRESENT | u16::from(byte);
+            mask[field] = ALL;
         }
         if step.at_tail {
             (value[self.k], mask[self.k]) = (1, 1);

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::automaton::Automaton;
 use super::entries::{self, Entry, FIELD_BITS};
-use super::{Form, GROUP, Tables, Tcam, all_entries, ram};
+use super::unit::all_entries;
+use super::{Form, GROUP, Tables, Tcam, ram};
 use crate::bus::Script;
 use crate::engine::live_book::{self, BookShape, Word};
 use crate::engine::{Job, Loaded, Loader, short_of, unsound};
@@ -66,7 +67,8 @@ fn blank(layout: Layout, job: &Job) -> Tables {
 
 impl Loader for Tcam {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
-        let (headroom, format) = (job.headroom(), job.options.tcam.format(job));
+        let headroom = job.headroom();
+        let format = job.options.tcam.format(job);
         let mut units: [Placement; 2] = Default::default();
         for (unit, words) in units.iter_mut().zip(live_book::words(job.atoms)) {
             let automaton = automaton(&words);
@@ -162,14 +164,17 @@ impl Loaded for Tables {
     }
 
     fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()> {
-        let (before, words) = (live_book::words(old), live_book::words(job.atoms));
+        let before = live_book::words(old);
+        let words = live_book::words(job.atoms);
         live_book::update(&mut self.book, old, &words, script)?;
         let placements = self.layout.iter_mut().flat_map(|layout| &mut layout.units);
         let mut flips = Vec::new();
         for (((unit, placement), before), words) in
             self.units.iter_mut().zip(placements).zip(before).zip(words)
         {
-            let (format, old, new) = (unit.format, automaton(&before), automaton(&words));
+            let format = unit.format;
+            let old = automaton(&before);
+            let new = automaton(&words);
             let states = [&old, &new].map(|automaton| automaton.states(format.k, job.flows > 0));
             let earlier = (!placement.numbers.is_empty()).then_some((
                 &old,
@@ -193,7 +198,9 @@ impl Loaded for Tables {
                 .zip(placement.places.iter().copied())
                 .collect();
             let places = place(&entries, &held, placement.slots).ok_or_else(|| {
-                let (name, slots, kept) = (unit.name(), placement.slots, entries.iter().filter(|entry| held.contains_key(entry)).count());
+                let name = unit.name();
+                let slots = placement.slots;
+                let kept = entries.iter().filter(|entry| held.contains_key(entry)).count();
                 short_of(format!("{} new entries beside the {} that the {name} TCAM holds, in their order; it has {slots} slots", entries.len() - kept, held.len()))
             })?;
             let moved: Vec<_> = places
@@ -205,9 +212,9 @@ impl Loaded for Tables {
             unit.hold(&new, entries, job);
             ram::write(unit, &moved, script);
             let mut valid = vec![0; placement.slots.div_ceil(64)];
-            places
-                .iter()
-                .for_each(|slot| valid[slot / 64] |= 1 << (slot % 64));
+            for slot in &places {
+                valid[slot / 64] |= 1 << (slot % 64);
+            }
             flips.extend(unit.valid.as_mut().map(|table| (table, valid)));
             (placement.numbers, placement.places) = (numbers, places);
         }
@@ -222,10 +229,11 @@ fn place(entries: &[Entry], held: &FxHashMap<&Entry, usize>, slots: usize) -> Op
     // For each slot: none if it is free; else the rank that may use it, if any.
     let mut owners = vec![None; slots];
     held.values().for_each(|&slot| owners[slot] = Some(None));
-    entries
-        .iter()
-        .filter_map(|entry| Some((*held.get(entry)?, entry.rank)))
-        .for_each(|(slot, rank)| owners[slot] = Some(Some(rank)));
+    for entry in entries {
+        if let Some(&slot) = held.get(entry) {
+            owners[slot] = Some(Some(entry.rank));
+        }
+    }
     let serves = |slot: &usize, rank: &[Entry]| {
         owners[*slot].is_none_or(|owner| owner == Some(rank[0].rank))
     };
@@ -240,7 +248,8 @@ fn place(entries: &[Entry], held: &FxHashMap<&Entry, usize>, slots: usize) -> Op
         );
     }
     latest.reverse();
-    let (mut places, mut start) = (Vec::new(), 0);
+    let mut places = Vec::new();
+    let mut start = 0;
     for (index, rank) in ranks.iter().enumerate() {
         let least = (start..slots)
             .filter(|slot| serves(slot, rank))

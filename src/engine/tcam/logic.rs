@@ -25,13 +25,15 @@ pub fn unit(
     code_bits: usize,
     carries: bool,
 ) -> Unit {
-    let (number_bits, bytes_bits) = (bits_for(entries.len() - 1), FIELD_BITS * format.k);
+    let number_bits = bits_for(entries.len() - 1);
+    let bytes_bits = FIELD_BITS * format.k;
     let carried_bits = usize::from(carries) * (bytes_bits + number_bits);
     let mut unit = Unit::blank(nocase, format, entries.len(), carried_bits, code_bits);
     unit.actions.storage = Storage::Block { shared: false };
     let firsts = firsts(entries, carries);
     for (slot, entry) in entries.iter().enumerate() {
-        let (state_bits, actions) = (format.state_bits(), &mut unit.actions);
+        let state_bits = format.state_bits();
+        let actions = &mut unit.actions;
         actions.set_field(slot, 0, state_bits, entry.next);
         if let Some(&first) = firsts.get(&entry.next) {
             for (field, &value) in entries[first].value[..format.k].iter().enumerate() {
@@ -76,9 +78,11 @@ pub struct Line {
 
 /// The lines of the entries that aren't carried.
 fn match_lines(format: Format, entries: &[Entry], firsts: &FxHashMap<u64, usize>) -> Vec<Line> {
-    let (fields, k) = (format.fields(), format.k);
+    let fields = format.fields();
+    let k = format.k;
     let line = |(index, (slot, entry)): (usize, (usize, &Entry))| {
-        let (block, mut tests) = (index / BLOCK_LINES, Vec::new());
+        let block = index / BLOCK_LINES;
+        let mut tests = Vec::new();
         // An entry tests a field whole or not at all.
         for (field, &(low, mut width)) in fields
             .iter()
@@ -171,7 +175,8 @@ fn group(lines: &[Line]) -> Group {
         (1, _) => format!("key[{low}]"),
         _ => format!("d{block}_{low}[{value}]"),
     };
-    let (mut parts, mut above) = (Vec::new(), GROUP);
+    let mut parts = Vec::new();
+    let mut above = GROUP;
     for line in lines.iter().rev() {
         parts.extend(zeros(above - line.slot % GROUP - 1));
         above = line.slot % GROUP;

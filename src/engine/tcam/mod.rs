@@ -8,19 +8,20 @@ mod loading;
 mod logic;
 mod model;
 mod ram;
+mod unit;
 
 use serde::{Deserialize, Serialize};
 
+use super::coded::link_suffixes;
 use super::effort::{self, EffortOf};
 use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher, Saving};
-use crate::automata::longest_suffixes;
 use crate::error::{Error, Result};
-use crate::hdl::blocks::store_cost;
-use crate::hdl::{CodeBook, Context, Link, Memory, Module, bits_for};
+use crate::hdl::{CodeBook, Context, Memory, Module};
 use crate::plan::{self, Atom};
 use crate::target::Resources;
 use automaton::Automaton;
-use entries::{Entry, Format};
+use entries::Format;
+use unit::Unit;
 
 const MAX_K: usize = 16;
 const MAX_M: usize = 4;
@@ -72,26 +73,6 @@ impl Options {
     }
 }
 
-/// One TCAM, for the literals that see one form of the input.
-struct Unit {
-    nocase: bool,
-    format: Format,
-    /// By priority.
-    entries: Vec<Entry>,
-    /// In RAM: for each value of each field, a bit for each entry that admits it.
-    fields: Vec<Memory>,
-    /// In logic: the match lines.
-    lines: Vec<logic::Line>,
-    actions: Memory,
-    /// In logic: the bits of the entry that travels with each state.
-    carried_bits: usize,
-    /// If loadable: for each page, a bit for each entry that counts.
-    valid: Option<Memory>,
-    states: usize,
-    plain_transitions: usize,
-    index: std::sync::OnceLock<model::Index>,
-}
-
 struct Tables {
     form: Form,
     units: Vec<Unit>,
@@ -137,64 +118,19 @@ impl Engine for Tcam {
     }
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {
-        let (form, mut links) = (
-            job.options.tcam.tcam_form.unwrap_or(Form::Logic),
-            Vec::new(),
-        );
+        let form = job.options.tcam.tcam_form.unwrap_or(Form::Logic);
+        let mut links = Vec::new();
         let mut automata = Vec::new();
         for strand in plan::strands(job.atoms) {
-            let (words, base): (Vec<&[u8]>, _) = (
-                strand
-                    .literals
-                    .iter()
-                    .map(|literal| &literal.bytes[..])
-                    .collect(),
-                links.len(),
-            );
-            let link = |(literal, suffix): (&plan::Literal, Option<usize>)| Link {
-                id: literal.id,
-                length: 0,
-                next: suffix.map(|index| base + index),
-            };
-            links.extend(
-                strand
-                    .literals
-                    .iter()
-                    .zip(longest_suffixes(&words))
-                    .map(link),
-            );
-            automata.push((
-                strand.nocase,
-                Automaton::new(words.into_iter().zip(base as u64 + 1..)),
-            ));
+            let literals: Vec<_> = strand.literals.iter().collect();
+            let first_code = link_suffixes(&literals, false, &mut links);
+            let words = literals.iter().map(|literal| &literal.bytes[..]);
+            let automaton = Automaton::new(words.zip(first_code as u64..));
+            automata.push((strand.nocase, automaton));
         }
         let book = CodeBook::new(&links, job.id_bits, 0);
-        let unit = |(nocase, automaton): (bool, Automaton)| {
-            let mut format = job.options.tcam.format(job);
-            let numbers = entries::numbers(
-                &automaton,
-                &automaton.states(format.k, job.flows > 0),
-                format.m,
-                None,
-            );
-            format.number_bits = bits_for(numbers.iter().max().map_or(0, |&most| most as usize));
-            let entries = all_entries(&automaton, &numbers, format, job)?;
-            let (slots, code_bits) = (entries.len(), book.code_bits());
-            let mut unit = match form {
-                Form::Logic => logic::unit(nocase, format, &entries, code_bits, job.flows == 0),
-                Form::Ram => ram::unit(nocase, format, slots, code_bits),
-            };
-            unit.hold(&automaton, entries, job);
-            if form == Form::Ram {
-                let places: Vec<_> = (0..slots).zip(0..).collect();
-                ram::write(
-                    &mut unit,
-                    &places,
-                    &mut crate::bus::Script::unwritten(job.target),
-                );
-            }
-            Ok(unit)
-        };
+        let unit =
+            |(nocase, automaton)| Unit::fixed(nocase, &automaton, form, book.code_bits(), job);
         let units = automata.into_iter().map(unit).collect::<Result<_>>()?;
         Ok(Box::new(Tables {
             form,
@@ -227,92 +163,6 @@ impl Engine for Tcam {
                 apply: |options| options.tcam.lookup_bytes = Some(4),
             },
         ]
-    }
-}
-
-/// Within a rank the order is free, so entries that test alike are put together, where they share wires.
-fn all_entries(
-    automaton: &Automaton,
-    numbers: &[u32],
-    format: Format,
-    job: &Job,
-) -> Result<Vec<Entry>> {
-    let steps = automaton.steps(format.k, format.m, job.flows > 0)?;
-    let mut entries: Vec<_> = steps
-        .iter()
-        .map(|step| format.entry(automaton, numbers, step))
-        .collect();
-    entries.sort_by_key(|entry| (entry.rank, entry.value));
-    Ok(entries)
-}
-
-impl Unit {
-    fn name(&self) -> &'static str {
-        plan::strand_name(self.nocase)
-    }
-
-    fn blank(
-        nocase: bool,
-        format: Format,
-        slots: usize,
-        carried_bits: usize,
-        code_bits: usize,
-    ) -> Self {
-        let action_bits = format.state_bits() + carried_bits + format.advance_bits() + code_bits;
-        Self {
-            nocase,
-            format,
-            entries: Vec::new(),
-            fields: Vec::new(),
-            lines: Vec::new(),
-            actions: Memory::blank(
-                format!("{}_actions", plan::strand_name(nocase)),
-                slots,
-                action_bits,
-            ),
-            carried_bits,
-            valid: None,
-            states: 0,
-            plain_transitions: 0,
-            index: Default::default(),
-        }
-    }
-
-    /// The bits of the state and of the key in the core, with what is carried.
-    fn state_bits(&self) -> usize {
-        self.format.state_bits() + self.carried_bits
-    }
-
-    fn key_bits(&self) -> usize {
-        self.format.key_bits() + self.carried_bits
-    }
-
-    fn hold(&mut self, automaton: &Automaton, entries: Vec<Entry>, job: &Job) {
-        self.states = automaton
-            .states(self.format.k, job.flows > 0)
-            .into_iter()
-            .filter(|&is| is)
-            .count();
-        (self.entries, self.plain_transitions, self.index) =
-            (entries, automaton.plain_transitions(), Default::default());
-    }
-
-    fn slots(&self) -> usize {
-        self.valid
-            .as_ref()
-            .map_or(self.entries.len(), |valid| valid.width)
-    }
-
-    fn cost(&self, form: Form, code_bits: usize, job: &Job) -> Resources {
-        let matching = match form {
-            Form::Logic => logic::cost(self),
-            Form::Ram => ram::cost(self),
-        };
-        let window = Resources::logic(
-            job.width * (60 + 4 * code_bits),
-            4 * job.width * code_bits + 2 * self.state_bits(),
-        );
-        matching + window + store_cost(job.target, job.flows, self.format.state_bits())
     }
 }
 

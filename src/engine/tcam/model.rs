@@ -69,7 +69,8 @@ impl Walker for Walk<'_> {
     /// The last few bytes are looked up as if the packet ended there, and again when more come.
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         for (unit, cursor) in self.tables.units.iter().zip(&mut self.cursors) {
-            let (seen, format) = (cursor.pending.len(), unit.format);
+            let seen = cursor.pending.len();
+            let format = unit.format;
             cursor.pending.extend(bytes.iter().map(|byte| {
                 if unit.nocase {
                     byte.to_ascii_lowercase()
@@ -111,7 +112,9 @@ impl Tables {
         for unit in self.units.iter().filter(|unit| unit.format.k > 1) {
             let folded = unit.nocase.then(|| packet.to_ascii_lowercase());
             let bytes = folded.as_deref().unwrap_or(packet);
-            let (mut lookups, mut state, mut at) = (vec![0; most.len()], 0, 0);
+            let mut lookups = vec![0; most.len()];
+            let mut state = 0;
+            let mut at = 0;
             while at < bytes.len() {
                 let entry = unit.look_up(&unit.format.key(state, &bytes[at..]));
                 lookups[at / stretch] += 1;

@@ -43,7 +43,8 @@ pub fn write(unit: &mut Unit, places: &[(usize, usize)], script: &mut Script) {
     for (field, table) in fields.iter_mut().enumerate() {
         // An entry admits all of a field's values or one.
         let limbs = table.width.div_ceil(64);
-        let (mut written, mut open) = (vec![0; limbs], vec![0; limbs]);
+        let mut written = vec![0; limbs];
+        let mut open = vec![0; limbs];
         let mut closed = vec![Vec::new(); table.depth()];
         for &(entry, slot) in places {
             written[slot / 64] |= 1 << (slot % 64);
@@ -57,9 +58,9 @@ pub fn write(unit: &mut Unit, places: &[(usize, usize)], script: &mut Script) {
             let mut word: Vec<u64> = (0..limbs)
                 .map(|at| old[at] & !written[at] | open[at])
                 .collect();
-            slots
-                .into_iter()
-                .for_each(|slot| word[slot / 64] |= 1 << (slot % 64));
+            for slot in slots {
+                word[slot / 64] |= 1 << (slot % 64);
+            }
             script.set(table, value, &word);
         }
     }

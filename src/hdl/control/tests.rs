@@ -42,7 +42,10 @@ fn phases() -> impl Iterator<Item = (bool, bool, bool)> {
 fn the_skid_buffer_keeps_order_and_runs_at_full_rate() {
     let mut skid = SkidControl::default();
     reset!(skid);
-    let (mut sent, mut received, mut spare, mut out) = (0, 0, 0, 0);
+    let mut sent = 0;
+    let mut received = 0;
+    let mut spare = 0;
+    let mut out = 0;
     for (cycle, (offer, accept, pause)) in phases().enumerate() {
         skid.in_valid.next = offer;
         skid.out_ready.next = accept;
@@ -70,7 +73,10 @@ fn the_queue_gives_back_what_was_pushed() {
     let mut queue = QueueControl::<8>::default();
     reset!(queue);
     let mut words = [0; 256];
-    let (mut sent, mut received, mut fetched, mut out) = (0, 0, 0, 0);
+    let mut sent = 0;
+    let mut received = 0;
+    let mut fetched = 0;
+    let mut out = 0;
     for (cycle, (offer, accept, _)) in phases().enumerate() {
         let push = offer && sent - received < 255;
         queue.push.next = push;
@@ -82,7 +88,8 @@ fn the_queue_gives_back_what_was_pushed() {
             received += 1;
         }
         if queue.advance.val() {
-            (out, fetched) = (fetched, words[queue.read_address.val().index()]);
+            out = fetched;
+            fetched = words[queue.read_address.val().index()];
         }
         if push {
             words[queue.write_address.val().index()] = sent;

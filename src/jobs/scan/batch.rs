@@ -145,12 +145,14 @@ impl<'w, 'a: 'b, 'b> Scanner<'w, 'a, 'b> {
 
     /// Takes the next piece of a packet.
     pub fn take(&mut self, read: &[u8], last: bool, about: &About) -> Result<()> {
-        let (piece, whole) = (about.scanned(read, self.read), last && self.read == 0);
+        let piece = about.scanned(read, self.read);
+        let whole = last && self.read == 0;
         let has_no_regions =
             self.work.searcher.shares_a_packet() || self.overlap.is_none() && !whole;
         if has_no_regions && !self.work.has_flows() {
             self.drain()?;
-            let (in_order, before) = (&mut self.in_order, self.position);
+            let in_order = &mut self.in_order;
+            let before = self.position;
             let mut hits = self.work.spare_hits.take();
             (self.work.pool).install(|| in_order.walk(piece, before, last, about, &mut hits));
             self.printer
@@ -160,7 +162,8 @@ impl<'w, 'a: 'b, 'b> Scanner<'w, 'a, 'b> {
             let start = data.len();
             data.extend_from_slice(&self.tail);
             data.extend_from_slice(piece);
-            let (overlap, bytes) = (self.tail.len(), start..data.len());
+            let overlap = self.tail.len();
+            let bytes = start..data.len();
             regions.push(Region {
                 number: regions.len(),
                 packet: self.packet,
@@ -206,7 +209,8 @@ impl<'w, 'a: 'b, 'b> Scanner<'w, 'a, 'b> {
 
     /// Hands the batch to the threads.
     fn flush(&mut self) -> Result<()> {
-        let (work, batch) = (self.work, std::mem::take(&mut self.batch));
+        let work = self.work;
+        let batch = std::mem::take(&mut self.batch);
         // The batch before must be through first, since flows go on from it.
         let before = self.wait();
         let (sender, receiver) = mpsc::channel();
@@ -287,16 +291,17 @@ impl Work<'_> {
             .with_max_len(1)
             .flat_map_iter(search)
             .collect();
-        by_thread
-            .into_iter()
-            .for_each(|own| self.spare_hits.give(own.hits));
+        for own in by_thread {
+            self.spare_hits.give(own.hits);
+        }
         found
     }
 
     fn walk_flows(&self, batch: &Batch) -> Vec<FlowHits> {
         let walk = |(thread, walker): (usize, &Mutex<InOrder>)| {
             let mut walker = walker.lock().expect("no thread goes on after a panic");
-            let (mut hits, mut starts) = (self.spare_hits.take(), Vec::new());
+            let mut hits = self.spare_hits.take();
+            let mut starts = Vec::new();
             let is_own = |region: &&Region| region.about.flow % self.flow_walkers.len() == thread;
             for region in batch.regions.iter().filter(is_own) {
                 starts.push((region.number, hits.len()));
@@ -322,8 +327,11 @@ impl Work<'_> {
 
     /// What is printed of some regions. `find` puts a region's sorted hits into an empty buffer.
     fn list(&self, regions: &[Region], mut find: impl FnMut(&Region, &mut Vec<Hit>)) -> Vec<Found> {
-        let (mut found, mut lines, mut count) = (Vec::new(), self.spare_lines.take(), 0);
-        let (mut hits, mut seen) = (self.spare_hits.take(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut lines = self.spare_lines.take();
+        let mut count = 0;
+        let mut hits = self.spare_hits.take();
+        let mut seen = FxHashSet::default();
         for region in regions {
             hits.clear();
             find(region, &mut hits);

@@ -45,9 +45,9 @@ impl<'a> InOrder<'a> {
                 }
                 walker.feed(about.flow, *position, piece, hits);
                 let earlier_packets = *position - before;
-                hits[start..]
-                    .iter_mut()
-                    .for_each(|hit| hit.end -= earlier_packets);
+                for hit in &mut hits[start..] {
+                    hit.end -= earlier_packets;
+                }
                 *position += piece.len() as u64;
             }
         }

@@ -133,7 +133,8 @@ impl<'a> Reader<'a> {
         let mut entry =
             entry.unwrap_or_else(|cause| Entry::new(statement.line, None, Outcome::Invalid(cause)));
         if !file.meets(dialects) {
-            let (own, usual) = (dialects.first().name(), file.first().name());
+            let own = dialects.first().name();
+            let usual = file.first().name();
             entry.warning.get_or_insert_with(|| {
                 format!("this is read as a rule for {own}, and the file's others for {usual}")
             });
@@ -148,7 +149,8 @@ impl<'a> Reader<'a> {
         dialects: Dialects,
         source: &Source,
     ) -> Result<Entry, String> {
-        let (identity, header) = (Identity::of(options)?, lines::header(text));
+        let identity = Identity::of(options)?;
+        let header = lines::header(text);
         let rule = SnortRule::new(header, options, dialects, self.options.nocase)?;
         let mut entry = Entry {
             message: rule.message,

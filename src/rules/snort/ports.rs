@@ -119,7 +119,8 @@ impl Variables {
             .collect();
         protocols.sort_by_key(|&protocol| protocol as u8);
         protocols.dedup();
-        let (all, mut caveat) = (vec![(0, u16::MAX)], None);
+        let all = vec![(0, u16::MAX)];
+        let mut caveat = None;
         let ports = [3, 6].map(|at| {
             let text = words.get(at).filter(|_| words.len() == 7 && !has_services);
             (self.scope(dialect).ports(text.unwrap_or(&"any")))
@@ -190,7 +191,8 @@ impl Scope<'_> {
             |c| c == ',' || c.is_whitespace(),
         );
         if list != [text] {
-            let (mut among, mut outside) = (Vec::new(), Vec::new());
+            let mut among = Vec::new();
+            let mut outside = Vec::new();
             for item in &list {
                 match item.strip_prefix('!') {
                     Some(rest) => outside.extend(self.nested(rest, depth + 1, count)?),
@@ -226,7 +228,8 @@ impl Scope<'_> {
 /// The ports outside some ranges, which may overlap.
 fn complement(mut ranges: Ports) -> Ports {
     ranges.sort_unstable();
-    let (mut rest, mut next) = (Vec::new(), Some(0));
+    let mut rest = Vec::new();
+    let mut next = Some(0);
     for (first, last) in ranges {
         rest.extend(
             next.filter(|&next| next < first)

@@ -79,7 +79,8 @@ impl Within {
             Self::Section if is(b"#end") => *self = Self::Code,
             _ => {}
         }
-        let (mut code, mut rest) = (Vec::new(), line);
+        let mut code = Vec::new();
+        let mut rest = line;
         while !rest.is_empty() {
             rest = &rest[self.step(rest, &mut code)..];
         }

@@ -141,8 +141,9 @@ impl<'a> Interpreter<'a> {
             Role::Digest => {
                 self.leave_to_host(option);
                 // Its modifiers are taken for those of the content before.
-                (self.builder.contents.last_mut().into_iter())
-                    .for_each(|last| last.in_doubt = true);
+                if let Some(last) = self.builder.contents.last_mut() {
+                    last.in_doubt = true;
+                }
                 self.builder.move_cursor();
             }
             Role::Modifier(Modifier::Width | Modifier::Endian) => self.doubt_last_content(option),

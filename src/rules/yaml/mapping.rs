@@ -20,7 +20,8 @@ pub struct Mapping {
 impl Mapping {
     pub fn open(path: &Path) -> Result<Self> {
         let source = Source::open(path)?;
-        let (mut fields, mut lines) = (Map::new(), Vec::new());
+        let mut fields = Map::new();
+        let mut lines = Vec::new();
         if let Some(root) = tree::parse(&source)? {
             let bad = |line| source.error(line, "bad YAML: expected keys, each with a value");
             for (key, line, value) in root.entries().ok_or_else(|| bad(root.line))? {

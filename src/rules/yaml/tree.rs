@@ -100,9 +100,11 @@ struct Composer {
 pub fn parse(source: &Source) -> Result<Option<Rc<Node>>> {
     let bad = |line, cause: &str| source.error(line, &format!("bad YAML: {cause}"));
     let text = unicode(source);
-    let (mut parser, mut input) = (Parser::new(), text.as_bytes());
+    let mut parser = Parser::new();
+    let mut input = text.as_bytes();
     parser.set_input_string(&mut input);
-    let (mut composer, mut line) = (Composer::default(), 1);
+    let mut composer = Composer::default();
+    let mut line = 1;
     for event in parser {
         let event = event.map_err(|error| {
             let line = error

@@ -89,7 +89,8 @@ impl Connection {
         let ends = [(client, self.client_port), (SERVER, self.server_port)];
         let mut sequence = [1000, 5000];
         let frame = |(from, flag, payload): (Side, Flag, &[u8])| {
-            let (own, other) = (from as usize, from.other() as usize);
+            let own = from as usize;
+            let other = from.other() as usize;
             let (source, destination) = (ends[own], ends[other]);
             let ip = PacketBuilder::ethernet2([2; 6], [4; 6]).ipv4(source.0, destination.0, 64);
             let mut frame = Vec::new();

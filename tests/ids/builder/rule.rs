@@ -45,7 +45,8 @@ impl Rule {
         let mut last = selected.clone();
         for option in body.replace("\\;", "|3b|").split(';') {
             let (name, value) = option.split_once(':').unwrap_or((option, ""));
-            let (name, value) = (name.trim(), value.trim());
+            let name = name.trim();
+            let value = value.trim();
             match name {
                 "sid" => rule.sid = value.parse().ok()?,
                 "flow" => rule.side = side(value),

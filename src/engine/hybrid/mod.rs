@@ -83,7 +83,7 @@ impl Engine for Hybrid {
     }
 
     fn mhz(&self, job: &Job) -> f64 {
-        if job.width > 4 { 145.0 } else { 180.0 }
+        if job.width > 4 { 130.0 } else { 180.0 }
     }
 }
 

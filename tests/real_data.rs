@@ -181,6 +181,25 @@ fn hybrid_reports_first_matches_on_the_captures() {
     );
 }
 
+/// Zeros name one bucket at every byte, so no other window may share it.
+#[test]
+fn hybrid_keeps_up_its_rate_where_runs_go_to_its_verifier() {
+    let Some(data) = data("the hybrid engine's rate with rules") else {
+        return;
+    };
+    let mut paths = vec![
+        data.join("snort-2.2.0").display().to_string(),
+        "--input".into(),
+    ];
+    paths.extend(files_in(&data.join("traffic"), ".pcap"));
+    let line = "compare --json --report rules --bytes-per-cycle 4";
+    let json = Sandbox::new().run_with(line, &paths).ok().stdout;
+    let comparison: Value = serde_json::from_str(&json).unwrap();
+    let mut rows = comparison["engines"].as_array().unwrap().iter();
+    let hybrid = rows.find(|row| row["engine"] == "hybrid").unwrap();
+    assert!(hybrid["bytes_per_cycle"].as_f64() > Some(1.15), "{hybrid}");
+}
+
 #[test]
 fn rules_are_decided_on_the_captures() {
     let Some(data) = data("rules on the captures") else {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::hashes::Hashes;
@@ -49,6 +50,16 @@ fn rows_by_bucket(hashes: &Hashes, entries: &[Entry], bucket_bits: usize) -> Vec
     rows
 }
 
+/// The windows of some entries that are common in traffic, each with its weight.
+fn common_among(entries: &[Entry]) -> Vec<(Vec<u8>, usize)> {
+    let windows: FxHashSet<_> = entries.iter().map(|entry| &entry.window).collect();
+    let length = entries.first().map_or(0, |entry| entry.window.len());
+    let common = sieve::common_windows(length);
+    common
+        .filter(|(window, _)| windows.contains(window))
+        .collect()
+}
+
 impl Shape {
     /// The shape for atoms of at least the first window and at most `longest` bytes.
     pub fn choose(
@@ -84,7 +95,7 @@ impl Shape {
                 let random = &mut fastrand::Rng::with_seed(seed);
                 Hashes::new(window, count(own), scheme.rarity, random)
             };
-            let hashes = shape.best_hashes(draw, own, job.learned);
+            let hashes = shape.best_hashes(draw, own, job);
             shape.sieves.push(hashes);
         }
         shape.size_rows(atoms, job);
@@ -96,14 +107,24 @@ impl Shape {
         &self,
         draw: impl Fn(u64) -> Hashes + Sync,
         entries: &[Entry],
-        sample: &[u8],
+        job: &Job,
     ) -> Hashes {
+        // An ordered core has no logic to take the patterns that end in a common window.
+        let common = match job.ordered {
+            true => common_among(entries),
+            false => Vec::new(),
+        };
         let crowding = |seed: &u64| {
             let hashes = draw(*seed);
             let rows = rows_by_bucket(&hashes, entries, self.bucket_bits);
             let allowed = (hashes.window / LEAST_RATE).max(1);
             let excess: usize = rows.iter().map(|rows| rows.saturating_sub(allowed)).sum();
-            (excess, rows.iter().map(|rows| rows * rows).sum::<usize>())
+            let cycles_on = |(window, weight): &(Vec<u8>, usize)| {
+                weight * rows[hashes.bucket(hashes.fingerprint(window), self.bucket_bits)]
+            };
+            let on_common: usize = common.iter().map(cycles_on).sum();
+            let squares: usize = rows.iter().map(|rows| rows * rows).sum();
+            (on_common, excess, squares)
         };
         let tries = (HASHED_WINDOWS / (entries.len() + 1)).clamp(4, MAX_TRIES);
         let seeds = 0..tries.min(entries.len() + 1) as u64;
@@ -113,7 +134,7 @@ impl Shape {
         let print = |entry: &Entry| hashes.fingerprint(&entry.window);
         let prints: Vec<_> = entries.iter().map(print).collect();
         let cycles = |print| rows[hashes.bucket(print, self.bucket_bits)].max(1);
-        sieve::best_tables(&hashes, &prints, sample, cycles)
+        sieve::best_tables(&hashes, &prints, job.learned, cycles)
     }
 
     /// Gives it the rows for some atoms, and in a loadable core the headroom.

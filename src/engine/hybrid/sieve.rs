@@ -89,7 +89,7 @@ pub fn best_tables(
 }
 
 /// Runs of one byte, and small numbers among zeros, each with a weight.
-fn common_windows(length: usize) -> impl Iterator<Item = (Vec<u8>, usize)> {
+pub fn common_windows(length: usize) -> impl Iterator<Item = (Vec<u8>, usize)> {
     let run = move |byte: u8| {
         let weight = if byte == 0 { 1 << 16 } else { 1 << 8 };
         (vec![byte.to_ascii_lowercase(); length], weight)

@@ -70,7 +70,7 @@ fn the_model_is_within_15_percent_of_the_rtl() {
                 .ok();
             sandbox
                 .run(&format!(
-                    "sim --simulator icarus --stats stats --input {input}"
+                    "sim --simulator verilator --stats stats --input {input}"
                 ))
                 .ok();
             let measured = sandbox.json("stats")["bytes_per_cycle"].as_f64().unwrap();

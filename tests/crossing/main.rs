@@ -70,7 +70,16 @@ fn try_out(draw: &Draw) -> Outcome {
         // The later set may have a wildcard where the first had none.
         let update = "update core later -o next --skip-unsupported";
         let update = format!("{update} {}", draw.reading_flags());
-        sandbox.run(&update).ok();
+        let updated = sandbox.run(&update);
+        // The later set may outgrow the headroom that so small a first one gets.
+        if updated.status != 0 {
+            let refusal = updated.exits(1, "doesn't fit the core").stderr;
+            assert!(
+                refusal.contains("--spare") && !sandbox.path("next").exists(),
+                "{refusal}"
+            );
+            return Outcome::Refused;
+        }
         walk_images("next");
         script = "--script next/update.bus";
     }

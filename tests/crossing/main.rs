@@ -10,11 +10,12 @@ mod inputs;
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use common::Sandbox;
+use common::{Run, Sandbox};
 use draw::Draw;
 
 const USUAL_CORES: u64 = 40;
@@ -38,17 +39,20 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
+/// A refusal must name a flag, and leave no folder.
+#[track_caller]
+fn refused(refusal: Run, flag: &str, folder: &Path) -> Outcome {
+    let said = refusal.stderr;
+    assert!(said.contains(flag) && !folder.exists(), "{said}");
+    Outcome::Refused
+}
+
 fn try_out(draw: &Draw) -> Outcome {
     let sandbox = Sandbox::new();
     draw.write_inputs(&sandbox);
     let built = sandbox.run(&format!("verilog rules -o core {}", draw.core_flags()));
     if built.status != 0 {
-        let refusal = built.exits(2, "error: ").stderr;
-        assert!(
-            refusal.contains("--") && !sandbox.path("core").exists(),
-            "{refusal}"
-        );
-        return Outcome::Refused;
+        return refused(built.exits(2, "error: "), "--", &sandbox.path("core"));
     }
     sandbox.lint("core");
 
@@ -73,12 +77,8 @@ fn try_out(draw: &Draw) -> Outcome {
         let updated = sandbox.run(&update);
         // The later set may outgrow the headroom that so small a first one gets.
         if updated.status != 0 {
-            let refusal = updated.exits(1, "doesn't fit the core").stderr;
-            assert!(
-                refusal.contains("--spare") && !sandbox.path("next").exists(),
-                "{refusal}"
-            );
-            return Outcome::Refused;
+            let refusal = updated.exits(1, "doesn't fit the core");
+            return refused(refusal, "--spare", &sandbox.path("next"));
         }
         walk_images("next");
         script = "--script next/update.bus";

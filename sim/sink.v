@@ -84,7 +84,7 @@ module {= top =}_sink #(
 
     task check_closing;
         begin
-            lost = MAY_LOSE && tdata[0];
+            lost = closing[0] || MAY_LOSE && tdata[0];
             if (tdata != {closing[63:1], lost} || tuser != user) complain("wrong", tdata);
             if (has_candidate && !lost) complain("unexpected", candidate);
             for (low = 0; low < count && !lost; low = low + 1) begin

@@ -27,7 +27,7 @@ module {= top =}_testbench
     localparam RECORDS = {= spec.records_per_cycle =};
     localparam MAY_LOSE = {= u8::from(self.may_lose()) =};
     // Cycles without a transfer after which the core has hung, and cycles to wait for strays.
-    localparam PATIENCE = 100000;
+    localparam PATIENCE = {= self.patience() =};
     localparam AFTERMATH = 200;
 
     integer    gaps, stalls, seed;
@@ -140,7 +140,7 @@ module {= top =}_testbench
             assign faults[2] = 1'b0;
 `else
             // It watches the channel's first lane, and that lane's first stream of hits.
-            {= top =}_engine_checker #(.ASCENDING({= u8::from(!self.first_only()) =})) engine_checker (
+            {= top =}_engine_checker #(.ASCENDING({= u8::from(!spec.needs_only_first_hits()) =})) engine_checker (
                 .clk(clk), .rst(rst), .fault(faults[2]),
                 .packet_ends(dut.g_channel[channel].channel.lane_valid[0] && dut.g_channel[channel].channel.lane_ready[0]
                     && dut.g_channel[channel].channel.lane_last[0]),

@@ -46,12 +46,12 @@ pub use error::{Error, ErrorKind, Result};
 #[doc(hidden)]
 pub use jobs::project_arguments;
 pub use jobs::{
-    CheckReport, CompareOptions, Comparison, GenerateOptions, PrintOptions, ReportOptions,
-    ScanOptions, Settings, SimulateOptions, Simulation, SlowestOptions, Synthesis,
-    SynthesizeOptions, UpdateOptions, check, compare, generate, report, scan, simulate, slowest,
-    synthesize, update,
+    CheckOptions, CheckReport, CompareOptions, Comparison, GenerateOptions, PrintOptions,
+    ReportOptions, ScanOptions, Settings, SimulateOptions, Simulation, SlowestOptions, Synthesis,
+    SynthesizeOptions, UpdateOptions, check, check_for, compare, generate, report, scan, simulate,
+    slowest, synthesize, update,
 };
-pub use pattern::Report;
+pub use pattern::{Checker, Report};
 pub use rules::{Dialect, Format, ReadOptions, Select};
 pub use spec::Overflow;
 pub use tools::yosys::Part;

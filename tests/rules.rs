@@ -2,134 +2,37 @@
 
 mod common;
 
+use common::random_rules::{LETTERS_AND_NUMBERS, RandomRule, Trial};
 use common::{Sandbox, capture, engines, frame, word};
 use serde_json::{Value, json};
-
-struct Content {
-    text: String,
-    negated: bool,
-    relative: bool,
-    from: i64,
-    within: Option<i64>,
-    at_end: bool,
-}
-
-/// Snort's search: every place for each content in turn.
-fn holds(contents: &[Content], packet: &[u8], cursor: i64) -> bool {
-    let Some((content, rest)) = contents.split_first() else {
-        return true;
-    };
-    let first = content.from + if content.relative { cursor } else { 0 };
-    let length = content.text.len() as i64;
-    let starts = (first.max(0)..=packet.len() as i64 - length)
-        .filter(|&start| packet[start as usize..].starts_with(content.text.as_bytes()));
-    let mut ends = starts.map(|start| start + length).filter(|&end| {
-        content.within.is_none_or(|within| end <= first + within)
-            && (!content.at_end || end == packet.len() as i64)
-    });
-    if content.negated {
-        ends.next().is_none() && holds(rest, packet, cursor)
-    } else {
-        ends.any(|end| holds(rest, packet, end))
-    }
-}
-
-fn random_rule(random: &mut fastrand::Rng, sid: usize) -> (Vec<Content>, usize, String) {
-    let mut options = String::new();
-    let mut content = |index| {
-        let relative = index > 0 && random.u8(..4) > 0;
-        let placed = random.bool();
-        let content = Content {
-            text: word(random, "ab", 1, 3),
-            negated: random.u8(..5) == 0,
-            relative,
-            from: if relative {
-                random.i64(-6..14)
-            } else {
-                random.i64(0..6) * i64::from(placed)
-            },
-            within: random.bool().then(|| random.i64(3..20)),
-            at_end: random.u8(..10) == 0,
-        };
-        let (from, within) = if relative {
-            ("distance", "within")
-        } else {
-            ("offset", "depth")
-        };
-        options += &format!(
-            "content:{}\"{}\"; {from}:{}; ",
-            if content.negated { "!" } else { "" },
-            content.text,
-            content.from
-        );
-        options.extend(content.within.map(|bytes| format!("{within}:{bytes}; ")));
-        options.extend(content.at_end.then_some("endswith; "));
-        content
-    };
-    let contents = (0..1 + sid % 4).map(&mut content).collect();
-    let most = 20 + sid % 5 * 20;
-    (
-        contents,
-        most,
-        format!(
-            "alert tcp any any -> any any ({options}dsize:<{}; sid:{sid};)\n",
-            most + 1
-        ),
-    )
-}
 
 #[test]
 fn random_rules_agree_with_a_backtracking_search_and_with_the_rtl() {
     let random = &mut fastrand::Rng::with_seed(9);
     for (engine, width) in engines().iter().zip([1, 16, 2, 4, 1, 8]) {
-        let rules: Vec<_> = (0..80).map(|sid| random_rule(random, sid)).collect();
-        let sandbox =
-            Sandbox::with_rules(&rules.iter().map(|rule| &rule.2[..]).collect::<String>());
+        let rules: Vec<_> = (0..80)
+            .map(|sid| RandomRule::of_contents(random, sid))
+            .collect();
         let packets: Vec<_> = (0..60)
             .map(|index| word(random, ["ab.", "ab.........."][index % 2], 0, 50))
             .collect();
-        let inputs = sandbox.packets(&packets);
-        sandbox
-            .run(&format!(
-                "verilog rules --report rules --engine {engine} --bytes-per-cycle {width}"
-            ))
-            .ok();
-        sandbox.lint("rtl_out");
-        let golden = sandbox
-            .run_with("scan rules --report rules --input", &inputs)
-            .ok()
-            .stdout;
-        for command in [
-            &format!("scan --core rtl_out --engine {engine}"),
-            "sim --simulator icarus --gaps 20 --back-pressure 20",
-        ] {
-            assert!(
-                sandbox
-                    .run_with(&format!("{command} --input"), &inputs)
-                    .ok()
-                    .stdout
-                    == golden,
-                "{engine}: {command}"
-            );
-        }
-        let manifest = sandbox.json("rtl_out/patgen.json");
-        let mut exact = 0;
-        for (id, (contents, most, text)) in rules.iter().enumerate() {
-            let class = manifest["rules"][id]["class"].as_str().unwrap();
-            exact += usize::from(class == "exact");
-            for (number, packet) in packets.iter().enumerate() {
-                let reported = golden
-                    .lines()
-                    .any(|line| line == format!("{number}\t{}\t{id}\t1:{id}", packet.len()));
-                let due = packet.len() <= *most && holds(contents, packet.as_bytes(), 0);
-                assert!(
-                    reported == due || reported && class == "candidate",
-                    "{text} is {class}, and reported is {reported} on {packet:?}"
-                );
-            }
-        }
-        assert!(exact > 50);
+        let flags = format!("--bytes-per-cycle {width}");
+        let trial = Trial::new(&rules, &packets, "circuit", engine, &flags);
+        assert!(trial.prove_models() > 50);
+        trial.prove_rtl();
     }
+}
+
+#[test]
+fn a_circuit_misses_no_rule_whose_numbers_it_leaves_out() {
+    let random = &mut fastrand::Rng::with_seed(10);
+    let rules: Vec<_> = (0..500)
+        .map(|sid| RandomRule::with_numbers(random, sid))
+        .collect();
+    let packets: Vec<_> = (0..100)
+        .map(|_| word(random, LETTERS_AND_NUMBERS, 0, 60))
+        .collect();
+    assert!(Trial::new(&rules, &packets, "circuit", "bitsplit", "").prove_models() > 100);
 }
 
 /// The class of a rule with these options, and whether it is reported for a payload.

@@ -12,6 +12,8 @@ pub const SNORT: &str = "snort-2.2.0";
 pub const SMALL: &str = "subsets/snort-1568-chars.txt";
 pub const EMERGING_THREATS: &str = "emerging-threats";
 
+const FULL_SEGMENT: usize = 1460;
+
 #[derive(Clone, Copy)]
 pub enum Target {
     None,
@@ -219,6 +221,27 @@ impl Bench {
         std::fs::write(&path, unit.repeat(100_000 / unit.len())).unwrap();
         let channels = number(&self.json(&format!("{core}/patgen.json")), "channels");
         self.sustained(core, &vec![path; channels as usize])
+    }
+
+    /// The bytes a cycle of `core` on full segments that each repeat `unit`.
+    pub fn on_segments(&self, unit: &[u8]) -> f64 {
+        let path = self.folder.join("segment");
+        let payload: Vec<u8> = unit.iter().cycle().take(FULL_SEGMENT).copied().collect();
+        std::fs::write(&path, payload).unwrap();
+        self.sustained("core", &vec![path; 200])
+    }
+
+    /// Synthesizes `core`, and holds Yosys's counts to their limits.
+    pub fn area(&mut self, limits: &[(&str, f64)]) {
+        let area = self.synthesize("core", "");
+        let estimate = &self.json("core/patgen.json")["estimate"];
+        for &(key, most) in limits {
+            let figure = match estimate.get(key) {
+                Some(expected) => format!("{key}, of {expected} expected"),
+                None => key.into(),
+            };
+            self.row(&figure, number(&area, key), Target::AtMost(most));
+        }
     }
 
     pub fn synthesize(&self, core: &str, flags: &str) -> Value {

@@ -1,26 +1,15 @@
 //! The hybrid engine on whole rule sets.
 
-use std::path::PathBuf;
-
 use crate::Case;
-use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, literals, number};
+use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, literals};
 
 const FLAGS: &str = "--engine hybrid --select wire --report first";
 const WIDE: &str = "--bytes-per-cycle 64 --records-per-cycle 4 --target xcvu9p";
-const NIC: &str = concat!(
-    "--project ",
-    env!("CARGO_MANIFEST_DIR"),
-    "/examples/nic/nic.yaml"
-);
-
-const FULL_SEGMENT: usize = 1460;
 
 pub const CASES: &[Case] = &[
     ("hybrid-routed", routed),
     ("hybrid-wide", wide),
     ("hybrid-compile", compile),
-    ("hybrid-nic-lost", nic_lost),
-    ("hybrid-nic-area", nic_area),
     ("hybrid-artix", artix),
 ];
 
@@ -28,14 +17,6 @@ fn routed(bench: &mut Bench) {
     let flags = "--bytes-per-cycle 32 --records-per-cycle 4 --target ecp5-85k";
     bench.generate("snort", SNORT, &format!("{FLAGS} {flags}"));
     bench.route("snort", Target::None, Target::AtLeast(25.0));
-}
-
-/// The bytes a cycle on full segments that each repeat `unit`.
-fn on_segments(bench: &Bench, unit: &[u8]) -> f64 {
-    let path = bench.folder.join("segment");
-    let payload: Vec<u8> = unit.iter().cycle().take(FULL_SEGMENT).copied().collect();
-    std::fs::write(&path, payload).unwrap();
-    bench.sustained("core", &vec![path; 200])
 }
 
 fn wide(bench: &mut Bench) {
@@ -75,14 +56,14 @@ fn wide(bench: &mut Bench) {
     );
     bench.row(
         "the commonest ending, over and over",
-        on_segments(bench, commonest),
+        bench.on_segments(commonest),
         Target::AtLeast(4.0),
     );
     let search = bench.patgen("slowest core -o slowest", &[]);
     let slowest = std::fs::read(bench.folder.join("slowest")).unwrap();
     bench.row(
         "the slowest packets found",
-        on_segments(bench, &slowest),
+        bench.on_segments(&slowest),
         Target::AtLeast(4.0),
     );
     bench.row("s for that search", search.seconds, Target::None);
@@ -112,48 +93,6 @@ fn compile(bench: &mut Bench) {
     );
 }
 
-fn nic_lost(bench: &mut Bench) {
-    bench.generate("core", EMERGING_THREATS, NIC);
-    let apps: Vec<PathBuf> = vec![bench.data.join("apps/apps.pcap")];
-    for (name, traffic) in [
-        ("the captures", bench.ethernet_captures().0),
-        ("apps", apps),
-    ] {
-        bench.patgen("sim core --link 50 --stats stats --input", &traffic);
-        let stats = bench.json("stats");
-        bench.row(
-            &format!("percent of frames lost on {name}"),
-            100.0 * number(&stats, "lost_packets") / number(&stats, "packets"),
-            Target::AtMost(0.5),
-        );
-    }
-}
-
-/// Synthesizes the core, and holds Yosys's counts to their limits.
-fn area(bench: &mut Bench, limits: &[(&str, f64)]) {
-    let area = bench.synthesize("core", "");
-    let estimate = &bench.json("core/patgen.json")["estimate"];
-    for &(key, most) in limits {
-        let figure = match estimate.get(key) {
-            Some(expected) => format!("{key}, of {expected} expected"),
-            None => key.into(),
-        };
-        bench.row(&figure, number(&area, key), Target::AtMost(most));
-    }
-}
-
-fn nic_area(bench: &mut Bench) {
-    bench.generate("core", EMERGING_THREATS, NIC);
-    let limits = [
-        ("block_rams", 1300.0),
-        ("ultra_rams", 96.0),
-        ("luts", 180_000.0),
-        ("lut_levels", 6.0),
-        ("carry_bits", 32.0),
-    ];
-    area(bench, &limits);
-}
-
 /// The limits are half of the part.
 fn artix(bench: &mut Bench) {
     let flags = "--bytes-per-cycle 16 --loadable --framing ethernet --target xc7a200t";
@@ -163,5 +102,5 @@ fn artix(bench: &mut Bench) {
         ("luts", 67_300.0),
         ("flip_flops", 134_600.0),
     ];
-    area(bench, &limits);
+    bench.area(&limits);
 }

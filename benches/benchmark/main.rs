@@ -14,6 +14,7 @@ mod rates;
 mod scale;
 mod shell;
 mod shiftor;
+mod tables;
 mod tcam;
 mod vendors;
 
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
         parallel::CASES,
         shell::CASES,
         hybrid::CASES,
+        tables::CASES,
         rates::CASES,
         scale::CASES,
         overview::CASES,

@@ -66,7 +66,7 @@ struct Nic {
     size_t verdicts[3] = {0, 0, 0};
     uint64_t cycle = 0;
     std::vector<uint32_t> ids;
-    // Matches by generation and id.
+    // The frames that each rule was reported for, by generation and id.
     std::map<std::pair<int, uint32_t>, size_t> matches;
 
     void offer() {
@@ -83,18 +83,16 @@ struct Nic {
         offset = 0;
     }
 
-    void take_records() {
-        for (size_t slot = 0; slot < PATGEN_TOP_RECORDS_PER_CYCLE && filter.m_axis_tkeep >> 8 * slot & 1; slot++) {
-            const patgen_record record = patgen_decode(uint64_t(filter.m_axis_tdata[2 * slot + 1]) << 32 | filter.m_axis_tdata[2 * slot]);
-            if (!record.closing) {
-                ids.push_back(record.id);
-                continue;
-            }
-            for (const uint32_t id : ids) matches[{record.generation, id}]++;
-            ids.clear();
-            closed++;
-            lost += record.lost;
+    void take_record() {
+        const patgen_record record = patgen_decode(filter.m_axis_tdata);
+        if (!record.closing) {
+            ids.push_back(record.id);
+            return;
         }
+        for (const uint32_t id : ids) matches[{record.generation, id}]++;
+        ids.clear();
+        closed++;
+        lost += record.lost;
     }
 
     void take_frame() {
@@ -117,7 +115,7 @@ struct Nic {
     void tick() {
         offer();
         if (filter.s_axis_tvalid && !filter.s_axis_tready) fail("the MAC was told to wait");
-        if (filter.m_axis_tvalid) take_records();
+        if (filter.m_axis_tvalid) take_record();
         if (filter.frame_axis_tvalid) take_frame();
         edge();
         cycle++;
@@ -195,5 +193,5 @@ int main(int argc, char **argv) {
     std::printf("%zu frames: %zu clean, %zu matched, %zu not fully inspected; %zu lost; %zu bytes to the host\n", nic.passed,
                 nic.verdicts[0], nic.verdicts[1], nic.verdicts[2], nic.lost, nic.suspect_bytes);
     if (has_captures) return 0;
-    for (const auto &[key, count] : nic.matches) std::printf("generation %d: id %u matched in %zu frames\n", key.first, key.second, count);
+    for (const auto &[key, count] : nic.matches) std::printf("generation %d: rule %u holds in %zu frames\n", key.first, key.second, count);
 }

@@ -7,6 +7,4 @@ overflow: drop
 loadable: true
 start-empty: true
 spare: 10
-select: wire
-report: first
-records-per-cycle: 8
+report: rules

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::pattern::{
-    Action, Body, Check, Choice, Class, Conditions, Header, Origin, Pattern, PatternId, Regex,
-    Rule, Term, Window, parse_hex, text,
+    Action, Anchoring, Body, ByteJump, ByteTest, Check, Choice, Class, Conditions, DataTest,
+    Header, HeaderTest, Number, Origin, Pattern, PatternId, Regex, Rule, Step, Term, Ties, Window,
+    parse_hex, text,
 };
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -100,6 +101,8 @@ struct TermEntry {
     within: Option<i32>,
     #[serde(default, skip_serializing_if = "is_default")]
     at_end: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    ties: Ties,
 }
 
 impl TermEntry {
@@ -111,6 +114,7 @@ impl TermEntry {
             from: term.from as i32,
             within: term.within.map(|within| within as i32),
             at_end: term.at_end,
+            ties: term.ties.clone(),
         }
     }
 
@@ -123,7 +127,51 @@ impl TermEntry {
             from: self.from.into(),
             within: self.within.map(i64::from),
             at_end: self.at_end,
+            ties: self.ties.clone(),
         })
+    }
+}
+
+/// A step that is no term.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Test {
+    ByteTest(ByteTest),
+    ByteJump(ByteJump),
+    Isdataat(DataTest),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct TestEntry {
+    /// Its place among the terms and the tests together.
+    step: usize,
+    #[serde(flatten)]
+    test: Test,
+}
+
+impl TestEntry {
+    fn of((index, step): (usize, &Step)) -> Option<Self> {
+        let test = match *step {
+            Step::Term(_) => return None,
+            Step::ByteTest(test) => Test::ByteTest(test),
+            Step::ByteJump(jump) => Test::ByteJump(jump),
+            Step::DataTest(test) => Test::Isdataat(test),
+        };
+        Some(Self { step: index, test })
+    }
+
+    fn insert_into(&self, steps: &mut Vec<Step>) -> Result<(), String> {
+        let is_sound = |number: Number| (1..=Number::MAX_BYTES).contains(&number.bytes);
+        let step = match self.test {
+            _ if self.step > steps.len() => None,
+            Test::ByteTest(test) => is_sound(test.number).then_some(Step::ByteTest(test)),
+            Test::ByteJump(jump) => (is_sound(jump.number) && jump.shift <= ByteJump::MAX_SHIFT)
+                .then_some(Step::ByteJump(jump)),
+            Test::Isdataat(test) => Some(Step::DataTest(test)),
+        };
+        let step = step.ok_or_else(|| format!("step {} is impossible", self.step))?;
+        steps.insert(self.step, step);
+        Ok(())
     }
 }
 
@@ -131,35 +179,53 @@ impl TermEntry {
 struct ConditionsEntry {
     terms: Vec<TermEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tests: Vec<TestEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     one_of: Vec<BodyEntry>,
     size: (u32, Option<u32>),
     #[serde(skip_serializing_if = "Option::is_none")]
     header: Option<Header>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    header_tests: Vec<HeaderTest>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    contentless: bool,
 }
 
 impl ConditionsEntry {
     fn of(conditions: &Conditions) -> Self {
-        let choices = conditions.bodies().skip(conditions.terms.len());
+        let choices = conditions.bodies().skip(conditions.terms().count());
         Self {
-            terms: conditions.terms.iter().map(TermEntry::of).collect(),
+            terms: conditions.terms().map(TermEntry::of).collect(),
+            tests: conditions
+                .steps
+                .iter()
+                .enumerate()
+                .filter_map(TestEntry::of)
+                .collect(),
             one_of: (choices.map(|(body, nocase)| BodyEntry::of(body, nocase))).collect(),
             size: conditions.size,
             header: conditions.header.clone(),
+            header_tests: conditions.header_tests.clone(),
+            contentless: conditions.is_contentless,
         }
     }
 
     fn conditions(&self) -> Result<Conditions, String> {
-        let terms = self.terms.iter().map(TermEntry::term);
+        let terms = self.terms.iter().map(|entry| entry.term().map(Step::Term));
+        let mut steps = terms.collect::<Result<_, _>>()?;
+        (self.tests.iter()).try_for_each(|test| test.insert_into(&mut steps))?;
         let bodies = self.one_of.iter().map(BodyEntry::body);
         let bodies = bodies.collect::<Result<_, _>>()?;
         Ok(Conditions {
-            terms: terms.collect::<Result<_, _>>()?,
+            steps,
             choice: self.one_of.first().map(|first| Choice {
                 bodies,
                 nocase: first.nocase,
             }),
             size: self.size,
             header: self.header.clone(),
+            header_tests: self.header_tests.clone(),
+            is_contentless: self.contentless,
         })
     }
 }
@@ -185,6 +251,8 @@ pub struct RuleEntry {
     /// What the rule says, if that is more.
     #[serde(skip_serializing_if = "Option::is_none")]
     written: Option<ConditionsEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    anchoring: Option<Anchoring>,
 }
 
 impl RuleEntry {
@@ -205,6 +273,7 @@ impl RuleEntry {
             conditions: is_checked.then(|| ConditionsEntry::of(&check.conditions)),
             written: (is_checked && *written != check.conditions)
                 .then(|| ConditionsEntry::of(written)),
+            anchoring: rule.anchoring.clone().filter(|_| is_checked),
         }
     }
 
@@ -232,6 +301,7 @@ impl RuleEntry {
             patterns: self.patterns.clone(),
             written,
             weakened,
+            anchoring: self.anchoring.clone(),
             groups: self.groups,
         })
     }

@@ -58,6 +58,9 @@ pub struct Manifest {
     /// Those that the engine left out.
     unsupported: Vec<PatternEntry>,
     rules: Vec<RuleEntry>,
+    /// What the engine finds for the rule tables.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    anchors: Vec<PatternEntry>,
 }
 
 /// Whether a name stays inside its folder, and is plain text to any tool.
@@ -93,6 +96,7 @@ impl Manifest {
             chip: None,
             patterns: design.set.patterns.iter().map(PatternEntry::of).collect(),
             unsupported: design.left_out.iter().map(PatternEntry::of).collect(),
+            anchors: design.set.anchors.iter().map(PatternEntry::of).collect(),
             rules: design
                 .set
                 .rules
@@ -130,12 +134,19 @@ impl Manifest {
         if let Some(name) = manifest.files().find(|name| !is_plain_name(name)) {
             return Err(damaged(format!("{name:?} is no name of a core's file")));
         }
-        if manifest.patterns.is_empty() || !manifest.patterns.is_sorted_by(|a, b| a.id < b.id) {
+        let found = if spec.has_tables() {
+            &manifest.anchors
+        } else {
+            &manifest.patterns
+        };
+        let is_sorted = |patterns: &[PatternEntry]| patterns.is_sorted_by(|a, b| a.id < b.id);
+        if found.is_empty() || !is_sorted(&manifest.patterns) || !is_sorted(&manifest.anchors) {
             return Err(damaged("its patterns are missing or out of order".into()));
         }
         let highest = manifest
             .patterns
             .iter()
+            .chain(&manifest.anchors)
             .map(|p| p.id)
             .chain(manifest.rules.iter().map(|r| r.id))
             .max();
@@ -165,18 +176,27 @@ impl Manifest {
     /// What the core finds.
     pub fn set(&self) -> Result<RuleSet> {
         let damaged = |cause| Error::input(format!("{} is damaged: {cause}", super::MANIFEST));
-        let patterns = self
-            .patterns
-            .iter()
-            .map(PatternEntry::pattern)
-            .collect::<Result<_, _>>()
-            .map_err(damaged)?;
+        let patterns = |entries: &[PatternEntry]| {
+            let patterns = entries.iter().map(PatternEntry::pattern);
+            patterns.collect::<Result<_, _>>().map_err(damaged)
+        };
         let rules = self
             .rules
             .iter()
             .map(RuleEntry::rule)
             .collect::<Result<_, _>>()
             .map_err(damaged)?;
-        Ok(RuleSet::of(patterns, rules, self.settings.groups.clone()))
+        let mut set = RuleSet::of(
+            patterns(&self.patterns)?,
+            rules,
+            self.settings.groups.clone(),
+        );
+        set.anchors = patterns(&self.anchors)?;
+        let anchorings = set.rules.iter().flat_map(|rule| &rule.anchoring);
+        let mut ids = anchorings.flat_map(|anchoring| &anchoring.anchors);
+        match ids.find(|&&id| set.anchor(id).is_none()) {
+            Some(id) => Err(damaged(format!("anchor {id} is missing"))),
+            None => Ok(set),
+        }
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::EngineOptions;
 use crate::error::Result;
-use crate::pattern::Report;
+use crate::pattern::{Checker, Report};
 use crate::spec::{Overflow, Request, Revision, Spec};
 use crate::target::Target;
 use crate::traffic::Framing;
@@ -21,6 +21,9 @@ pub struct StoredSettings {
     bytes_per_cycle: usize,
     channels: usize,
     report: Report,
+    /// Given with `--report rules`, but not by the first release.
+    checker: Option<Checker>,
+    checkers: Option<usize>,
     overflow: Overflow,
     user_bits: usize,
     records_per_cycle: usize,
@@ -54,6 +57,8 @@ impl StoredSettings {
             bytes_per_cycle: spec.bytes_per_cycle,
             channels: spec.channels,
             report: spec.report,
+            checker: (spec.report == Report::Rules).then_some(spec.checker),
+            checkers: spec.checkers,
             overflow: spec.overflow,
             user_bits: spec.user_bits,
             records_per_cycle: spec.records_per_cycle,
@@ -93,6 +98,8 @@ impl StoredSettings {
             bytes_per_cycle: self.bytes_per_cycle,
             channels: self.channels,
             report: self.report,
+            checker: self.checker.unwrap_or(Checker::Circuit),
+            checkers: self.checkers,
             overflow: self.overflow,
             user_bits: self.user_bits,
             records_per_cycle: self.records_per_cycle,

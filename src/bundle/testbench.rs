@@ -48,6 +48,15 @@ impl Top<'_> {
     fn first_only(&self) -> bool {
         self.spec.report == Report::First
     }
+
+    /// The cycles without a transfer after which a core has hung. A program may take many.
+    fn patience(&self) -> usize {
+        if self.spec.has_tables() {
+            20_000_000
+        } else {
+            100_000
+        }
+    }
 }
 
 /// Packets, dealt out to a core's channels.
@@ -188,7 +197,9 @@ impl<'a> Testbench<'a> {
         files.extend(self.per_channel("expected", |lines, number| {
             let packet = &self.packets[number];
             let unparsed = self.spec.framing == Framing::Ethernet && packet.about.payload.is_none();
-            let closing = Record::closing(packet.scanned().len(), false).flagged(unparsed, 0);
+            let length = packet.scanned().len();
+            let closing =
+                Record::closing(length, self.spec.is_too_long(length)).flagged(unparsed, 0);
             let _ = writeln!(
                 lines,
                 "{:x} {:016x} {}",

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use patgen::ReadOptions;
+use patgen::{CheckOptions, Progress};
 
 use super::output;
 
@@ -19,12 +19,12 @@ pub struct Args {
     #[arg(long)]
     list: bool,
     #[command(flatten)]
-    options: ReadOptions,
+    options: CheckOptions,
 }
 
 impl Args {
     pub fn run(self) -> patgen::Result<ExitCode> {
-        let report = patgen::check(&self.rules, &self.options)?;
+        let report = patgen::check_for(&self.rules, &self.options, Progress::STDERR)?;
         output::warn(report.warnings());
         Ok(output::print(match (self.json, self.list) {
             (true, _) => format!("{:#}\n", serde_json::json!(report)),

@@ -1,17 +1,22 @@
-//! What would make a core smaller. Each change is tried, so none is advised that is already made,
+//! What would make a core smaller or faster. Each change is tried, so none is advised that is already made,
 //! is refused, or saves little.
 
 use rayon::prelude::*;
 
 use super::Design;
 use super::estimate::Sizing;
+use super::ranking::{self, Brief};
 use crate::error::Result;
-use crate::pattern::{Report, RuleSet};
+use crate::pattern::{Checker, Report, RuleSet};
+use crate::plan;
 use crate::spec::{Request, Spec};
 use crate::target::{QUEUE_BITS, Resources};
 
 /// A change is advised if it leaves at most this much of the core.
 const WORTH_ADVISING: f64 = 0.95;
+
+/// Tables are advised if they make it this many times as fast.
+const WORTH_TABLES: f64 = 1.25;
 
 /// Makes a change, and gives it as its flag.
 type Change = fn(&mut Request) -> Option<String>;
@@ -29,6 +34,7 @@ const CHANGES: &[Change] = &[
     |request| divide("--channels", &mut request.channels, 2),
     |request| divide("--bytes-per-cycle", &mut request.bytes_per_cycle, 2),
     |request| divide("--records-per-cycle", &mut request.records_per_cycle, 2),
+    |request| divide("--checkers", request.checkers.as_mut()?, 2),
     |request| divide("--user-bits", &mut request.user_bits, 4),
     |request| divide("--region-bytes", request.region_bytes.as_mut()?, 4),
     |request| divide("--max-ids", request.max_ids.as_mut()?, 4),
@@ -94,6 +100,34 @@ impl Design {
             count(costliest.cost()),
             tried.chain(untried).collect::<Vec<_>>().join("\n- "),
         )))
+    }
+
+    /// What `--checker tables` would give, if this core's rules are a circuit, and tables would be
+    /// faster, or would fit where that doesn't.
+    pub fn advice_of_tables(&self, set: &RuleSet, asked: &Spec, brief: Brief) -> Option<String> {
+        let own = self.expected.as_ref()?;
+        if asked.report != Report::Rules || asked.has_tables() {
+            return None;
+        }
+        let spec = asked
+            .with(|request| request.checker = Checker::Tables)
+            .ok()?;
+        let mut set = set.clone();
+        plan::weaken(&mut set, 0, spec.backend());
+        let design = ranking::choose(&set, &spec, brief).ok()?;
+        let other = design.expected.as_ref()?;
+        let is_faster = other.gbps >= WORTH_TABLES * own.gbps;
+        let helps = if other.fits == own.fits {
+            is_faster
+        } else {
+            other.fits
+        };
+        (helps && other.left_out <= own.left_out).then(|| {
+            format!(
+                "--checker tables would give {:.1} Gb/s, with {} at --bytes-per-cycle {}",
+                other.gbps, design.spec.engine, other.width
+            )
+        })
     }
 
     /// Each change that can be made, and what the core would then take.

@@ -51,6 +51,7 @@ impl TopModule<'_> {
     fn subject(&self) -> String {
         let (spec, set) = (&self.design.spec, &self.design.set);
         match spec.report {
+            Report::Rules if spec.loadable => "the rules in its tables".into(),
             _ if spec.loadable => "the patterns in its tables".into(),
             Report::Rules => counted(set.covered().count(), "rule"),
             _ => counted(set.patterns.len(), "pattern"),

@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
 use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Design;
 use crate::bus::{self, Script};
+use crate::checker::tables::{RuleTables, Sizes};
 use crate::error::{Error, Result};
 use crate::hdl::{Memory, Module, Storage};
-use crate::pattern::{PatternId, RuleSet};
+use crate::pattern::{PatternId, Rule, RuleSet};
 use crate::spec::{Outline, Spec};
 use crate::stage::Tables;
 
@@ -27,6 +28,8 @@ pub struct Loading {
     next_rule_id: PatternId,
     /// Where the engine has put each pattern.
     layout: serde_json::Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rule_tables: Option<Sizes>,
     #[serde(skip)]
     pub(super) bases: BTreeMap<String, u32>,
 }
@@ -82,6 +85,7 @@ impl Design {
         loading.set_hash = word(digest);
         loading.bases = bus::bases(self.channel.memories(), &self.outline.target)?;
         loading.layout = tables.layout();
+        loading.rule_tables = self.channel.rule_tables().map(|tables| tables.sizes);
         if loading.identity == 0 {
             let identity = identity(&self.modules());
             if let Some(loading) = &mut self.loading {
@@ -136,7 +140,14 @@ impl Design {
             Stored::Fixed(_) => None,
             Stored::Loadable(loading) => Some(loading.clone()),
         };
-        let mut design = Self::assemble(outline, tables, loading);
+        let rules = outline.table_brief().map(|brief| match &loading {
+            None => RuleTables::compile(&brief),
+            Some(loading) => (loading.rule_tables.filter(|sizes| sizes.are_sound()))
+                .map(|sizes| RuleTables::blank(sizes, &brief))
+                .ok_or_else(|| damaged(&"rule_tables")),
+        });
+        let rules = rules.transpose()?;
+        let mut design = Self::assemble(outline, tables, rules, loading);
         let restore = |memory: &mut Memory| {
             (memory.restore(&spec.top, &design.outline.target, images))
                 .ok_or_else(|| damaged(&memory.name))
@@ -182,7 +193,11 @@ impl Design {
                 ),
             );
         }
-        let outline = Outline::new(&renumber(set, &old, &mut loading), &old.spec)?;
+        let mut outline = Outline::new(&renumber(set, &old, &mut loading), &old.spec)?;
+        if outline.spec.has_tables() {
+            let wanted = wanted_anchors(&old.set, &outline.set);
+            outline.retain_anchors(|id| wanted.contains(&id));
+        }
         outline.check_ids()?;
         let bases = std::mem::take(&mut loading.bases);
         let mut script = Script::new(
@@ -208,7 +223,23 @@ impl Design {
     }
 }
 
-/// `set` with the ids that its patterns and rules have in `old`, and unused ones for the others.
+/// The anchors of the new set's rules, in both their versions. Those that only an old version has stay
+/// in the engine until the next update, since that version must hold until the new one does.
+fn wanted_anchors(old: &RuleSet, new: &RuleSet) -> FxHashSet<PatternId> {
+    let staying: FxHashSet<_> = new.covered().map(|rule| rule.id).collect();
+    let old_versions = old.covered().filter(|rule| staying.contains(&rule.id));
+    let anchorings = new
+        .covered()
+        .chain(old_versions)
+        .flat_map(|rule| &rule.anchoring);
+    anchorings
+        .flat_map(|anchoring| &anchoring.anchors)
+        .copied()
+        .collect()
+}
+
+/// `set` with the ids that its patterns and rules have in `old`, and unused ones for the others. A rule
+/// that is the same keeps its anchors.
 fn renumber(set: &RuleSet, old: &Outline, loading: &mut Loading) -> RuleSet {
     let take = |next: &mut PatternId| std::mem::replace(next, *next + 1);
     let known = old.set.patterns.iter().chain(&old.left_out);
@@ -221,18 +252,22 @@ fn renumber(set: &RuleSet, old: &Outline, loading: &mut Loading) -> RuleSet {
         let id = known.get(&pattern.body.identity(pattern.nocase)).copied();
         pattern.id = id.unwrap_or_else(|| take(&mut loading.next_pattern_id));
     }
-    let mut named: FxHashMap<&str, Vec<PatternId>> = FxHashMap::default();
+    let mut named: FxHashMap<&str, Vec<&Rule>> = FxHashMap::default();
     for rule in old.set.rules.iter().rev() {
-        named.entry(&rule.name).or_default().push(rule.id);
+        named.entry(&rule.name).or_default().push(rule);
     }
     for rule in &mut rules {
-        let id = named.get_mut(rule.name.as_str()).and_then(Vec::pop);
-        rule.id = id.unwrap_or_else(|| take(&mut loading.next_rule_id));
+        let before = named.get_mut(rule.name.as_str()).and_then(Vec::pop);
+        rule.id = before.map_or_else(|| take(&mut loading.next_rule_id), |before| before.id);
+        let same = before.filter(|before| before.check().conditions == rule.check().conditions);
+        rule.anchoring = same.and_then(|same| same.anchoring.clone());
         for id in &mut rule.patterns {
             *id = patterns[*id as usize].id;
         }
     }
     patterns.sort_by_key(|pattern| pattern.id);
     rules.sort_by_key(|rule| rule.id);
-    RuleSet::of(patterns, rules, set.groups.clone())
+    let mut renumbered = RuleSet::of(patterns, rules, set.groups.clone());
+    renumbered.anchors.clone_from(&old.set.anchors);
+    renumbered
 }

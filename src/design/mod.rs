@@ -4,20 +4,24 @@ mod advice;
 mod emit;
 mod estimate;
 mod loading;
+mod profile;
 pub mod ranking;
 mod worst_case;
 
 use rayon::prelude::*;
 
+use crate::checker::tables::{RuleTables, TableWalk};
 use crate::engine::Matcher;
 use crate::error::Result;
 use crate::hdl::Memory;
-use crate::pattern::RuleSet;
+use crate::pattern::{RuleSet, Searcher};
+use crate::plan::Stepper;
 use crate::spec::{Outline, Spec};
 use crate::stage::{Channel, Placed, Tables};
 use crate::target::Resources;
 pub use estimate::Estimate;
 pub use loading::{Loading, Stored};
+pub use profile::Profile;
 use ranking::Brief;
 pub use worst_case::Slowest;
 
@@ -55,16 +59,24 @@ impl Design {
     /// `set` is what the outline was made of, with all that the engine leaves out.
     fn of_outline(outline: Outline, set: &RuleSet) -> Result<Self> {
         let tables = Tables::compile(&outline)?;
+        let rules = outline
+            .table_brief()
+            .map(|brief| RuleTables::compile(&brief));
         let loading = outline.spec.loadable.then(|| Loading::first(set));
-        let mut design = Self::assemble(outline, tables, loading);
+        let mut design = Self::assemble(outline, tables, rules.transpose()?, loading);
         design.map_bus()?;
         Ok(design)
     }
 
-    fn assemble(mut outline: Outline, tables: Tables, loading: Option<Loading>) -> Self {
+    fn assemble(
+        mut outline: Outline,
+        tables: Tables,
+        rules: Option<RuleTables>,
+        loading: Option<Loading>,
+    ) -> Self {
         outline.settle_options(tables.matcher().options());
         Self {
-            channel: Channel::new(&outline, tables),
+            channel: Channel::new(&outline, tables, rules),
             outline,
             loading,
             expected: None,
@@ -73,6 +85,26 @@ impl Design {
 
     pub fn matcher(&self) -> &dyn Matcher {
         self.channel.tables().matcher()
+    }
+
+    pub fn rule_tables(&self) -> Option<&RuleTables> {
+        self.channel.rule_tables()
+    }
+
+    /// Walks the engine's tables and then the checker's, if there is a checker.
+    pub fn checked_searcher(&self) -> Result<Option<Box<dyn Searcher + '_>>> {
+        if let Some((tables, geometry)) = self.rule_tables().zip(self.table_geometry()) {
+            let walk = TableWalk::new(self.matcher(), tables, &self.set, geometry.span)?;
+            return Ok(Some(Box::new(walk)));
+        }
+        let circuit = self.plan.circuit.as_ref();
+        Ok(circuit.map(|circuit| Box::new(Stepper::new(self.matcher(), circuit)) as _))
+    }
+
+    /// The beats that may come in while the checkers work on a packet.
+    pub fn checker_backlog(&self) -> usize {
+        self.table_geometry()
+            .map_or(0, |geometry| 3 << geometry.packet_bits >> 2)
     }
 
     /// The stages of a channel, from its input to its output.

@@ -1,10 +1,12 @@
 //! Traffic that is made to slow a core down.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use super::Design;
 use crate::error::Result;
-use crate::pattern::Body;
+use crate::pattern::{PatternId, Rule};
 use crate::stage::Rate;
 use crate::traffic::sample::{self, FULL_SEGMENT};
 
@@ -18,6 +20,9 @@ const SEARCHED: usize = 365;
 
 /// The bytes that end many patterns are tried in this length.
 const ENDING: usize = 4;
+
+/// So many of the rules' chains are tried, those with the shortest contents.
+const CHAINS_TRIED: usize = 8;
 
 /// Some traffic, and what a core makes of it.
 pub struct Slowest {
@@ -33,10 +38,7 @@ fn literals(design: &Design) -> Vec<&[u8]> {
         .plan
         .atoms
         .iter()
-        .filter_map(|atom| match &atom.body {
-            Body::Literal(bytes) => Some(&bytes[..]),
-            _ => None,
-        });
+        .filter_map(|atom| atom.body.as_literal());
     let mut literals: Vec<_> = literals.collect();
     literals.sort_by_key(|bytes| bytes.len());
     literals
@@ -48,6 +50,45 @@ fn end_to_end(design: &Design) -> Vec<u8> {
     let mut bytes: Vec<u8> = bytes.take(FULL_SEGMENT).copied().collect();
     bytes.resize(bytes.len().max(1), 0);
     bytes
+}
+
+/// Runs of bytes that keep the rule tables busy.
+fn against_tables(design: &Design) -> Vec<(&'static str, Vec<u8>)> {
+    let set = &design.set;
+    let mut shares: FxHashMap<PatternId, usize> = FxHashMap::default();
+    let anchorings = set.covered().flat_map(|rule| &rule.anchoring);
+    for &anchor in anchorings.flat_map(|anchoring| &anchoring.anchors) {
+        *shares.entry(anchor).or_default() += 1;
+    }
+    let anchor_bytes = |id: &PatternId| set.anchor(*id).and_then(|anchor| anchor.body.as_literal());
+    let mut anchors: Vec<_> = (shares.iter())
+        .filter_map(|(id, rules)| Some((anchor_bytes(id)?, *rules)))
+        .collect();
+    anchors.sort_by_key(|&(bytes, rules)| (Reverse(rules * FULL_SEGMENT / bytes.len()), bytes));
+    let shared = anchors.iter().flat_map(|anchor| anchor.0);
+    let shared = shared.take(FULL_SEGMENT).copied().collect();
+
+    // A checker tries each place of a chain's first contents, in vain without the last.
+    let all_but_last = |rule: &Rule| {
+        let terms = rule.check().conditions.terms().filter(|term| !term.negated);
+        let terms: Vec<_> = terms.collect();
+        let last = terms.iter().rposition(|term| term.relative)?;
+        let literals = terms[..last]
+            .iter()
+            .filter_map(|term| term.body.as_literal());
+        let anchor = anchor_bytes(rule.anchoring.as_ref()?.anchors.first()?)?;
+        let unit = literals.collect::<Vec<_>>().concat();
+        let has_anchor = memchr::memmem::find(&unit, anchor).is_some();
+        has_anchor.then(|| (unit.len() / last, unit))
+    };
+    let mut chains: Vec<_> = set.covered().filter_map(all_but_last).collect();
+    chains.sort();
+    chains.dedup();
+    let chains = chains.into_iter().take(CHAINS_TRIED);
+    let chains = chains.map(|(_, unit)| ("a rule's contents but the last", unit));
+    chains
+        .chain([("the anchors that most rules share", shared)])
+        .collect()
 }
 
 /// Runs of bytes to repeat, each with its description. The engine's own search stops at `length` bytes.
@@ -74,6 +115,7 @@ fn units(design: &Design, length: usize) -> Vec<(&'static str, Vec<u8>)> {
     ];
     let searched = design.matcher().slow_units(&design.job(), length);
     units.extend(searched.into_iter().map(|unit| ("near misses", unit)));
+    units.extend(against_tables(design));
     units.retain(|unit| !unit.1.is_empty());
     units
 }

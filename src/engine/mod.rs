@@ -273,7 +273,7 @@ pub trait Loaded: Matcher {
 }
 
 /// The refusal of an update that needs `what` of the core.
-fn short_of(what: String) -> Error {
+pub fn short_of(what: String) -> Error {
     Error::refused(format!("the set doesn't fit the core: it needs {what}"))
         .with_help("a core that is built with more --spare has more headroom")
 }

@@ -6,6 +6,7 @@ mod literals;
 mod regexes;
 mod rules;
 mod signatures;
+mod steps;
 
 #[cfg(test)]
 pub mod naive;

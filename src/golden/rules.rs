@@ -1,11 +1,12 @@
-//! Rules, by keeping after each term all the places from which the next could count.
+//! Finds the rules that hold on a packet, from the ends of all their bodies.
 
 use rustc_hash::FxHashMap;
 
 use super::Golden;
+use super::steps::Packet;
 use crate::error::Result;
 use crate::pattern::{
-    Check, Conditions, Hit, PatternId, Rule, RuleSet, Searcher, Transport, Walker,
+    Check, Conditions, Frame, Hit, PatternId, Rule, RuleSet, Searcher, Step, Walker,
 };
 
 struct Entry {
@@ -20,6 +21,7 @@ pub struct Search {
     rules: Vec<Entry>,
     /// The rules that need a pattern, by the longest that they need; and under none, the others.
     needing: FxHashMap<Option<PatternId>, Vec<usize>>,
+    reads_bytes: bool,
 }
 
 impl Search {
@@ -33,7 +35,7 @@ impl Search {
             let patterns: Vec<_> = (conditions.bodies())
                 .map(|(body, nocase)| terms.intern(body.clone(), nocase, &rule.origin, 0))
                 .collect();
-            let longest = (conditions.terms.iter().zip(&patterns))
+            let longest = (conditions.terms().zip(&patterns))
                 .filter(|(term, _)| !term.negated)
                 .max_by_key(|(term, _)| term.body.characters())
                 .map(|(_, &pattern)| pattern);
@@ -44,7 +46,9 @@ impl Search {
                 patterns,
             });
         }
+        let mut steps = rules.iter().flat_map(|rule| &rule.conditions.steps);
         Ok(Self {
+            reads_bytes: steps.any(Step::reads_bytes),
             terms: Golden::new(&terms.patterns)?,
             rules,
             needing,
@@ -59,7 +63,8 @@ impl Searcher for Search {
             terms: self.terms.walker(),
             found: Vec::new(),
             length: 0,
-            transport: None,
+            bytes: Vec::new(),
+            frame: None,
         })
     }
 }
@@ -70,68 +75,43 @@ struct Walk<'a> {
     /// The packet's hits of the terms.
     found: Vec<Hit>,
     length: u64,
-    transport: Option<Transport>,
+    bytes: Vec<u8>,
+    frame: Option<Frame>,
 }
 
 impl Walk<'_> {
     /// `found` is sorted by id, and then by end.
-    fn holds(
-        &self,
-        Entry {
-            conditions,
-            patterns,
-            ..
-        }: &Entry,
-    ) -> bool {
+    fn ends_of(&self, pattern: PatternId) -> Vec<i64> {
+        let own = &self.found[self.found.partition_point(|hit| hit.id < pattern)..];
+        let own = own.iter().take_while(|hit| hit.id == pattern);
+        own.map(|hit| hit.end as i64).collect()
+    }
+
+    fn holds(&self, rule: &Entry) -> bool {
+        let conditions = &rule.conditions;
         let (least, most) = conditions.size;
-        let fits = (conditions.header.as_ref().zip(self.transport))
-            .is_none_or(|(header, transport)| header.admits(transport));
-        if !fits
+        if self.frame.is_some_and(|frame| !conditions.admits(&frame))
             || self.length < u64::from(least)
             || most.is_some_and(|most| self.length > u64::from(most))
         {
             return false;
         }
-        let occurs = |pattern| (self.found.binary_search_by_key(pattern, |hit| hit.id)).is_ok();
-        if conditions.choice.is_some() && !patterns[conditions.terms.len()..].iter().any(occurs) {
-            return false;
-        }
+        let packet = Packet {
+            length: self.length as i64,
+            bytes: &self.bytes,
+        };
+        let mut patterns = rule.patterns.iter();
         let mut places = vec![0];
-        for (term, &pattern) in conditions.terms.iter().zip(patterns) {
-            let own = &self.found[self.found.partition_point(|hit| hit.id < pattern)..];
-            let ends = own
-                .iter()
-                .take_while(|hit| hit.id == pattern)
-                .map(|hit| hit.end as i64);
-            let mut ends: Vec<i64> = ends
-                .filter(|&end| !term.at_end || end == self.length as i64)
-                .collect();
-            let (min, max) = term.ends();
-            let any_in = |sorted: &[i64], first: Option<i64>, last: Option<i64>| {
-                let from = sorted.partition_point(|&value| Some(value) < first);
-                sorted
-                    .get(from)
-                    .is_some_and(|&value| last.is_none_or(|last| value <= last))
-            };
-            if term.negated {
-                let base = |place: i64| if term.relative { place } else { 0 };
-                places.retain(|&place| {
-                    !any_in(
-                        &ends,
-                        Some(base(place) + min),
-                        max.map(|max| base(place) + max),
-                    )
-                });
-            } else {
-                let bases = if term.relative { &places[..] } else { &[0] };
-                ends.retain(|&end| any_in(bases, max.map(|max| end - max), Some(end - min)));
-                places = ends;
-            }
+        for step in &conditions.steps {
+            let pattern = step.term().and_then(|_| patterns.next());
+            let ends = pattern.map_or(Vec::new(), |&pattern| self.ends_of(pattern));
+            places = packet.after(step, places, &ends);
             if places.is_empty() {
                 return false;
             }
         }
-        true
+        let occurs = |pattern| (self.found.binary_search_by_key(pattern, |hit| hit.id)).is_ok();
+        conditions.choice.is_none() || patterns.any(occurs)
     }
 }
 
@@ -139,10 +119,13 @@ impl Walker for Walk<'_> {
     fn feed(&mut self, bytes: &[u8], _: &mut Vec<Hit>) {
         self.terms.feed(bytes, &mut self.found);
         self.length += bytes.len() as u64;
+        if self.search.reads_bytes {
+            self.bytes.extend(bytes);
+        }
     }
 
-    fn transport(&mut self, transport: Option<Transport>) {
-        self.transport = transport;
+    fn frame(&mut self, frame: Option<Frame>) {
+        self.frame = frame;
     }
 
     fn finish(&mut self, hits: &mut Vec<Hit>) {
@@ -164,6 +147,7 @@ impl Walker for Walk<'_> {
             id: rule.id,
         }));
         self.found.clear();
+        self.bytes.clear();
         self.length = 0;
     }
 }

@@ -13,6 +13,9 @@ pub enum Storage {
     Image,
     /// In an image file, for a block RAM however small it is. Unless `shared`, each reader has one.
     Block { shared: bool },
+    /// In an image file, for RAMs that synthesis may stack behind a multiplexer: slower, but with
+    /// fewer words to spare. Readers share its ports.
+    Stacked,
     /// In an image file, for each reader to read without a clock, from LUTs.
     Distributed,
     /// In UltraRAM, for one reader. Only the bus fills it: its image is for updates.
@@ -121,6 +124,7 @@ impl Memory {
     fn slice_bits(&self, target: &Target) -> usize {
         match self.storage {
             Storage::Ultra => self.width,
+            Storage::Stacked => target.widest_slice(self.width),
             _ => target.slice_bits(self.depth(), self.width),
         }
     }
@@ -142,7 +146,7 @@ impl Memory {
     /// The readers that share one copy.
     pub fn ports(&self, target: &Target) -> usize {
         match self.storage {
-            Storage::Image | Storage::Block { shared: true } => target.ram_ports,
+            Storage::Image | Storage::Stacked | Storage::Block { shared: true } => target.ram_ports,
             _ => 1,
         }
     }
@@ -192,15 +196,17 @@ impl Memory {
             _ if target.writable && self.depth() <= SHALLOW_WORDS => {
                 target.ram(self.depth(), self.width) * self.readers(lanes)
             }
-            Storage::Image if !target.writable && self.may_be_logic(target) => {
+            Storage::Image | Storage::Stacked if !target.writable && self.may_be_logic(target) => {
                 Resources::logic(bits.div_ceil(target.rom_bits_per_lut()), self.width)
                     * self.readers(lanes)
             }
-            _ => Resources {
-                block_rams: target.table_blocks(self.depth(), self.width)
-                    * self.copies(target, lanes),
-                ..Resources::default()
-            },
+            _ => {
+                let slice = target.blocks(self.depth(), self.slice_bits(target));
+                Resources {
+                    block_rams: slice * self.slice_count(target) * self.copies(target, lanes),
+                    ..Resources::default()
+                }
+            }
         }
     }
 

@@ -6,10 +6,44 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::error::Result;
+use super::Settings;
+use crate::checker::tables::RuleTables;
+use crate::design::Profile;
+use crate::error::{Error, Result};
 use crate::pattern::text::{counted, inert, printable};
-use crate::pattern::{Body, Class, Origin, Rule};
-use crate::rules::{FileSummary, Finding, Omission, ReadOptions, Remark};
+use crate::pattern::{Body, Checker, Class, Origin, Report, Rule};
+use crate::plan::Backend;
+use crate::rules::{FileSummary, Finding, Omission, ReadOptions, Reading, Remark};
+use crate::spec::Outline;
+use crate::tools::Progress;
+use crate::traffic::Framing;
+
+/// The width of the core whose cycles are counted.
+const PROFILED_WIDTH: usize = 64;
+
+/// The arguments of [`check_for`].
+#[derive(Clone, Debug, clap::Args)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// Give the rules' classes for this checker. With tables, also name the rules that cost most
+    /// cycles and flag most packets [default: tables with --input or --learn, and else circuit]
+    #[arg(long)]
+    pub checker: Option<Checker>,
+    /// What a packet is to those tables
+    #[arg(long, default_value = "payload")]
+    pub framing: Framing,
+    /// Traffic to name those rules by: pcap, pcapng, or any file as one packet [default: a built-in sample]
+    #[arg(short, long, num_args = 1.., value_name = "FILE")]
+    pub input: Vec<PathBuf>,
+    /// A capture of usual traffic to choose the anchors by
+    #[arg(long, value_name = "FILE")]
+    pub learn: Vec<PathBuf>,
+    /// How the rules are read.
+    #[command(flatten)]
+    pub reading: ReadOptions,
+}
+
+super::default_from_arguments!(CheckOptions);
 
 /// What was read, what was left out and why. It prints as a summary, and serializes as `check --json`.
 #[derive(Debug, Serialize)]
@@ -40,6 +74,9 @@ pub struct CheckReport {
     /// How many rules have each class under `--report rules`, and why those that aren't exact aren't.
     classes: BTreeMap<Class, usize>,
     inexact: Vec<Note>,
+    /// Given for `--checker tables`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profile: Option<Profile>,
 }
 
 #[derive(Debug, Serialize)]
@@ -93,7 +130,55 @@ impl Note {
 
 /// Reads rule files and folders, and accounts for every rule in them.
 pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
-    let reading = super::read_and_weaken(rules, options)?;
+    let reading = super::read_and_weaken(rules, options, Backend::CIRCUIT)?;
+    Ok(account(reading, options))
+}
+
+/// The same for one checker; for tables, with what each rule costs on some traffic.
+pub fn check_for(
+    rules: &[PathBuf],
+    options: &CheckOptions,
+    progress: Progress,
+) -> Result<CheckReport> {
+    let has_traffic = !options.input.is_empty() || !options.learn.is_empty();
+    match (options.checker, has_traffic) {
+        (Some(Checker::Tables), _) | (None, true) => check_tables(rules, options, progress),
+        (_, false) => check(rules, &options.reading),
+        (_, true) => Err(Error::input("--input and --learn are for --checker tables")),
+    }
+}
+
+fn check_tables(
+    rules: &[PathBuf],
+    options: &CheckOptions,
+    progress: Progress,
+) -> Result<CheckReport> {
+    let mut settings = Settings::default();
+    settings.engine = "hybrid".into();
+    settings
+        .engine_options
+        .hybrid
+        .learn
+        .clone_from(&options.learn);
+    settings.bytes_per_cycle = PROFILED_WIDTH;
+    settings.report = Report::Rules;
+    settings.checker = Some(Checker::Tables);
+    settings.framing = options.framing;
+    settings.skip_unsupported = true;
+    let spec = settings.spec()?;
+    let traffic = super::traffic_for_rates(&options.input, &spec, progress)?;
+    let mut reading = super::read_and_weaken(rules, &options.reading, spec.backend())?;
+    let outline = Outline::new(&reading.set, &spec)?;
+    let tables = RuleTables::compile(&outline.table_brief().expect("the core has tables"))?;
+    let profile = Profile::of(&tables, &outline.set, PROFILED_WIDTH, &traffic)?;
+    reading.set = outline.set;
+    Ok(CheckReport {
+        profile: Some(profile),
+        ..account(reading, &options.reading)
+    })
+}
+
+fn account(reading: Reading, options: &ReadOptions) -> CheckReport {
     let patterns = &reading.set.patterns;
     let rules = &reading.set.rules;
     let sizes = || patterns.iter().map(|pattern| pattern.body.characters());
@@ -112,7 +197,8 @@ pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
     };
     let mut warnings = reading.warnings();
     warnings.extend(reading.selection_warning(options.select));
-    Ok(CheckReport {
+    CheckReport {
+        profile: None,
         left_out: all_notes.filter(|note| note.kind.is_some()).collect(),
         widened: notes(Finding::Widened),
         off_wire: notes(Finding::OffWire),
@@ -133,7 +219,7 @@ pub fn check(rules: &[PathBuf], options: &ReadOptions) -> Result<CheckReport> {
         short: [1, 2, 3].map(literals_of),
         files: reading.files,
         passed_over: reading.passed_over,
-    })
+    }
 }
 
 impl CheckReport {
@@ -195,6 +281,9 @@ impl fmt::Display for CheckReport {
             counted(self.characters, "character"),
             self.nocase,
             self.longest,
-        )
+        )?;
+        self.profile
+            .iter()
+            .try_for_each(|profile| write!(f, "{profile}"))
     }
 }

@@ -73,6 +73,11 @@ fn split(set: &RuleSet, report: Report, chips: usize) -> Vec<RuleSet> {
 
 /// A core for each of so many chips; with 0, for as few as the set fits.
 pub fn compile(set: &RuleSet, spec: &Spec, chips: usize, brief: Brief) -> Result<Vec<Design>> {
+    let divisible = match spec.report {
+        Report::Rules => set.covered().count(),
+        _ => set.patterns.len(),
+    };
+    let most = divisible.clamp(1, MAX_CHIPS);
     let mut count = chips.max(1);
     loop {
         let parts = split(set, spec.report, count);
@@ -86,13 +91,9 @@ pub fn compile(set: &RuleSet, spec: &Spec, chips: usize, brief: Brief) -> Result
             .map(|part| Design::compile(part, spec, brief))
             .collect::<Result<_>>()?;
         let fullest = designs.iter().map(Design::share).fold(0.0, f64::max);
-        if chips > 0
-            || designs.iter().all(Design::fits)
-            || count == MAX_CHIPS.min(set.patterns.len())
-        {
+        if chips > 0 || designs.iter().all(Design::fits) || count == most {
             return Ok(designs);
         }
-        count =
-            ((count as f64 * fullest) as usize).clamp(count + 1, MAX_CHIPS.min(set.patterns.len()));
+        count = ((count as f64 * fullest) as usize).clamp(count + 1, most);
     }
 }

@@ -42,6 +42,9 @@ pub struct Comparison {
     /// The engine that `auto` picks, and why.
     pick: Option<&'static str>,
     reason: Option<String>,
+    /// What `--checker tables` would give, where that is more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -62,7 +65,7 @@ pub fn compare(
 ) -> Result<Comparison> {
     let spec = &options.settings.spec()?;
     let traffic = &super::traffic_for_rates(&options.input, spec, progress)?;
-    let set = &super::read_rules(rules, &options.reading, spec.report, progress)?;
+    let set = &super::read_rules(rules, &options.reading, spec, progress)?;
     let brief = Brief {
         traffic,
         allow_oversize: false,
@@ -79,6 +82,7 @@ pub fn compare(
         engines: Row::of_each(ranking),
         pick: best.as_ref().map(|design| design.engine.name()),
         reason: best.as_ref().and_then(ranking::reason),
+        advice: best.and_then(|design| design.advice_of_tables(set, spec, brief)),
     })
 }
 
@@ -152,8 +156,11 @@ impl fmt::Display for Comparison {
             "\n* Of one channel, on {}, at an assumed clock. All are estimates; `patgen synth` and `patgen sim` measure.",
             self.traffic
         )?;
-        self.reason
+        if let Some(reason) = &self.reason {
+            writeln!(f, "auto picks {reason}")?;
+        }
+        self.advice
             .iter()
-            .try_for_each(|reason| writeln!(f, "auto picks {reason}"))
+            .try_for_each(|advice| writeln!(f, "{advice}"))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::listing::{Listing, is_selected};
 use super::scan::in_order::InOrder;
@@ -17,8 +17,8 @@ pub struct Expectation<'a> {
     packets: &'a [Packet],
     /// By set, then packet.
     pub hits: Vec<Vec<Vec<Hit>>>,
-    /// For a core that reports rules.
-    written: Option<Written>,
+    /// By set, for a core that reports rules.
+    written: Vec<Written>,
     /// For each packet, the one before it in its flow.
     earlier: Vec<Option<usize>>,
     lengths: FxHashMap<PatternId, usize>,
@@ -30,6 +30,24 @@ struct Written {
     holding: Vec<Vec<Hit>>,
     /// Each covered rule's class and groups.
     covered: FxHashMap<PatternId, (Class, u64)>,
+}
+
+impl Written {
+    /// The rules that a packet must give, and those that it may, if the core's model gives `modelled`.
+    fn bound(&self, modelled: &[Hit], packet: usize) -> (Vec<Hit>, Vec<Hit>) {
+        let holding = &self.holding[packet];
+        let is_allowed = |hit: &&Hit| {
+            self.covered[&hit.id].0 != Class::Exact || holding.binary_search(hit).is_ok()
+        };
+        let may = modelled.iter().filter(is_allowed).copied().collect();
+        (sorted([modelled, holding].concat()), may)
+    }
+}
+
+fn sorted(mut hits: Vec<Hit>) -> Vec<Hit> {
+    hits.sort_unstable();
+    hits.dedup();
+    hits
 }
 
 impl<'a> Expectation<'a> {
@@ -46,16 +64,14 @@ impl<'a> Expectation<'a> {
             packets.iter().map(hits).collect()
         };
         let modelled = |set: &RuleSet| Ok(walk(set, golden::searcher(set, spec.report)?));
-        let written = match sets {
-            [set] if spec.report == Report::Rules => {
-                let entry = |rule: &Rule| (rule.id, (rule.check().class, rule.groups));
-                Some(Written {
-                    holding: walk(set, golden::as_written(set)?),
-                    covered: set.covered().map(entry).collect(),
-                })
-            }
-            _ => None,
+        let written = |set: &RuleSet| {
+            let entry = |rule: &Rule| (rule.id, (rule.check().class, rule.groups));
+            Ok(Written {
+                holding: walk(set, golden::as_written(set)?),
+                covered: set.covered().map(entry).collect(),
+            })
         };
+        let of_rules = sets.par_iter().filter(|_| spec.report == Report::Rules);
         let mut latest = FxHashMap::default();
         let earlier = |(number, packet): (usize, &Packet)| {
             latest
@@ -65,7 +81,7 @@ impl<'a> Expectation<'a> {
         Ok(Self {
             packets,
             hits: sets.par_iter().map(modelled).collect::<Result<_>>()?,
-            written,
+            written: of_rules.map(written).collect::<Result<_>>()?,
             earlier: packets.iter().enumerate().map(earlier).collect(),
             lengths: sets
                 .iter()
@@ -83,52 +99,38 @@ impl<'a> Expectation<'a> {
     /// The matches that a packet must give, and those that it may, sorted. `sets` has for each
     /// packet the sets that the core held, or was between, while the packet was inside.
     pub fn of(&self, packet: usize, sets: &[RangeInclusive<usize>]) -> (Vec<Hit>, Vec<Hit>) {
-        let all = &self.hits[sets[packet].clone()];
-        let mut may: Vec<Hit> = all.iter().flat_map(|hits| &hits[packet]).copied().collect();
-        may.sort_unstable();
-        may.dedup();
-        if let Some(Written { holding, covered }) = &self.written {
-            let holding = &holding[packet];
-            let mut must = [&may[..], holding].concat();
-            must.sort_unstable();
-            must.dedup();
-            may.retain(|hit| {
-                covered[&hit.id].0 != Class::Exact || holding.binary_search(hit).is_ok()
-            });
-            return (must, may);
-        }
-        if self.hits.len() == 1 {
-            return (may.clone(), may);
-        }
-        let unsure = may.iter().filter(|hit| {
-            all.iter()
-                .any(|hits| hits[packet].binary_search(hit).is_err())
-                || self.spans_update(packet, hit, sets)
-        });
-        let unsure: FxHashSet<_> = unsure.map(|hit| (hit.end, hit.id)).collect();
-        (
-            may.iter()
-                .filter(|hit| !unsure.contains(&(hit.end, hit.id)))
-                .copied()
-                .collect(),
-            may,
-        )
+        let bounds = |set: usize| {
+            let modelled = &self.hits[set][packet];
+            match self.written.get(set) {
+                Some(written) => written.bound(modelled, packet),
+                None => (modelled.clone(), modelled.clone()),
+            }
+        };
+        let (musts, mays): (Vec<_>, Vec<_>) = sets[packet].clone().map(bounds).unzip();
+        let is_sure = |hit: &&Hit| {
+            musts[1..]
+                .iter()
+                .all(|must| must.binary_search(hit).is_ok())
+                && !self.spans_update(packet, hit, sets)
+        };
+        let must = musts[0].iter().filter(is_sure).copied().collect();
+        (must, sorted(mays.concat()))
     }
 
     /// Whether an id is that of a covered rule in a group that a packet selects.
     pub fn is_candidate(&self, id: PatternId, packet: &Packet) -> bool {
-        let rule = self
+        let mut versions = self
             .written
-            .as_ref()
-            .and_then(|written| written.covered.get(&id));
-        rule.is_some_and(|&(_, groups)| is_selected(groups, packet.about.unselected))
+            .iter()
+            .filter_map(|written| written.covered.get(&id));
+        versions.any(|&(_, groups)| is_selected(groups, packet.about.unselected))
     }
 
     /// Whether a match began in an earlier packet, and a script has run since.
     fn spans_update(&self, packet: usize, hit: &Hit, sets: &[RangeInclusive<usize>]) -> bool {
         let (mut first, mut covered) = (packet, hit.end as usize);
-        while covered < self.lengths[&hit.id]
-            && let Some(earlier) = self.earlier[first]
+        while let Some(earlier) = self.earlier[first]
+            && covered < self.lengths[&hit.id]
         {
             first = earlier;
             covered += self.packets[earlier].scanned().len();

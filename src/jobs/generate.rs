@@ -7,8 +7,10 @@ use crate::bundle::{self, Core, MAX_CHIPS};
 use crate::design::ranking::{self, Brief};
 use crate::design::{Design, Estimate};
 use crate::error::{Error, Result};
+use crate::pattern::RuleSet;
 use crate::pattern::text::counted;
 use crate::rules::{ReadOptions, Select};
+use crate::spec::Spec;
 use crate::tools::Progress;
 
 /// The arguments of [`generate`].
@@ -45,7 +47,8 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
     let chips = options.chips.as_deref().map(chip_count).transpose()?;
     let spec = &(options.settings.spec()?).with(|request| request.is_split = chips.is_some())?;
     let traffic = &super::traffic_for_rates(&options.input, spec, progress)?;
-    let set = super::read_rules(rules, &options.reading, spec.report, progress)?;
+    let reading = &options.reading.with_variables_read()?;
+    let set = super::read_rules(rules, reading, spec, progress)?;
     let announce = &super::announcer(&set, progress);
     let brief = Brief {
         traffic,
@@ -66,7 +69,7 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
         if design.expected.is_none() && !options.input.is_empty() {
             design.expected = Some(Estimate::of(design, traffic)?);
         }
-        match shortfall(design) {
+        match shortfall(design, &set, spec, brief) {
             Some(shortfall) if options.require_rate => return Err(Error::refused(shortfall)),
             shortfall => progress.warn(shortfall.as_slice()),
         }
@@ -74,7 +77,7 @@ pub fn generate(rules: &[PathBuf], options: &GenerateOptions, progress: Progress
     announce("writing the folder");
     let numbered = designs.iter().enumerate().map(|(chip, design)| Core {
         chip: options.chips.as_ref().map(|_| chip),
-        ..Core::new(design, &options.reading)
+        ..Core::new(design, reading)
     });
     let cores: Vec<_> = numbered.collect();
     let folders: Vec<_> = cores
@@ -109,16 +112,20 @@ fn chip_count(given: &str) -> Result<usize> {
     }
 }
 
-/// What to say of a core that isn't expected to reach the wanted rate.
-fn shortfall(design: &Design) -> Option<String> {
+/// What to say of a core that isn't expected to reach the wanted rate. `asked` is its specification
+/// as the user gave it.
+fn shortfall(design: &Design, set: &RuleSet, asked: &Spec, brief: Brief) -> Option<String> {
     let rate = design.spec.rate?;
-    let expected = design.expected.as_ref()?;
-    (expected.gbps < rate).then(|| {
-        format!(
-            "no core is expected to reach {rate} Gb/s; the best, {} at --bytes-per-cycle {}, would give {:.1} Gb/s, limited by the {}",
-            design.spec.engine, expected.width, expected.gbps, expected.limited_by
-        )
-    })
+    let expected = design.expected.as_ref().filter(|own| own.gbps < rate)?;
+    let advice = design.advice_of_tables(set, asked, brief);
+    Some(format!(
+        "no core is expected to reach {rate} Gb/s; the best, {} at --bytes-per-cycle {}, would give {:.1} Gb/s, limited by the {}{}",
+        design.spec.engine,
+        expected.width,
+        expected.gbps,
+        expected.limited_by,
+        advice.map_or(String::new(), |advice| format!("; {advice}"))
+    ))
 }
 
 fn describe(design: &Design, folder: &Path, progress: Progress) {
@@ -138,6 +145,14 @@ fn describe(design: &Design, folder: &Path, progress: Progress) {
             _ => format!("; no pattern in {unused}, which `patgen check --list` names"),
         }
     ));
+    if let Some(checkers) = design.spec.checkers {
+        progress.say(format_args!(
+            "rule tables: {} behind {}, for {}",
+            counted(set.covered().count(), "rule"),
+            counted(set.anchors.len(), "anchor"),
+            counted(checkers, "checker")
+        ));
+    }
     let figures = design.matcher().figures().into_iter();
     let figures: Vec<_> = figures
         .map(|(name, value)| format!("{} {value}", name.replace('_', " ")))

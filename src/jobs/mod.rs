@@ -22,7 +22,7 @@ mod seam_tests;
 
 use std::path::PathBuf;
 
-pub use check::{CheckReport, check};
+pub use check::{CheckOptions, CheckReport, check, check_for};
 pub use compare::{CompareOptions, Comparison, compare};
 pub use generate::{GenerateOptions, generate};
 pub use listing::PrintOptions;
@@ -39,7 +39,7 @@ use crate::bundle::Bundle;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::pattern::{Report, RuleSet};
-use crate::plan;
+use crate::plan::{self, Backend};
 use crate::rules::{self, Finding, Omission, ReadOptions, Reading, Select};
 use crate::spec::Spec;
 use crate::tools::Progress;
@@ -52,24 +52,25 @@ const LARGE_SET: usize = 100_000;
 const MAX_MODELLED: usize = 32 << 20;
 
 /// Reads rules, and works out what a core can check of each.
-fn read_and_weaken(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
-    let mut reading = rules::read(paths, options)?;
-    plan::weaken(&mut reading.set, options.min_length);
+fn read_and_weaken(paths: &[PathBuf], options: &ReadOptions, backend: Backend) -> Result<Reading> {
+    let mut reading = rules::read(paths, options, backend.checker)?;
+    plan::weaken(&mut reading.set, options.min_length, backend);
     Ok(reading)
 }
 
-/// The same for one report, with what the user should know of it said.
+/// The same for one core, with what the user should know of it said.
 fn read_rules(
     paths: &[PathBuf],
     options: &ReadOptions,
-    report: Report,
+    spec: &Spec,
     progress: Progress,
 ) -> Result<RuleSet> {
+    let report = spec.report;
     let mut options = options.clone();
     if report == Report::Rules {
         options.select = Select::All;
     }
-    let reading = read_and_weaken(paths, &options)?;
+    let reading = read_and_weaken(paths, &options, spec.backend())?;
     for remark in reading.remarks_of(Finding::LeftOut(Omission::Invalid)) {
         progress.say(format_args!(
             "left out {}: {}",

@@ -79,7 +79,9 @@ fn is_named(arg: &Arg, key: &str) -> bool {
 fn is_set_by(arg: &Arg, key: &str, command: &str) -> bool {
     match (key, command) {
         // A project's traffic is what its core is tested on, and has no say in which core that is.
-        ("input", "verilog" | "compare") => false,
+        ("input", "verilog" | "compare" | "report") => false,
+        // To `check` these would ask for rule tables, which the project may not have.
+        ("input" | "learn", "check") => false,
         ("output", "update") => false,
         // The folder that `verilog` writes is the one that `sim` and `synth` read.
         ("output", _) if command != "verilog" => arg.get_id() == "folder",

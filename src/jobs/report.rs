@@ -7,8 +7,8 @@ use askama::Template;
 use super::compare::Row;
 use crate::bundle::{self, Bundle};
 use crate::bus::{REGISTERS, Register};
-use crate::design::Design;
 use crate::design::ranking::{Brief, Ranking};
+use crate::design::{Design, Profile};
 use crate::error::Result;
 use crate::hdl::{Memory, Storage, render};
 use crate::pattern::text::counted;
@@ -28,6 +28,10 @@ pub struct ReportOptions {
     /// The page to write [default: report.html in the core's folder]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Traffic to take the rates and the costliest rules on: pcap, pcapng, or any file as one packet
+    /// [default: a built-in sample]
+    #[arg(short, long, num_args = 1.., value_name = "FILE")]
+    pub input: Vec<PathBuf>,
 }
 
 super::default_from_arguments!(ReportOptions);
@@ -65,6 +69,8 @@ struct Page<'a> {
     tables: Vec<Table>,
     all_tables: usize,
     costly: Vec<Costly>,
+    /// Given if rules are decided from tables.
+    profile: Option<Profile>,
     engines: &'a [Row],
     points: Vec<Point>,
     /// The ends of the plot's axes, in percent of the device and in Gb/s.
@@ -80,14 +86,14 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
         .clone()
         .unwrap_or_else(|| folder.join("report.html"));
     let bundle = Bundle::open(folder)?;
-    super::outputs::check(&[Some(&output)], &[])?;
+    super::outputs::check(&[Some(&output)], &options.input)?;
     let spec = bundle.spec.with(|request| {
         request.rate = None;
         request.skip_unsupported = true;
     })?;
     let design = &super::stored_design(&bundle, &spec, progress)?;
     let brief = Brief {
-        traffic: &super::traffic_for_rates(&[], &spec, progress)?,
+        traffic: &super::traffic_for_rates(&options.input, &spec, progress)?,
         allow_oversize: false,
         announce: &super::announcer(&design.set, progress),
     };
@@ -116,12 +122,20 @@ pub fn report(folder: &Path, options: &ReportOptions, progress: Progress) -> Res
         .map(|memory| table(memory, design))
         .collect();
     tables.sort_by_key(|table| std::cmp::Reverse(table.depth * table.width));
+    let profile = (design.rule_tables().zip(design.table_geometry()))
+        .map(|(tables, geometry)| Profile::of(tables, &design.set, geometry.span, brief.traffic));
+    let found = if spec.has_tables() {
+        &design.set.anchors
+    } else {
+        &design.set.patterns
+    };
     let page = Page {
         design,
         stages: design.stages(),
         all_tables: tables.len(),
         tables: tables.into_iter().take(LISTED).collect(),
-        costly: costliest(&design.set.patterns),
+        costly: costliest(found),
+        profile: profile.transpose()?,
         engines,
         points: points.collect(),
         axes,

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{ENGINES, EngineOptions};
 use crate::error::Result;
-use crate::pattern::Report;
+use crate::pattern::{Checker, Report};
 use crate::spec::{AUTO, Overflow, Request, Revision, Spec};
 use crate::target::{TARGETS, Target};
 use crate::traffic::{self, Framing};
@@ -45,6 +45,13 @@ pub struct Settings {
     /// Which matches become records
     #[arg(long, default_value = "every")]
     pub report: Report,
+    /// How --report rules is decided [default: tables with --loadable, and else circuit]
+    #[arg(long)]
+    pub checker: Option<Checker>,
+    /// With --checker tables, the checkers that run rules' programs, up to 8 [default: one for
+    /// every 32 bytes a cycle]
+    #[arg(long, value_name = "N")]
+    pub checkers: Option<usize>,
     /// What happens when the records can't keep up
     #[arg(long, default_value = "stall")]
     pub overflow: Overflow,
@@ -60,7 +67,7 @@ pub struct Settings {
     /// Match across the packets of each of N flows, a power of two
     #[arg(long, value_name = "N")]
     pub flows: Option<usize>,
-    /// Add an AXI4-Lite port through which `patgen update` changes the patterns under traffic
+    /// Add an AXI4-Lite port through which `patgen update` changes the patterns or rules under traffic
     #[arg(long)]
     pub loadable: bool,
     /// A loadable core's headroom for later sets, beside what this one takes [default: 50]
@@ -132,15 +139,27 @@ impl Settings {
             Some(device) => device.clone(),
             None => Target::named(&self.target)?,
         };
+        let usual_checker = match self.loadable && self.report == Report::Rules {
+            true => Checker::Tables,
+            false => Checker::Circuit,
+        };
+        let checker = self.checker.unwrap_or(usual_checker);
+        let mut engine_options = self.engine_options.clone();
+        if checker == Checker::Tables {
+            // The anchors learn too, so the flag doesn't stand for one engine.
+            engine_options.hybrid.learn.clear();
+        }
         Spec::check(Request {
             engine: self.engine.clone(),
-            engine_options: self.engine_options.clone(),
+            engine_options,
             target,
             rate: self.rate,
             top: self.top.clone(),
             bytes_per_cycle: self.bytes_per_cycle,
             channels: self.channels,
             report: self.report,
+            checker,
+            checkers: self.checkers,
             overflow: self.overflow,
             user_bits: self.user_bits,
             records_per_cycle: self.records_per_cycle,

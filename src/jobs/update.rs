@@ -45,7 +45,7 @@ pub fn update(
             "an update leaves the running core's folder as it is: give -o another",
         ));
     }
-    let reading = as_built(&options.reading, &manifest.reading);
+    let reading = as_built(&options.reading, &manifest.reading)?;
     let spec =
         (bundle.spec).with(|request| request.skip_unsupported |= options.skip_unsupported)?;
     let reopen = || {
@@ -53,7 +53,7 @@ pub fn update(
         Design::reopen(&manifest.set()?, &spec, Stored::Loadable(loading), &images)
     };
     let (read, running) = rayon::join(
-        || super::read_rules(rules, &reading, spec.report, progress),
+        || super::read_rules(rules, &reading, &spec, progress),
         reopen,
     );
     let (design, script) = running?.update(&read?, loading.set_hash)?;
@@ -77,11 +77,14 @@ pub fn update(
         running: Some(manifest),
     };
     // The running core may be one of the chips that the new folder has.
-    let inputs = [reading.files(rules), vec![folder.join(MANIFEST)]].concat();
+    let inputs = [options.reading.files(rules), vec![folder.join(MANIFEST)]].concat();
     bundle::write(&options.output, vec![core], &inputs)?;
     progress.say(format_args!(
         "{}; wrote {}, where {UPDATE_SCRIPT} has {}",
-        counted(design.set.patterns.len(), "pattern"),
+        match spec.has_tables() {
+            true => counted(design.set.covered().count(), "rule"),
+            false => counted(design.set.patterns.len(), "pattern"),
+        },
         options.output.display(),
         counted(writes, "write")
     ));
@@ -89,8 +92,13 @@ pub fn update(
 }
 
 /// The options that were given, and for the others those that the core was built with.
-fn as_built(given: &ReadOptions, built: &ReadOptions) -> ReadOptions {
-    ReadOptions {
+fn as_built(given: &ReadOptions, built: &ReadOptions) -> Result<ReadOptions> {
+    let has_variables = !given.port_var.is_empty() || !given.port_vars.is_empty();
+    let options = ReadOptions {
+        port_var: match has_variables {
+            true => given.port_var.clone(),
+            false => built.port_var.clone(),
+        },
         format: given.format.or(built.format),
         dialect: given.dialect.or(built.dialect),
         select: if given.select == Select::All {
@@ -106,5 +114,6 @@ fn as_built(given: &ReadOptions, built: &ReadOptions) -> ReadOptions {
             given.min_length
         },
         ..given.clone()
-    }
+    };
+    options.with_variables_read()
 }

@@ -50,7 +50,8 @@ pub fn check(transfers: &[Transfer], expected: &Expected, spec: &Spec) -> Checke
         Some((closing, matches)) if closing.last => (Some(closing), matches),
         _ => (None, transfers),
     };
-    let lost = spec.may_lose() && closing.is_some_and(|c| c.record.is_lost());
+    let is_flagged = closing.is_some_and(|closing| closing.record.is_lost());
+    let lost = spec.may_lose() && is_flagged || spec.is_too_long(expected.length);
     let mut hits: Vec<Hit> = matches
         .iter()
         .filter_map(|transfer| transfer.record.hit())

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Body;
+use super::{Body, ByteJump, ByteTest, DataTest, Filler, Header, HeaderTest, Ties};
 
 /// How far the core's answer about a rule can be trusted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ pub struct Term {
     pub body: Body,
     pub nocase: bool,
     pub negated: bool,
-    /// Places count from the end of the last term that isn't negated, not from the packet's start.
+    /// Places count from the cursor, not from the packet's start.
     pub relative: bool,
     /// The first place at which it may start: `offset` or `distance`.
     pub from: i64,
@@ -45,6 +45,7 @@ pub struct Term {
     pub within: Option<i64>,
     /// It ends where the packet does.
     pub at_end: bool,
+    pub ties: Ties,
 }
 
 impl Term {
@@ -58,6 +59,7 @@ impl Term {
             from: 0,
             within: None,
             at_end: false,
+            ties: Ties::default(),
         }
     }
 
@@ -74,8 +76,82 @@ impl Term {
         )
     }
 
+    /// Whether it can end at only one place, wherever the cursor is.
+    pub fn has_one_place(&self) -> bool {
+        let (min, max) = self.ends();
+        max == Some(min) || self.at_end
+    }
+
     pub fn forget_place(&mut self) {
         (self.relative, self.from, self.within) = (false, 0, None);
+        self.ties.filler = Filler::Any;
+    }
+}
+
+/// One of a rule's tests of the payload. The *cursor* is where the last step that moves it left it:
+/// at a term's end, or where a jump lands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Step {
+    Term(Term),
+    ByteTest(ByteTest),
+    ByteJump(ByteJump),
+    DataTest(DataTest),
+}
+
+impl Step {
+    pub fn term(&self) -> Option<&Term> {
+        match self {
+            Self::Term(term) => Some(term),
+            _ => None,
+        }
+    }
+
+    /// The rule option that it comes from.
+    pub fn keyword(&self) -> &'static str {
+        match self {
+            Self::Term(_) => "content",
+            Self::ByteTest(_) => "byte_test",
+            Self::ByteJump(_) => "byte_jump",
+            Self::DataTest(_) => "isdataat",
+        }
+    }
+
+    /// Whether it counts from the cursor.
+    pub fn is_relative(&self) -> bool {
+        match self {
+            Self::Term(term) => term.relative,
+            Self::ByteTest(ByteTest { number, .. }) => number.relative,
+            Self::ByteJump(ByteJump { number, .. }) => number.relative,
+            Self::DataTest(test) => test.relative,
+        }
+    }
+
+    pub fn moves_cursor(&self) -> bool {
+        match self {
+            Self::Term(term) => !term.negated,
+            Self::ByteJump(_) => true,
+            Self::ByteTest(_) | Self::DataTest(_) => false,
+        }
+    }
+
+    /// Whether the ends of a body and the packet's length are too little to decide it.
+    pub fn reads_bytes(&self) -> bool {
+        match self {
+            Self::Term(term) => term.ties != Ties::default(),
+            Self::ByteTest(_) | Self::ByteJump(_) => true,
+            Self::DataTest(_) => false,
+        }
+    }
+
+    /// What remains of it where the cursor is unknown: only a term that must be there, anywhere.
+    pub fn adrift(self) -> Option<Self> {
+        match self {
+            Self::Term(mut term) if !term.negated => {
+                term.forget_place();
+                Some(Self::Term(term))
+            }
+            _ => None,
+        }
     }
 }
 
@@ -86,64 +162,27 @@ pub struct Choice {
     pub nocase: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Protocol {
-    Tcp,
-    Udp,
-    Icmp,
-}
-
-/// A frame's protocol and ports. ICMP's ports are 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Transport {
-    pub protocol: Protocol,
-    pub ports: [u16; 2],
-}
-
-/// Ranges of ports, both ends included, ascending and apart.
-pub type Ports = Vec<(u16, u16)>;
-
-/// The protocols and ports that a rule applies to.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Header {
-    pub protocols: Vec<Protocol>,
-    /// The source's and the destination's. ICMP has none, and passes.
-    pub ports: [Ports; 2],
-    pub both_ways: bool,
-}
-
-impl Header {
-    pub fn admits(&self, Transport { protocol, ports }: Transport) -> bool {
-        let fit = |ports: [u16; 2]| {
-            let holds = |(ranges, port): (&Ports, u16)| {
-                ranges
-                    .iter()
-                    .any(|&(first, last)| (first..=last).contains(&port))
-            };
-            self.ports.iter().zip(ports).all(holds)
-        };
-        self.protocols.contains(&protocol)
-            && (protocol == Protocol::Icmp
-                || fit(ports)
-                || self.both_ways && fit([ports[1], ports[0]]))
-    }
-}
-
 /// What `--report rules` checks for one rule.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Conditions {
-    pub terms: Vec<Term>,
+    pub steps: Vec<Step>,
     pub choice: Option<Choice>,
     /// The least and the greatest length of the packet.
     pub size: (u32, Option<u32>),
     pub header: Option<Header>,
+    pub header_tests: Vec<HeaderTest>,
+    /// Whether the rule has no content, so that only its header and its tests can find it.
+    pub is_contentless: bool,
 }
 
 impl Conditions {
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.steps.iter().filter_map(Step::term)
+    }
+
     /// All that is looked for, each with its `nocase`.
     pub fn bodies(&self) -> impl Iterator<Item = (&Body, bool)> {
-        let terms = self.terms.iter().map(|term| (&term.body, term.nocase));
+        let terms = self.terms().map(|term| (&term.body, term.nocase));
         let choices = (self.choice.iter())
             .flat_map(|choice| choice.bodies.iter().map(|body| (body, choice.nocase)));
         terms.chain(choices)
@@ -171,15 +210,19 @@ impl Check {
         }
     }
 
+    pub fn leave_to_host(&mut self, keyword: &str) {
+        self.lower(Class::Candidate, format!("the host must check {keyword}"));
+    }
+
     /// The check of a rule that holds when all its patterns occur.
     pub fn of_patterns(bodies: &[(Body, bool)]) -> Self {
-        let terms = bodies
+        let steps = bodies
             .iter()
-            .map(|(body, nocase)| Term::anywhere(body.clone(), *nocase))
+            .map(|(body, nocase)| Step::Term(Term::anywhere(body.clone(), *nocase)))
             .collect();
         Self {
             conditions: Conditions {
-                terms,
+                steps,
                 ..Conditions::default()
             },
             ..Self::default()

@@ -4,21 +4,27 @@ mod action;
 mod byte_set;
 mod conditions;
 mod flows;
+mod header;
+mod numbers;
 mod regex;
 mod set;
 mod signature;
 pub mod text;
+mod ties;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub use action::Action;
 pub use byte_set::ByteSet;
-pub use conditions::{Check, Choice, Class, Conditions, Header, Ports, Protocol, Term, Transport};
+pub use conditions::{Check, Choice, Class, Conditions, Step, Term};
 pub use flows::FlowWalker;
+pub use header::{EXTENSIONS, Frame, Header, HeaderByte, HeaderTest, Ports, Protocol, Transport};
+pub use numbers::{ByteJump, ByteTest, DataTest, Number, Relation};
 pub use regex::{Regex, class_bytes};
-pub use set::{Rule, RuleSet, Subject};
+pub use set::{Anchoring, Rule, RuleSet, Subject};
 pub use signature::{Gap, Item, Signature, Window, parse_hex};
+pub use ties::{Ending, Filler, Site, Ties};
 
 /// The most bytes in a literal, and the most positions in a signature or a regex.
 pub const MAX_LENGTH: usize = 65_535;
@@ -43,6 +49,13 @@ impl Body {
             length => Err(format!(
                 "the pattern has {length} bytes; the limit is {MAX_LENGTH}"
             )),
+        }
+    }
+
+    pub fn as_literal(&self) -> Option<&[u8]> {
+        match self {
+            Self::Literal(bytes) => Some(bytes),
+            _ => None,
         }
     }
 
@@ -105,8 +118,8 @@ pub trait Walker: Send {
     /// `hits`, in any order.
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>);
 
-    /// Gives the protocol and ports of the packets that follow, where they are known.
-    fn transport(&mut self, _transport: Option<Transport>) {}
+    /// Gives the headers of the packets that follow, if those are frames.
+    fn frame(&mut self, _frame: Option<Frame>) {}
 
     /// Appends the hits that only a packet's end decides, and starts a new packet.
     fn finish(&mut self, hits: &mut Vec<Hit>);
@@ -162,6 +175,19 @@ pub enum Report {
     First,
     /// Each rule that holds on a packet, or may hold
     Rules,
+}
+
+/// How `--report rules` is decided.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Checker {
+    /// In logic that is built for the rules: for small fixed sets, and for wildcards and regexes
+    Circuit,
+    /// By programs in RAM: for large sets, high rates and updates
+    Tables,
 }
 
 impl Report {

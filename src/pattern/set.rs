@@ -20,6 +20,18 @@ pub struct Rule {
     pub weakened: Option<Check>,
     /// The bit of its group, if it is in one.
     pub groups: u64,
+    /// Given once it is planned for `--checker tables`.
+    pub anchoring: Option<Anchoring>,
+}
+
+/// What the compiler chose for a rule in tables. An update keeps it while the rule stays the same.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Anchoring {
+    /// The set's anchors of which a packet must have one. With none, its header finds the rule.
+    pub anchors: Vec<PatternId>,
+    /// The order in which its independent tests are made, unless that is their own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub order: Vec<usize>,
 }
 
 impl Rule {
@@ -44,6 +56,8 @@ pub struct RuleSet {
     pub patterns: Vec<Pattern>,
     pub rules: Vec<Rule>,
     pub groups: Vec<String>,
+    /// What the engine finds under `--checker tables`. Their ids are their own.
+    pub anchors: Vec<Pattern>,
     ids: FxHashMap<(Body, bool), PatternId>,
     named: FxHashSet<(PatternId, String)>,
 }
@@ -117,6 +131,7 @@ impl RuleSet {
             patterns,
             written,
             weakened: None,
+            anchoring: None,
             groups,
         });
         &mut self.rules[id]
@@ -146,6 +161,11 @@ impl RuleSet {
             .iter()
             .map(|pattern| pattern.body.characters())
             .sum()
+    }
+
+    pub fn anchor(&self, id: PatternId) -> Option<&Pattern> {
+        let index = self.anchors.binary_search_by_key(&id, |anchor| anchor.id);
+        index.ok().map(|index| &self.anchors[index])
     }
 
     /// The rules that `--report rules` reports.

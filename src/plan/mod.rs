@@ -6,6 +6,7 @@ mod gaps;
 mod planner;
 mod rules;
 mod stepper;
+pub mod tables;
 mod weaken;
 
 use std::borrow::Cow;
@@ -16,7 +17,10 @@ pub use classes::{Sequence, class_strands};
 use planner::Planner;
 pub use planner::{Plan, buildable};
 pub use stepper::Stepper;
-pub use weaken::weaken;
+pub use weaken::{Backend, weaken};
+
+/// What an engine gets to find where the rules give it nothing, since it can't be built without.
+const STAND_IN: &[u8] = b"\xfepatgen";
 
 /// One thing for an engine to find, and the id under which it reports it.
 #[derive(Clone, Debug)]

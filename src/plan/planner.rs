@@ -3,14 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Signal, Wire};
-use super::{Atom, gaps, rules};
-use crate::pattern::{Body, Pattern, PatternId, Rule};
+use super::{Atom, STAND_IN, gaps, rules};
+use crate::pattern::{Body, Pattern, PatternId, Rule, RuleSet};
 
 /// What an engine is to find, and what the circuit makes of it.
 pub struct Plan {
     /// By ascending id.
     pub atoms: Vec<Atom>,
     pub circuit: Option<Circuit>,
+    /// The highest id that the circuit or the rule tables give.
+    highest_result: Option<PatternId>,
 }
 
 /// Whether an engine can build an atom, and if not, why.
@@ -74,12 +76,12 @@ impl Planner {
 
     fn finish(mut self) -> Plan {
         if self.atoms.is_empty() {
-            // Rules may ask only for a length, but no engine can be built with nothing to find.
-            self.atom(Body::Literal(b"\xfepatgen".into()), false);
+            self.atom(Body::Literal(STAND_IN.into()), false);
         }
         self.circuit.prune();
         Plan {
             atoms: self.atoms,
+            highest_result: self.circuit.outputs.iter().map(|output| output.0).max(),
             circuit: Some(self.circuit).filter(|circuit| !circuit.outputs.is_empty()),
         }
     }
@@ -120,6 +122,15 @@ impl Plan {
         planner.finish()
     }
 
+    /// The plan that finds the anchors of a set.
+    pub fn of_anchors(set: &RuleSet) -> Self {
+        Self {
+            atoms: set.anchors.iter().map(Atom::of).collect(),
+            circuit: None,
+            highest_result: set.covered().map(|rule| rule.id).max(),
+        }
+    }
+
     /// The length of the longest atom's match, if there is a longest.
     pub fn reach(&self) -> Option<usize> {
         (self.atoms.iter()).try_fold(1, |reach, atom| Some(atom.body.reach()?.max(reach)))
@@ -127,10 +138,7 @@ impl Plan {
 
     /// The highest id of an atom or a result.
     pub fn highest_id(&self) -> usize {
-        let outputs = self.circuit.iter().flat_map(|circuit| &circuit.outputs);
-        let ids = outputs
-            .map(|output| output.0)
-            .chain(self.atoms.last().map(|atom| atom.id));
-        ids.max().unwrap_or(0) as usize
+        let highest_atom = self.atoms.last().map(|atom| atom.id);
+        highest_atom.max(self.highest_result).unwrap_or(0) as usize
     }
 }

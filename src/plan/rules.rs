@@ -16,8 +16,7 @@ fn continues(term: &Term) -> bool {
 /// The signal that is high, once a packet has ended, if weakened conditions hold.
 pub fn lower(planner: &mut Planner, conditions: &Conditions, with_header: bool) -> Wire {
     let (absent, chained): (Vec<&Term>, Vec<&Term>) = conditions
-        .terms
-        .iter()
+        .terms()
         .partition(|term| term.negated && !term.relative);
     let mut all = Vec::new();
     for term in absent {

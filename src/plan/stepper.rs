@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::circuit::{Circuit, Signal, Span, Wire};
-use crate::pattern::{Hit, PatternId, Searcher, Transport, Walker};
+use crate::pattern::{Frame, Hit, PatternId, Searcher, Transport, Walker};
 
 /// What is to be done when a signal is high.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -176,8 +176,8 @@ impl Walker for Walk<'_> {
         self.position += bytes.len() as u64;
     }
 
-    fn transport(&mut self, transport: Option<Transport>) {
-        self.transport = transport;
+    fn frame(&mut self, frame: Option<Frame>) {
+        self.transport = frame.and_then(|frame| frame.transport);
     }
 
     fn finish(&mut self, hits: &mut Vec<Hit>) {

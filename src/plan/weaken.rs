@@ -1,21 +1,67 @@
 //! From rules as they were written to what a core checks. What remains holds whenever the whole did.
 
 use super::circuit::Span;
-use crate::pattern::{Body, Check, Class, RuleSet, Term};
+use super::tables::MAX_CHOICES;
+use crate::pattern::{Body, Check, Checker, Class, RuleSet, Step, Term, Ties};
 
 /// The most bytes that a link of a rule may have to remember one by one.
 const MAX_LINE: i64 = 512;
 
-/// Gives each rule a check that a circuit can decide, with no pattern below `min_length` bytes.
-pub fn weaken(set: &mut RuleSet, min_length: usize) {
-    for rule in set.rules.iter_mut().filter(|rule| rule.is_covered()) {
+/// What decides a core's rules.
+#[derive(Clone, Copy)]
+pub struct Backend {
+    pub checker: Checker,
+    pub sees_headers: bool,
+}
+
+impl Backend {
+    pub const CIRCUIT: Self = Self {
+        checker: Checker::Circuit,
+        sees_headers: true,
+    };
+
+    /// Whether it can find a rule that has no content.
+    fn finds(self, contentless: &Check) -> bool {
+        let mut steps = contentless.conditions.steps.iter();
+        self.checker == Checker::Tables
+            && (self.sees_headers || steps.any(|step| matches!(step, Step::ByteTest(_))))
+    }
+}
+
+/// Gives each rule a check that a back end can decide, with no pattern below `min_length` bytes.
+pub fn weaken(set: &mut RuleSet, min_length: usize, backend: Backend) {
+    for rule in &mut set.rules {
         let mut check = rule.written.clone();
+        let had_bodies = check.conditions.bodies().next().is_some();
         drop_short(&mut check, min_length);
-        fit_circuit(&mut check);
-        if check.conditions.bodies().count() == 0 && rule.written.conditions.bodies().count() > 0 {
+        match backend.checker {
+            Checker::Circuit => fit_circuit(&mut check),
+            Checker::Tables => fit_tables(&mut check),
+        }
+        if had_bodies && check.conditions.bodies().next().is_none()
+            || check.conditions.is_contentless && !backend.finds(&check)
+        {
             check.lower(Class::NotCovered, Check::NOTHING_TO_SEEK);
         }
         rule.weakened = Some(check).filter(|check| *check != rule.written);
+    }
+}
+
+/// Passes each step through `change`. Where that leaves one out that moves the cursor, those that
+/// count from it go adrift.
+fn revise(steps: &mut Vec<Step>, mut change: impl FnMut(Step) -> Option<Step>) {
+    let mut has_cursor = true;
+    for step in std::mem::take(steps) {
+        let moves_cursor = step.moves_cursor();
+        let placed = match step.is_relative() && !has_cursor {
+            true => step.adrift(),
+            false => Some(step),
+        };
+        let kept = placed.and_then(&mut change);
+        if moves_cursor {
+            has_cursor = kept.is_some();
+        }
+        steps.extend(kept);
     }
 }
 
@@ -27,17 +73,8 @@ fn drop_short(check: &mut Check, least: usize) {
         return;
     }
     (conditions.choice).take_if(|choice| choice.bodies.iter().any(is_short));
-    let mut follows_short = false;
-    conditions.terms.retain_mut(|term| {
-        let short = is_short(&term.body);
-        let adrift = follows_short && term.relative;
-        if !term.negated {
-            follows_short = short;
-        }
-        if adrift {
-            term.forget_place();
-        }
-        !(short || adrift && term.negated)
+    revise(&mut conditions.steps, |step| {
+        Some(step).filter(|step| !step.term().is_some_and(|term| is_short(&term.body)))
     });
     check.lower(
         Class::Candidate,
@@ -45,9 +82,54 @@ fn drop_short(check: &mut Check, least: usize) {
     );
 }
 
+/// Cuts the chains that a checker can't follow: those with more choices than its stack holds, and
+/// those where its work could grow with the cube of a packet's length.
+fn fit_tables(check: &mut Check) {
+    // In this chain: the terms that have a choice of places; whether a jump has followed one;
+    // whether another such term has followed that jump.
+    let mut choices = 0;
+    let mut has_jumped = false;
+    let mut chose_again = false;
+    let mut is_cut = false;
+    revise(&mut check.conditions.steps, |mut step| {
+        let has_choice = (step.term()).is_some_and(|term| !term.negated && !term.has_one_place());
+        let is_jump = matches!(step, Step::ByteJump(_));
+        if step.is_relative() && (has_choice && choices == MAX_CHOICES || is_jump && chose_again) {
+            is_cut = true;
+            step = step.adrift()?;
+        }
+        if step.moves_cursor() && !step.is_relative() {
+            (choices, has_jumped, chose_again) = (0, false, false);
+        }
+        chose_again |= has_jumped && has_choice;
+        has_jumped |= is_jump && choices > 0;
+        choices += usize::from(has_choice);
+        Some(step)
+    });
+    if is_cut {
+        let reason = "a chain of contents and jumps that is too long to follow";
+        check.lower(Class::Candidate, reason);
+    }
+}
+
+/// The terms alone, without their ties: a circuit sees only where bodies end.
+fn take_terms(check: &mut Check) -> Vec<Term> {
+    check.conditions.header_tests.clear();
+    let mut steps = std::mem::take(&mut check.conditions.steps);
+    if let Some(other) = steps.iter().find(|step| step.term().is_none()) {
+        check.leave_to_host(other.keyword());
+    }
+    revise(&mut steps, |step| step.term().is_some().then_some(step));
+    let untied = |term: &Term| Term {
+        ties: Ties::default(),
+        ..term.clone()
+    };
+    steps.iter().filter_map(Step::term).map(untied).collect()
+}
+
 /// Leaves out what a circuit can't decide.
 fn fit_circuit(check: &mut Check) {
-    let mut terms = std::mem::take(&mut check.conditions.terms);
+    let mut terms = take_terms(check);
     // Before any content that must be there, places count from the packet's start.
     let first = terms
         .iter()
@@ -107,6 +189,5 @@ fn fit_circuit(check: &mut Check) {
         }
         kept.push(term);
     }
-    kept.reverse();
-    check.conditions.terms = kept;
+    check.conditions.steps = kept.into_iter().rev().map(Step::Term).collect();
 }

@@ -2,6 +2,7 @@
 
 use super::forms::{Anchors, Form, needs_escape};
 use super::wire::Run;
+use crate::pattern::Term;
 
 /// What a buffer is part of. Two messages travel in two packets, however short they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +63,20 @@ pub struct Selection {
 pub struct Travel {
     pub runs: Vec<Run>,
     pub nocase: bool,
+    form: Form,
+    anchors: Anchors,
+}
+
+impl Travel {
+    /// The terms of its runs, tied to their field.
+    pub fn terms(&self) -> Vec<Term> {
+        let of_run = |run: &Run| {
+            let mut terms = run.terms(self.nocase);
+            self.form.tie(run, &mut terms, self.anchors);
+            terms
+        };
+        self.runs.iter().flat_map(of_run).collect()
+    }
 }
 
 impl Selection {
@@ -97,14 +112,13 @@ impl Selection {
             if !matches!(transform, Transform::Case | Transform::DotPrefix) {
                 anchors = Anchors::default();
             }
+            anchors.starts.take_if(|_| *transform != Transform::Case);
             match transform {
                 Transform::Case | Transform::Part => {}
                 Transform::DotPrefix if form == Form::DnsName => {}
                 Transform::DotPrefix => (parts.iter_mut())
                     .for_each(|part| *part = part.strip_prefix(b".").unwrap_or(part)),
-                Transform::UrlDecode if matches!(form, Form::Packet | Form::Plain) => {
-                    form = Form::Unescaped
-                }
+                Transform::UrlDecode if form.is_as_it_travels() => form = Form::Unescaped,
                 Transform::UrlDecode => {
                     parts = cut(parts, |part| part.split(|&byte| needs_escape(byte)))
                 }
@@ -120,6 +134,8 @@ impl Selection {
         Travel {
             runs: parts.flat_map(|part| form.runs(part, anchors)).collect(),
             nocase,
+            form,
+            anchors,
         }
     }
 }

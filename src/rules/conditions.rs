@@ -2,16 +2,21 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
+
 use super::buffers::{Buffer, Message, Selection};
 use super::forms::Anchors;
 use super::wire::Spelling;
-use crate::pattern::{Body, Check, Choice, Class, Term};
+use crate::pattern::{Body, Check, Choice, Class, Header, Site, Step, Term};
 
 /// The greatest offset, depth, distance, within or length. Snort's own is 65,535.
 const MAX_PLACE: i64 = 1 << 24;
 
 /// A marked fast pattern is passed over if it travels as fewer bytes than this.
 const LEAST_FAST_PATTERN: usize = 4;
+
+/// Many request lines have any text of this length.
+const SHORT_IN_A_REQUEST: usize = 5;
 
 /// What a number after a content says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,8 +39,6 @@ pub struct Content {
     absolute: bool,
     /// Whether a number of its place is unknown.
     loose: bool,
-    /// Whether the cursor was moved since the content before.
-    after_move: bool,
 }
 
 impl Content {
@@ -54,27 +57,55 @@ impl Content {
         }
     }
 
-    fn anchors(&self) -> Anchors {
+    /// `is_first` says that nothing before it has moved the cursor.
+    fn anchors(&self, is_first: bool) -> Anchors {
         let term = &self.term;
+        let has_place = !self.loose && (!term.relative || is_first && !self.absolute);
+        let last = term.ends().1.map(|end| end - term.body.characters() as i64);
+        let unsigned = |place: i64| u32::try_from(place).ok();
         let fills_its_place = term.from == 0 && term.within == Some(term.body.characters() as i64);
         Anchors {
             start: fills_its_place && !term.relative && !self.loose,
             end: term.at_end,
+            starts: unsigned(term.from)
+                .zip(last.and_then(unsigned))
+                .filter(|_| has_place),
         }
     }
+}
+
+/// What a rule has, in its order.
+enum Item {
+    /// By its place among the contents.
+    Content(usize),
+    /// A test that is no content, and its place among the selections.
+    Test(Step, usize),
+    /// An option that leaves the cursor at a place that a core can't know.
+    Move,
 }
 
 /// Takes a rule's contents and options in their order.
 pub struct Builder {
     pub contents: Vec<Content>,
+    items: Vec<Item>,
     selections: Vec<Selection>,
     current: usize,
-    moved: bool,
+    /// For each buffer's first selection by a keyword of its own, the item that follows that.
+    openings: FxHashMap<usize, usize>,
     /// Whether the rule may look at a request and at its response.
     pub two_way: bool,
     /// Which of the two it is matched with, if it says.
     pub side: Option<Message>,
     pub check: Check,
+}
+
+/// Where relative places count from.
+#[derive(Clone, Copy, PartialEq)]
+enum Cursor {
+    AtStart,
+    /// Where a step left it, with this selection.
+    In(usize),
+    Unknown,
 }
 
 /// What a rule comes to.
@@ -100,9 +131,10 @@ impl Default for Builder {
     fn default() -> Self {
         Self {
             contents: Vec::new(),
+            items: Vec::new(),
             selections: vec![Selection::of(Buffer::PACKET)],
             current: 0,
-            moved: false,
+            openings: FxHashMap::default(),
             two_way: false,
             side: None,
             check: Check::default(),
@@ -112,6 +144,7 @@ impl Default for Builder {
 
 impl Builder {
     pub fn content(&mut self, body: Body, nocase: bool, negated: bool) -> &mut Content {
+        self.items.push(Item::Content(self.contents.len()));
         self.contents.push(Content {
             term: Term {
                 negated,
@@ -123,15 +156,20 @@ impl Builder {
             selection: self.current,
             absolute: false,
             loose: false,
-            after_move: self.moved,
         });
-        self.moved &= negated;
         self.contents.last_mut().expect("one was just added")
     }
 
     /// Selects the buffer of the contents that follow.
     pub fn select(&mut self, buffer: Buffer) -> &mut Selection {
         self.current = self.selections.len();
+        if self
+            .selections
+            .iter()
+            .all(|earlier| earlier.buffer != buffer)
+        {
+            self.openings.insert(self.current, self.items.len());
+        }
         self.selections.push(Selection::of(buffer));
         self.selection()
     }
@@ -150,7 +188,12 @@ impl Builder {
 
     /// The next relative content counts from a place that a core can't know.
     pub fn move_cursor(&mut self) {
-        self.moved = true;
+        self.items.push(Item::Move);
+    }
+
+    /// Adds a test of a number or of the length.
+    pub fn test(&mut self, step: Step) {
+        self.items.push(Item::Test(step, self.current));
     }
 
     /// Narrows the packet's length to a least and a greatest.
@@ -168,6 +211,12 @@ impl Builder {
         self.contents[index].in_doubt || self.selection_of(index).in_doubt
     }
 
+    /// Whether a content is the first thing after the keyword that selects its buffer.
+    fn opens_selection(&self, index: usize) -> bool {
+        let opening = self.openings.get(&self.contents[index].selection);
+        matches!(opening.and_then(|&item| self.items.get(item)), Some(Item::Content(own)) if *own == index)
+    }
+
     fn sought(&self, index: usize) -> Option<Sought> {
         let content = &self.contents[index];
         let Term {
@@ -182,14 +231,14 @@ impl Builder {
         let in_doubt = self.is_in_doubt(index);
         let anchors = match in_doubt {
             true => Anchors::default(),
-            false => content.anchors(),
+            false => content.anchors(self.opens_selection(index)),
         };
         let selection = self.selection_of(index);
         let travel = selection.travel(bytes, *nocase || in_doubt, anchors);
         let runs = || travel.runs.iter();
         let keeps_case = *nocase || !travel.nocase || !bytes.iter().any(u8::is_ascii_alphabetic);
         Some(Sought {
-            terms: runs().flat_map(|run| run.terms(travel.nocase)).collect(),
+            terms: travel.terms(),
             spelling: Spelling::best(runs().flat_map(|run| run.spellings(travel.nocase)))?,
             travels: !in_doubt && keeps_case && runs().any(|run| run.holds(bytes)),
         })
@@ -224,46 +273,63 @@ impl Builder {
         }
     }
 
-    /// The terms of the contents that are in the payload itself.
-    fn packet_terms(&mut self) -> Vec<Term> {
-        let mut terms = Vec::new();
-        // Whether the last content that must be there is a term, and its selection.
-        let mut cursor = None;
-        for (index, content) in self.contents.iter().enumerate() {
-            let is_term = self.selection_of(index).is_packet() && !self.is_in_doubt(index);
-            let mut term = content.term.clone();
-            let has_cursor = cursor.is_none_or(|cursor| cursor == (true, content.selection));
-            let adrift = term.relative && (content.after_move || content.absolute || !has_cursor);
-            if !term.negated || content.in_doubt {
-                cursor = Some((is_term, content.selection));
-            }
-            if !is_term {
-                continue;
-            }
-            if adrift || content.loose {
-                let reason = "a content whose place the core can't know";
-                self.check.lower(Class::Candidate, reason);
-                if term.negated {
+    /// The steps that test the payload itself.
+    fn packet_steps(&mut self) -> Vec<Step> {
+        let mut steps = Vec::new();
+        let mut cursor = Cursor::AtStart;
+        for item in &self.items {
+            let (step, selection, content) = match item {
+                Item::Move => {
+                    cursor = Cursor::Unknown;
                     continue;
                 }
-                term.forget_place();
+                Item::Test(step, selection) => (step.clone(), *selection, None),
+                Item::Content(index) => {
+                    let content = &self.contents[*index];
+                    let step = Step::Term(content.term.clone());
+                    (step, content.selection, Some(content))
+                }
+            };
+            let has = |property: fn(&Content) -> bool| content.is_some_and(property);
+            let buffer = &self.selections[selection];
+            let is_in_packet = buffer.is_packet() && !buffer.in_doubt && !has(|own| own.in_doubt);
+            let has_cursor = [Cursor::AtStart, Cursor::In(selection)].contains(&cursor);
+            let is_adrift = has(|own| own.loose)
+                || step.is_relative() && (!has_cursor || has(|own| own.absolute));
+            let moves_cursor = step.moves_cursor() || has(|own| own.in_doubt);
+            if content.is_none() && (is_adrift || !is_in_packet) {
+                self.check.leave_to_host(step.keyword());
+            } else if is_adrift && is_in_packet {
+                let reason = "a content whose place the core can't know";
+                self.check.lower(Class::Candidate, reason);
             }
-            terms.push(term);
+            let kept = match is_adrift {
+                _ if !is_in_packet => None,
+                true => step.adrift(),
+                false => Some(step),
+            };
+            if moves_cursor {
+                cursor = (kept.as_ref()).map_or(Cursor::Unknown, |_| Cursor::In(selection));
+            }
+            steps.extend(kept);
         }
-        terms
+        steps
     }
 
-    /// Why `terms`, none of them from a buffer, are not the whole rule. `seeks` says whether
+    /// Why `steps`, none of them from a buffer, are not the whole rule. `seeks` says whether
     /// anything must be there.
-    fn shortfall(&self, terms: &[Term], seeks: bool) -> Option<(Class, &'static str)> {
+    fn shortfall(&self, steps: &[Step], seeks: bool) -> Option<(Class, &'static str)> {
         let all = || 0..self.contents.len();
         let wanted = || all().filter(|&index| !self.contents[index].term.negated);
         let in_buffer = |index: usize| !self.selection_of(index).is_packet();
-        if all().any(|index| self.is_in_doubt(index)) {
+        let has_terms = steps.iter().any(|step| step.term().is_some());
+        if self.contents.is_empty() {
+            None
+        } else if all().any(|index| self.is_in_doubt(index)) {
             Some((Class::Candidate, "a content that the core can't follow"))
         } else if !seeks && wanted().any(|index| self.selection_of(index).is_derived()) {
             Some((Class::NotCovered, "only content that never travels as such"))
-        } else if terms.is_empty() || !seeks && wanted().next().is_some() {
+        } else if !has_terms || !seeks && wanted().next().is_some() {
             Some((Class::NotCovered, Check::NOTHING_TO_SEEK))
         } else if wanted().any(in_buffer) {
             let reason = "a content that doesn't travel as it is written";
@@ -283,7 +349,7 @@ impl Builder {
         let mut sought: Vec<_> = indices.clone().map(|index| self.sought(index)).collect();
         let travels = (sought.iter()).map(|own| own.as_ref().is_some_and(|own| own.travels));
         let travels = travels.collect();
-        let mut terms = self.packet_terms();
+        let mut steps = self.packet_steps();
 
         let in_buffer = |index: usize| !self.selection_of(index).is_packet();
         let is_sure = |index: usize| !self.is_in_doubt(index);
@@ -298,23 +364,27 @@ impl Builder {
                 && joins_lead(index)
                 && let Some(own) = sought[index].take()
             {
-                terms.extend(own.terms);
+                steps.extend(own.terms.into_iter().map(Step::Term));
                 if lead == Some(index) && own.spelling.adds_to_terms {
                     choice = Some(own.spelling.choice);
                 }
             }
         }
 
+        tie_request_line_once(&mut steps);
+
         let wire_in_doubt = best.is_some_and(|best| !is_sure(best));
-        let seeks = choice.is_some() || terms.iter().any(|term| !term.negated);
+        let mut terms = steps.iter().filter_map(Step::term);
+        let seeks = choice.is_some() || terms.any(|term| !term.negated);
         let shortfall = match lead {
             Some(_) => Some((Class::RawOnly, "its contents apply to a buffer")),
-            None => self.shortfall(&terms, seeks),
+            None => self.shortfall(&steps, seeks),
         };
         if let Some((class, reason)) = shortfall {
             self.check.lower(class, reason);
         }
-        self.check.conditions.terms = terms;
+        self.check.conditions.is_contentless = self.contents.is_empty();
+        self.check.conditions.steps = steps;
         self.check.conditions.choice = choice;
         Built {
             check: self.check,
@@ -323,6 +393,34 @@ impl Builder {
             contents: self.contents,
             travels,
         }
+    }
+}
+
+/// Of the terms on the request line only the longest stays tied to it, unless all are short. The others
+/// would refuse little more.
+fn tie_request_line_once(steps: &mut [Step]) {
+    let tied = steps.iter_mut().filter_map(|step| match step {
+        Step::Term(term) if term.ties.site == Some(Site::RequestLine) => Some(term),
+        _ => None,
+    });
+    let mut tied: Vec<_> = tied.collect();
+    tied.sort_by_key(|term| Reverse(term.body.characters()));
+    if let [longest, others @ ..] = &mut tied[..]
+        && longest.body.characters() > SHORT_IN_A_REQUEST
+    {
+        others.iter_mut().for_each(|term| term.ties.site = None);
+    }
+}
+
+/// A rule without content is covered only if it has some other test than of its protocol.
+pub fn require_a_test(check: &mut Check) {
+    let conditions = &check.conditions;
+    let has_test = !conditions.steps.is_empty()
+        || !conditions.header_tests.is_empty()
+        || conditions.size != (0, None)
+        || conditions.header.as_ref().is_some_and(Header::limits_ports);
+    if conditions.is_contentless && !has_test {
+        check.lower(Class::NotCovered, Check::NOTHING_TO_SEEK);
     }
 }
 

@@ -1,10 +1,20 @@
 //! How the bytes of each kind of buffer travel.
 
-use super::wire::{Run, Stretch};
+use super::wire::{Run, Spacing, Stretch};
 use crate::pattern::text::nibble;
+use crate::pattern::{Ending, Filler, Site, Term};
 
 /// A content this short is sought with the name of its header.
 const SHORT: usize = 4;
+
+/// A content is tied to the start of a body only if it starts within so many bytes.
+const NEAR_BODY_START: u32 = 64;
+
+/// The longest name that an IDS takes from a TLS handshake.
+const MAX_SERVER_NAME: u32 = 255;
+
+/// What a response starts with.
+const VERSION_NAME: &str = "http";
 
 /// The longest label of a DNS name.
 const MAX_LABEL: usize = 63;
@@ -23,6 +33,14 @@ pub enum Form {
     Plain,
     /// The same, in one case.
     Folded,
+    /// It is some of a request's first line, before the version.
+    RequestLine,
+    /// It is some of a response's first line, after the version.
+    StatusLine,
+    /// An HTTP message's body.
+    Body,
+    /// A file, which in HTTP is a body.
+    File,
     /// Its `%` escapes are undone.
     Unescaped,
     /// The same, on a request's first line.
@@ -39,6 +57,8 @@ pub enum Form {
     DnsName,
     /// The same, where any label may point to the rest of the name.
     CompressedName,
+    /// The name in a TLS client's hello.
+    ServerName,
     /// A certificate's name, printed as `C=US, O=Example`.
     DistinguishedName,
     /// Bytes, printed as `0A:1B`.
@@ -56,13 +76,17 @@ pub enum Form {
 pub struct Anchors {
     pub start: bool,
     pub end: bool,
+    /// The first and the last place in the buffer at which they may start.
+    pub starts: Option<(u32, u32)>,
 }
 
 impl Form {
     /// The runs that a packet has if such a buffer in it has `bytes`, and nothing is encoded.
     pub fn runs(self, bytes: &[u8], anchors: Anchors) -> Vec<Run> {
         match self {
-            Self::Packet | Self::Plain | Self::Folded => vec![Run::of(bytes)],
+            Self::Packet | Self::Plain | Self::Folded | Self::ServerName => vec![Run::of(bytes)],
+            Self::StatusLine => field(VERSION_NAME, bytes, Anchors::default()),
+            Self::RequestLine | Self::Body | Self::File => vec![Run::of(bytes)],
             Self::Unescaped => vec![escaped(bytes, b"")],
             Self::Uri => vec![escaped(bytes, b"\n")],
             Self::Host => vec![host(bytes, anchors)],
@@ -78,6 +102,65 @@ impl Form {
                 .collect(),
             Self::Scattered => bytes.chunks(1).map(Run::of).collect(),
             Self::Derived => Vec::new(),
+        }
+    }
+
+    /// Whether it is some of the payload, unchanged.
+    pub fn is_as_it_travels(self) -> bool {
+        matches!(
+            self,
+            Self::Packet
+                | Self::Plain
+                | Self::RequestLine
+                | Self::StatusLine
+                | Self::Body
+                | Self::File
+                | Self::ServerName
+        )
+    }
+
+    /// Ties the terms of one of those runs to the field, where every message allows that.
+    pub fn tie(self, run: &Run, terms: &mut [Term], anchors: Anchors) {
+        let is_whole = terms.len() == 1;
+        let Some(last) = terms.last_mut() else {
+            return;
+        };
+        match (self, &run.0[..]) {
+            (Self::Uri | Self::RequestLine, _) => last.ties.site = Some(Site::RequestLine),
+            (Self::Body, _) => {
+                // Further in, a chunk or a segment may well have begun.
+                let near = anchors.starts.filter(|&(_, last)| last <= NEAR_BODY_START);
+                last.ties.site = near.map(|(first, last)| Site::After {
+                    text: "\n".into(),
+                    first,
+                    last,
+                });
+            }
+            (Self::StatusLine, [Stretch::Fixed(bytes)]) if bytes[0] != b'\n' => {
+                let (name, filler) = (VERSION_NAME.into(), Filler::Line);
+                last.ties.site = Some(Site::Header { name, filler });
+            }
+            (Self::ServerName, [Stretch::Fixed(bytes)]) if bytes.len() <= SHORT => {
+                // The name's type is 0, and so is the high byte of its length.
+                let text = "\0\0".into();
+                last.ties.site = Some(Site::After {
+                    text,
+                    first: 1,
+                    last: MAX_SERVER_NAME,
+                });
+            }
+            (Self::Host, _) if anchors.end => last.ties.ending = Some(Ending::Host),
+            (Self::DnsName, _) if anchors.end => last.ties.ending = Some(Ending::Name),
+            (Self::Field(name), [Stretch::Fixed(bytes), ..]) if is_whole && bytes[0] != b'\n' => {
+                let filler = match anchors.start {
+                    true => Filler::blanks_before(bytes),
+                    false => Filler::Line,
+                };
+                let name = name.into();
+                last.ties.site = Some(Site::Header { name, filler });
+                last.ties.ending = anchors.end.then_some(Ending::Value);
+            }
+            _ => {}
         }
     }
 }
@@ -117,6 +200,7 @@ fn colon() -> Stretch {
 /// What stands between a header's name and its value.
 fn separator() -> Stretch {
     Stretch::one_of(&[": ", ":"], &[&BEFORE_COLON[..], &AFTER_COLON].concat())
+        .with_spacing(Spacing::BeforeValue)
 }
 
 /// A host's name follows that of its header, a URI's scheme, or `CONNECT`.
@@ -137,7 +221,7 @@ fn host(bytes: &[u8], anchors: Anchors) -> Run {
 
 /// The first byte after a header's value.
 fn value_end() -> Stretch {
-    Stretch::one_of(&["\r", "\n", " ", "\t"], &[])
+    Stretch::one_of(&["\r", "\n", " ", "\t"], &[]).with_spacing(Spacing::AfterValue)
 }
 
 /// A run for each part of some headers between line ends, by whether it starts its line and ends it.
@@ -149,6 +233,7 @@ fn by_lines(bytes: &[u8], run_of: fn(&[u8], Anchors) -> Run) -> Vec<Run> {
         let anchors = Anchors {
             start: index > 0,
             end: line.len() < part.len() || index + 1 < parts.len(),
+            starts: None,
         };
         runs.extend((!line.is_empty()).then(|| run_of(line, anchors)));
     }

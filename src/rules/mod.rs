@@ -23,7 +23,7 @@ mod tests;
 use std::path::PathBuf;
 
 use crate::error::Result;
-use crate::pattern::{Action, Body, Check};
+use crate::pattern::{Action, Body, Check, Checker};
 pub use options::{Format, MAX_GROUPS, ReadOptions, Select};
 use reading::Placed;
 pub use reading::{FileSummary, Finding, Omission, Reading, Remark};
@@ -81,8 +81,9 @@ impl Entry {
     }
 }
 
-/// Reads files and folders, in order, into one set, which must hold a pattern.
-pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
+/// Reads files and folders, in order, into one set. That must hold a pattern; or for tables, a rule
+/// that is covered.
+pub fn read(paths: &[PathBuf], options: &ReadOptions, checker: Checker) -> Result<Reading> {
     let mut reader = Reader::new(options)?;
     reader.read_group(paths)?;
     let groups = options.groups()?;
@@ -90,7 +91,8 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
         reader.reading.set.groups.push((*name).into());
         reader.read_group(paths)?;
     }
-    if reader.reading.set.patterns.is_empty() {
+    let set = &reader.reading.set;
+    if set.patterns.is_empty() && (checker == Checker::Circuit || set.covered().next().is_none()) {
         let grouped = groups.into_iter().flat_map(|group| group.1);
         let all: Vec<_> = paths.iter().cloned().chain(grouped).collect();
         return Err(reader.reading.empty(&all));

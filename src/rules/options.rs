@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::Dialect;
+use super::snort::Variables;
 use crate::error::{Error, Result};
 
 pub const MAX_GROUPS: usize = 32;
@@ -79,7 +80,7 @@ pub struct ReadOptions {
     pub disable_sid: Vec<String>,
     /// Set a port variable, as in HTTP_PORTS=[80,8080]
     #[arg(long, value_name = "NAME=PORTS")]
-    #[serde(skip)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub port_var: Vec<String>,
     /// Read port variables from a suricata.yaml, a snort.conf or a snort_defaults.lua
     #[arg(long, value_name = "FILE")]
@@ -97,6 +98,15 @@ impl ReadOptions {
             .flat_map(|group| group.1);
         let named = rules.iter().chain(&self.disable).chain(&self.port_vars);
         named.cloned().chain(grouped).collect()
+    }
+
+    /// The same with the variables of the files in `port_var`, where a manifest keeps them.
+    pub(crate) fn with_variables_read(&self) -> Result<Self> {
+        Ok(Self {
+            port_var: Variables::read(self)?.flags(),
+            port_vars: Vec::new(),
+            ..self.clone()
+        })
     }
 
     /// Each group's name and files, in order of first appearance.

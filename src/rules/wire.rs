@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::pattern::{Body, Choice, Term};
+use crate::pattern::{Body, Choice, Ending, Filler, Term};
 
 /// The most patterns that one rule is sought by.
 const MAX_SPELLINGS: usize = 16;
@@ -30,7 +30,15 @@ pub enum Stretch {
     Varying {
         forms: Vec<Vec<u8>>,
         odd: Vec<Vec<u8>>,
+        spacing: Option<Spacing>,
     },
+}
+
+/// What a stretch of blanks does in a header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spacing {
+    BeforeValue,
+    AfterValue,
 }
 
 /// Stretches that follow one another on the wire.
@@ -52,7 +60,16 @@ impl Stretch {
         Self::Varying {
             forms: forms.iter().map(|form| form.as_ref().into()).collect(),
             odd: odd.iter().map(|&start| start.into()).collect(),
+            spacing: None,
         }
+    }
+
+    /// The same, as blanks in a header.
+    pub fn with_spacing(mut self, given: Spacing) -> Self {
+        if let Self::Varying { spacing, .. } = &mut self {
+            *spacing = Some(given);
+        }
+        self
     }
 
     /// Its bytes and whether their case is free, if it has only one form.
@@ -83,11 +100,21 @@ impl Run {
 
     /// A term for each literal stretch, at its distance from the one before.
     pub fn terms(&self, nocase: bool) -> Vec<Term> {
-        let mut terms = Vec::new();
+        let mut terms: Vec<Term> = Vec::new();
+        let mut follows_blanks = false;
         // The least and the most bytes since the last term.
         let mut gap = (0, Some(0));
         for stretch in &self.0 {
-            if let Stretch::Varying { forms, odd } = stretch {
+            if let Stretch::Varying {
+                forms,
+                odd,
+                spacing,
+            } = stretch
+            {
+                follows_blanks = *spacing == Some(Spacing::BeforeValue);
+                if let (Some(Spacing::AfterValue), Some(last)) = (spacing, terms.last_mut()) {
+                    last.ties.ending = Some(Ending::Value);
+                }
                 let lengths = || forms.iter().map(|form| form.len() as i64);
                 let longest = lengths().max().filter(|_| odd.is_empty());
                 gap.0 += lengths().min().unwrap_or(0);
@@ -104,8 +131,12 @@ impl Run {
                 term.relative = true;
                 term.from = gap.0;
                 term.within = gap.1.map(|most| most - gap.0 + bytes.len() as i64);
+                if follows_blanks {
+                    term.ties.filler = Filler::blanks_before(bytes);
+                }
             }
             terms.push(term);
+            follows_blanks = false;
             gap = (0, Some(0));
         }
         terms
@@ -139,7 +170,7 @@ impl Spelling {
             strength += match stretch {
                 Stretch::Fixed(bytes) => bytes.len(),
                 Stretch::Name { bytes, .. } => bytes.len().min(NAME_STRENGTH),
-                Stretch::Varying { forms, odd } => {
+                Stretch::Varying { forms, odd, .. } => {
                     if ended.len() + open.len() * (forms.len() + odd.len()) > MAX_SPELLINGS {
                         return None;
                     }

@@ -25,6 +25,26 @@ const RULES: Feature = Feature {
     name: "--report rules",
     is_set: |request| request.report == Report::Rules,
 };
+const CIRCUIT: Feature = Feature {
+    name: "--report rules with --checker circuit",
+    is_set: |request| request.report == Report::Rules && !request.has_tables(),
+};
+const TABLES: Feature = Feature {
+    name: "--checker tables",
+    is_set: Request::has_tables,
+};
+const NO_TABLES: Feature = Feature {
+    name: "--checker circuit",
+    is_set: |request| !request.has_tables(),
+};
+const CHECKERS: Feature = Feature {
+    name: "--checkers",
+    is_set: |request| request.checkers.is_some(),
+};
+const MATCHES: Feature = Feature {
+    name: "--report every or first",
+    is_set: |request| request.report != Report::Rules,
+};
 const FLOWS: Feature = Feature {
     name: "--flows",
     is_set: |request| request.flows.is_some(),
@@ -87,8 +107,16 @@ const CONFLICTS: &[Conflict] = &[
         reason: "a rule is judged on each packet alone",
     },
     Conflict {
-        features: [RULES, LOADABLE],
+        features: [CIRCUIT, LOADABLE],
         reason: "the rules' conditions are built as logic",
+    },
+    Conflict {
+        features: [TABLES, MATCHES],
+        reason: "the tables decide --report rules",
+    },
+    Conflict {
+        features: [CHECKERS, NO_TABLES],
+        reason: "only --checker tables has several",
     },
     Conflict {
         features: [FILTER, PAYLOADS],

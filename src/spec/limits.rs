@@ -8,6 +8,7 @@ const MAX_CHANNELS: usize = 64;
 const MAX_USER_BITS: usize = 1024;
 const MAX_TOP_LENGTH: usize = 64;
 const MAX_RECORDS: usize = 16;
+const MAX_CHECKERS: usize = 8;
 const MAX_FLOWS: usize = 1 << 20;
 const MAX_PIPELINE: usize = 8;
 const MAX_REGION: usize = 1 << 20;
@@ -76,6 +77,7 @@ pub fn check(request: &Request) -> Result<()> {
             1,
             MAX_RECORDS,
         ),
+        ("--checkers", request.checkers, 1, MAX_CHECKERS),
         ("--pipeline", Some(request.pipeline), 0, MAX_PIPELINE),
         ("--region-bytes", request.region_bytes, 1, MAX_REGION),
         ("--filter", request.filter, 64, 1 << 16),

@@ -16,7 +16,9 @@ use serde::{Deserialize, Serialize};
 use crate::engine::{self, Engine, EngineOptions};
 use crate::error::{Error, Result};
 use crate::hdl::bits_for;
-use crate::pattern::Report;
+use crate::pattern::{Checker, Report};
+use crate::plan::Backend;
+use crate::plan::tables::MAX_PACKET;
 use crate::target::Target;
 use crate::traffic::{Cutting, Framing};
 pub use outline::{Outline, Regions};
@@ -49,6 +51,8 @@ pub struct Request {
     pub bytes_per_cycle: usize,
     pub channels: usize,
     pub report: Report,
+    pub checker: Checker,
+    pub checkers: Option<usize>,
     pub overflow: Overflow,
     pub user_bits: usize,
     pub records_per_cycle: usize,
@@ -140,6 +144,28 @@ impl Request {
 
     pub fn may_lose(&self) -> bool {
         self.overflow == Overflow::Drop
+    }
+
+    /// Whether rules are decided from tables.
+    pub fn has_tables(&self) -> bool {
+        self.checker == Checker::Tables
+    }
+
+    pub fn backend(&self) -> Backend {
+        Backend {
+            checker: self.checker,
+            sees_headers: self.is_framed(),
+        }
+    }
+
+    /// Whether a packet of this length is always `lost`.
+    pub fn is_too_long(&self, length: usize) -> bool {
+        self.has_tables() && length > MAX_PACKET
+    }
+
+    /// Whether the engine may leave out all but each atom's first hit in a packet.
+    pub fn needs_only_first_hits(&self) -> bool {
+        self.report == Report::First || self.has_tables()
     }
 
     /// How inputs become this core's packets.

@@ -2,15 +2,20 @@
 
 use super::support::{Supported, sort_out};
 use super::{Request, Spec};
+use crate::checker::tables::{self, Geometry};
 use crate::engine::{Engine, Headroom, Intake, Job};
 use crate::error::{Error, Result};
 use crate::hdl::bits_for;
-use crate::pattern::{Pattern, Report, RuleSet};
+use crate::pattern::{Pattern, PatternId, Report, RuleSet};
 use crate::plan::Plan;
+use crate::plan::tables::{Briefing, anchor};
 use crate::target::Target;
 
 /// The longest overlap of two regions. With a longer pattern, packets go to the lanes whole.
 const MAX_OVERLAP: usize = 4096;
+
+/// The bytes a cycle that each checker serves, unless the user says how many there are.
+const BYTES_FOR_A_CHECKER: usize = 32;
 
 pub struct Outline {
     /// With the engine and the values that the compiler chose filled in.
@@ -73,11 +78,20 @@ impl Outline {
         let mut spec = spec.with(|request| request.engine = engine.name().into())?;
         let intake = engine.intake(spec.bytes_per_cycle, &spec.engine_options)?;
         let Supported {
-            set,
+            mut set,
             left_out,
             messages,
         } = sort_out(engine, set, &spec)?;
         let plan = match spec.report {
+            Report::Rules if spec.has_tables() => {
+                let briefing = Briefing {
+                    longest: spec.max_length,
+                    sees_headers: spec.is_framed(),
+                    learned: &spec.learned,
+                };
+                anchor(&mut set, &briefing)?;
+                Plan::of_anchors(&set)
+            }
             Report::Rules => Plan::of_rules(set.covered(), spec.is_framed()),
             _ => Plan::of_patterns(&set.patterns, &|atom| engine.accepts(atom)),
         };
@@ -89,6 +103,10 @@ impl Outline {
         let request = &mut spec.0;
         request.groups.clone_from(&set.groups);
         request.queue_depth.get_or_insert(target.queue_depth);
+        if request.has_tables() {
+            let usual = request.bytes_per_cycle.div_ceil(BYTES_FOR_A_CHECKER);
+            request.checkers.get_or_insert(usual);
+        }
         if request.loadable {
             choose_headroom(request, &plan);
         }
@@ -125,13 +143,66 @@ impl Outline {
         self.spec.queue_depth.unwrap_or(1).ilog2() as usize
     }
 
+    /// The same for a queue that has an entry for each packet. Short packets come in bursts, and cost
+    /// the rule tables as much as long ones, so a wide core holds more of them.
+    pub fn packet_queue_bits(&self) -> usize {
+        let is_wide = self.spec.bytes_per_cycle >= BYTES_FOR_A_CHECKER;
+        self.queue_bits()
+            + if self.spec.has_tables() && is_wide {
+                2
+            } else {
+                0
+            }
+    }
+
     /// Whether an admission drops what later stages can't take. Otherwise the engine takes a beat in
     /// every cycle, and drops hits by itself.
     pub fn has_admission(&self) -> bool {
         let keeps_up = self.intake.steady
             && self.intake.bytes == self.spec.bytes_per_cycle
-            && self.plan.circuit.is_none();
+            && self.plan.circuit.is_none()
+            && !self.spec.has_tables();
         self.spec.may_lose() && !keeps_up
+    }
+
+    fn headroom(&self) -> Option<Headroom> {
+        let (percent, longest) = self.spec.spare.zip(self.spec.max_length)?;
+        Some(Headroom { percent, longest })
+    }
+
+    /// Given if rules are decided from tables.
+    pub fn table_geometry(&self) -> Option<Geometry> {
+        let width = self.spec.bytes_per_cycle;
+        Some(Geometry::new(
+            width,
+            self.queue_bits(),
+            self.packet_queue_bits(),
+            self.spec.checkers?,
+        ))
+    }
+
+    /// The same.
+    pub fn table_brief(&self) -> Option<tables::Brief<'_>> {
+        Some(tables::Brief {
+            set: &self.set,
+            target: &self.target,
+            sees_headers: self.spec.is_framed(),
+            id_bits: self.id_bits(),
+            width: self.spec.bytes_per_cycle,
+            checkers: self.spec.checkers?,
+            headroom: self.headroom(),
+            starts_empty: self.spec.start_empty,
+        })
+    }
+
+    /// Leaves out the anchors that aren't wanted, but never all.
+    pub fn retain_anchors(&mut self, is_wanted: impl Fn(PatternId) -> bool) {
+        let anchors = &mut self.set.anchors;
+        match anchors.iter().any(|anchor| is_wanted(anchor.id)) {
+            true => anchors.retain(|anchor| is_wanted(anchor.id)),
+            false => anchors.truncate(1),
+        }
+        self.plan = Plan::of_anchors(&self.set);
     }
 
     pub fn job(&self) -> Job<'_> {
@@ -142,14 +213,18 @@ impl Outline {
             lanes: spec.channels * self.intake.lanes,
             width: self.intake.bytes,
             target: &self.target,
-            first_only: spec.report == Report::First && self.plan.circuit.is_none(),
+            first_only: spec.needs_only_first_hits() && self.plan.circuit.is_none(),
             may_lose: spec.may_lose() && !self.has_admission(),
             queue_depth: 1 << self.queue_bits(),
             flows: spec.flow_count(),
             ordered: self.plan.circuit.is_some(),
-            records: spec.records_per_cycle,
-            headroom: (spec.spare.zip(spec.max_length))
-                .map(|(percent, longest)| Headroom { percent, longest }),
+            // The rule tables take a hit a cycle.
+            records: if spec.has_tables() {
+                1
+            } else {
+                spec.records_per_cycle
+            },
+            headroom: self.headroom(),
             starts_empty: spec.start_empty,
             part: "",
             options: &spec.engine_options,

@@ -18,6 +18,8 @@ pub struct Supported {
 /// Whether an engine can build a body with this specification; and if not, why.
 fn builds(engine: &dyn Engine, body: &Body, nocase: bool, spec: &Spec) -> Result<(), String> {
     match body {
+        Body::Literal(_) if spec.has_tables() => Ok(()),
+        _ if spec.has_tables() => Err("wildcards or regexes with --checker tables".into()),
         Body::Literal(bytes)
             if spec.loadable && spec.max_length.is_some_and(|most| bytes.len() > most) =>
         {
@@ -58,6 +60,9 @@ pub fn sort_out(engine: &dyn Engine, set: &RuleSet, spec: &Spec) -> Result<Suppo
             Some(other) if spec.loadable => {
                 format!("--engine {} can without --loadable", other.name())
             }
+            Some(other) if spec.has_tables() => {
+                format!("--engine {} can with --checker circuit", other.name())
+            }
             Some(other) => format!("--engine {} can", other.name()),
             None => "no engine can, but `patgen scan` matches it in software".into(),
         };
@@ -69,6 +74,7 @@ pub fn sort_out(engine: &dyn Engine, set: &RuleSet, spec: &Spec) -> Result<Suppo
         Some(format!("the {} engine can't build {what}", engine.name()))
     };
     let mut built = RuleSet::of(set.patterns.clone(), set.rules.clone(), set.groups.clone());
+    built.anchors.clone_from(&set.anchors);
     let mut left_out = Vec::new();
     if spec.report == Report::Rules {
         for rule in built.rules.iter_mut().filter(|rule| rule.is_covered()) {
@@ -83,7 +89,7 @@ pub fn sort_out(engine: &dyn Engine, set: &RuleSet, spec: &Spec) -> Result<Suppo
             refusal(&p.body, p.nocase, &p.origin, &p.names[0]).is_some()
         }));
     }
-    let is_empty = built.patterns.is_empty()
+    let is_empty = built.patterns.is_empty() && !spec.has_tables()
         || spec.report == Report::Rules && built.covered().next().is_none();
     match messages.first() {
         Some(first) if !spec.skip_unsupported => Err(Error::input(first)

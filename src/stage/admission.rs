@@ -49,7 +49,13 @@ impl Stage for Admission {
     }
 
     fn instance(&self, core: &Outline, top: &Context) -> Instance {
-        Instance::new(module(top), &[("DEPTH_BITS", core.queue_bits())])
+        Instance::new(
+            module(top),
+            &[
+                ("DEPTH_BITS", core.queue_bits()),
+                ("QUEUE_BITS", core.packet_queue_bits()),
+            ],
+        )
     }
 
     fn latency(&self, _: &Outline) -> usize {
@@ -57,8 +63,8 @@ impl Stage for Admission {
     }
 
     fn cost(&self, core: &Outline, bits: usize) -> Resources {
-        let fifo = |bits| blocks::fifo_cost(&core.target, core.queue_bits(), bits);
-        fifo(bits) + fifo(2 + END_BITS)
+        blocks::fifo_cost(&core.target, core.queue_bits(), bits)
+            + blocks::fifo_cost(&core.target, core.packet_queue_bits(), 2 + END_BITS)
     }
 
     /// The rate is that at which nothing is lost, so this is only a buffer.

@@ -2,8 +2,9 @@
 
 use super::engine::{EngineStage, Tables};
 use super::{AFTER_ENGINE, BEFORE_ENGINE, Builder, Field, Form, Interface, Model, Rate, Stage};
-use super::{Stream, field_queue};
+use super::{BEFORE_OUTPUT, BEFORE_RULE_TABLES, Stream, field_queue, rule_tables};
 use crate::bus::Script;
+use crate::checker::tables::RuleTables;
 use crate::error::Result;
 use crate::hdl::Memory;
 use crate::spec::Outline;
@@ -41,18 +42,30 @@ pub struct Placed<'a> {
 }
 
 impl Channel {
-    pub fn new(core: &Outline, tables: Tables) -> Self {
+    pub fn new(core: &Outline, tables: Tables, rules: Option<RuleTables>) -> Self {
         let engine = EngineStage(tables);
         let mut after = Vec::new();
         let mut queues = Vec::new();
         let mut stream = engine.interface(core).gives.unwrap_or(Stream::None);
-        for build in AFTER_ENGINE {
-            if let Some(stage) = build(core, stream) {
+        let mut append = |stage: Option<Box<dyn Stage>>, stream: &mut Stream| {
+            if let Some(stage) = stage {
                 let interface = stage.interface(core);
                 queues.extend(interface.queued.map(|queued| (queued, stream.count())));
-                stream = interface.gives.unwrap_or(stream);
+                *stream = interface.gives.unwrap_or(*stream);
                 after.push(stage);
             }
+        };
+        for build in AFTER_ENGINE {
+            append(build(core, stream), &mut stream);
+        }
+        if let Some(rules) = rules {
+            for build in BEFORE_RULE_TABLES {
+                append(build(core, stream), &mut stream);
+            }
+            append(rule_tables::stage(core, rules), &mut stream);
+        }
+        for build in BEFORE_OUTPUT {
+            append(build(core, stream), &mut stream);
         }
 
         let mut before = Vec::new();
@@ -82,6 +95,10 @@ impl Channel {
 
     pub fn tables(&self) -> &Tables {
         &self.engine.0
+    }
+
+    pub fn rule_tables(&self) -> Option<&RuleTables> {
+        self.stages().find_map(Stage::rule_tables)
     }
 
     fn stages(&self) -> impl Iterator<Item = &dyn Stage> {
@@ -169,7 +186,9 @@ impl Channel {
     /// Updates the last stage first, so that each knows an id before an earlier one can give it.
     pub fn update(&mut self, old: &Outline, new: &Outline, script: &mut Script) -> Result<()> {
         let mut stages = self.stages_mut().into_iter().rev();
-        stages.try_for_each(|stage| stage.update(old, new, script))
+        stages.try_for_each(|stage| stage.update(old, new, script))?;
+        let mut stages = self.stages_mut().into_iter();
+        stages.try_for_each(|stage| stage.finish_update(script))
     }
 }
 

@@ -41,7 +41,7 @@ fn transport(core: &Outline) -> [Field; 3] {
 fn results(core: &Outline, packets: &[Packet]) -> Result<Vec<Vec<Hit>>> {
     let searcher = golden::searcher(&core.set, core.spec.report)?;
     let of_packet = |walker: &mut Box<dyn Walker>, packet: &Packet| {
-        walker.transport(packet.about.transport());
+        walker.frame(packet.about.headers);
         walker.packet(packet.scanned())
     };
     Ok(packets

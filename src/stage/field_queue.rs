@@ -26,7 +26,7 @@ pub fn build(queued: &Queued, readers: usize) -> Option<Box<dyn Stage>> {
 /// A queue that no admission shields must never hold up the input, so it outlasts the engine's own.
 pub fn depth_bits(core: &Outline, packets: Packets) -> usize {
     let is_shielded = packets == Packets::Admitted && core.has_admission();
-    core.queue_bits() + usize::from(core.spec.may_lose() && !is_shielded)
+    core.packet_queue_bits() + usize::from(core.spec.may_lose() && !is_shielded)
 }
 
 impl Stage for FieldQueue {

@@ -53,6 +53,8 @@ pub struct Fields {
     pub protocol: Field,
     pub source_port: Field,
     pub destination_port: Field,
+    pub control: Field,
+    pub ip_protocol: Field,
     pub unparsed: Field,
     /// Its flow's state starts from nothing.
     pub restart: Field,
@@ -78,6 +80,8 @@ impl Fields {
             protocol: Field::when(is_framed, "protocol", 2),
             source_port: Field::when(is_framed, "source_port", 16),
             destination_port: Field::when(is_framed, "destination_port", 16),
+            control: Field::when(is_framed, "control", 16),
+            ip_protocol: Field::when(is_framed, "ip_protocol", 8),
             unparsed: Field::when(is_framed, "unparsed", 1),
             restart: Field::when(has_flows, "restart", 1),
             after_gap: Field::when(has_flows, "after_gap", 1),

@@ -1,4 +1,5 @@
-//! The first filter, which under `--report first` passes only each id's first hit in a packet.
+//! The first filter, which passes only each id's first hit in a packet: under `--report first`, and on
+//! both sides of the rule tables.
 
 use askama::Template;
 
@@ -14,12 +15,21 @@ declare_blocks! { #[derive(Template)] top;
 }
 
 struct FirstFilter {
+    name: &'static str,
     /// The streams that need it, and those after them that don't.
     filtered: usize,
     unrepeated: usize,
 }
 
 pub fn build(core: &Outline, stream: Stream) -> Option<Box<dyn Stage>> {
+    named("first_filter", stream).filter(|_| core.spec.needs_only_first_hits())
+}
+
+pub fn of_anchors(_: &Outline, stream: Stream) -> Option<Box<dyn Stage>> {
+    named("anchor_filter", stream)
+}
+
+fn named(name: &'static str, stream: Stream) -> Option<Box<dyn Stage>> {
     let Stream::Hits {
         streams,
         unrepeated,
@@ -29,8 +39,9 @@ pub fn build(core: &Outline, stream: Stream) -> Option<Box<dyn Stage>> {
         return None;
     };
     let filtered = streams - unrepeated;
-    (core.spec.report == Report::First && filtered > 0).then(|| {
+    (filtered > 0).then(|| {
         Box::new(FirstFilter {
+            name,
             filtered,
             unrepeated,
         }) as _
@@ -39,13 +50,13 @@ pub fn build(core: &Outline, stream: Stream) -> Option<Box<dyn Stage>> {
 
 impl Stage for FirstFilter {
     fn title(&self, _: &Outline) -> String {
-        "first filter".into()
+        self.name.replace('_', " ")
     }
 
     fn interface(&self, _: &Outline) -> Interface {
         Interface {
             idle_copies: self.unrepeated,
-            ..Interface::named("first_filter")
+            ..Interface::named(self.name)
         }
     }
 

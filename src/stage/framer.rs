@@ -46,6 +46,8 @@ impl Stage for Framer {
                 fields.protocol,
                 fields.source_port,
                 fields.destination_port,
+                fields.control,
+                fields.ip_protocol,
                 fields.unparsed,
             ],
             ..Interface::named("framer")

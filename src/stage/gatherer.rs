@@ -2,7 +2,7 @@
 
 use askama::Template;
 
-use super::{Fields, Form, Instance, Interface, Model, Stage, Stream};
+use super::{Field, Fields, Form, Instance, Interface, Model, Stage, Stream};
 use crate::error::Result;
 use crate::hdl::{Context, blocks, declare_blocks};
 use crate::pattern::Hit;
@@ -14,12 +14,29 @@ declare_blocks! { #[derive(Template)] top;
 }
 
 struct Gatherer {
+    name: &'static str,
     streams: usize,
+    /// The hits in a beat that it gives.
+    records: usize,
 }
 
 pub fn build(core: &Outline, input: Stream) -> Option<Box<dyn Stage>> {
+    named("gatherer", input, core.spec.records_per_cycle)
+}
+
+pub fn of_anchors(_: &Outline, input: Stream) -> Option<Box<dyn Stage>> {
+    named("anchor_gatherer", input, 1)
+}
+
+fn named(name: &'static str, input: Stream, records: usize) -> Option<Box<dyn Stage>> {
     let streams = input.count();
-    (streams > 1 || core.spec.records_per_cycle > 1).then(|| Box::new(Gatherer { streams }) as _)
+    (streams > 1 || records > 1).then(|| {
+        Box::new(Gatherer {
+            name,
+            streams,
+            records,
+        }) as _
+    })
 }
 
 /// One hit for each beat that a packet's hits leave in. A beat has at most one of each stream.
@@ -35,7 +52,7 @@ fn beats(streams: &[&[Hit]], records: usize) -> Vec<Hit> {
 
 impl Stage for Gatherer {
     fn title(&self, _: &Outline) -> String {
-        "gatherer".into()
+        self.name.replace('_', " ")
     }
 
     fn interface(&self, core: &Outline) -> Interface {
@@ -43,19 +60,16 @@ impl Stage for Gatherer {
             form: Form::AllStreams,
             gives: Some(Stream::Hits {
                 streams: 1,
-                slots: core.spec.records_per_cycle,
+                slots: self.records,
                 unrepeated: 0,
             }),
-            adds: vec![Fields::of(core).more],
-            ..Interface::named("gatherer")
+            adds: vec![Field::new(Fields::of(core).more.name, self.records - 1)],
+            ..Interface::named(self.name)
         }
     }
 
-    fn instance(&self, core: &Outline, top: &Context) -> Instance {
-        let parameters = [
-            ("RECORDS", core.spec.records_per_cycle),
-            ("STREAMS", self.streams),
-        ];
+    fn instance(&self, _: &Outline, top: &Context) -> Instance {
+        let parameters = [("RECORDS", self.records), ("STREAMS", self.streams)];
         Instance::new(module(top), &parameters)
     }
 
@@ -63,19 +77,19 @@ impl Stage for Gatherer {
         2
     }
 
-    fn cost(&self, core: &Outline, bits: usize) -> Resources {
-        let hit_bits = bits / core.spec.records_per_cycle;
+    fn cost(&self, _: &Outline, bits: usize) -> Resources {
+        let hit_bits = bits / self.records;
         Resources::logic(bits / 2, hit_bits) * self.streams + blocks::skid_cost(bits)
     }
 
-    fn pace(&self, core: &Outline, model: &mut Model) -> Result<()> {
+    fn pace(&self, _: &Outline, model: &mut Model) -> Result<()> {
         let of_packet = |packet: usize| {
             let streams: Vec<_> = model
                 .paths
                 .iter()
                 .map(|path| &path.hits[packet][..])
                 .collect();
-            beats(&streams, core.spec.records_per_cycle)
+            beats(&streams, self.records)
         };
         model.join((0..model.packets.len()).map(of_packet).collect());
         Ok(())

@@ -13,19 +13,29 @@ declare_blocks! { #[derive(Template)] top;
     module = "stage/hit_queue.v" [blocks::fifo];
 }
 
-struct HitQueue;
+struct HitQueue {
+    name: &'static str,
+}
 
 pub fn build(_: &Outline, input: Stream) -> Option<Box<dyn Stage>> {
-    (input.count() > 1).then(|| Box::new(HitQueue) as _)
+    named("hit_queue", input)
+}
+
+pub fn of_anchors(_: &Outline, input: Stream) -> Option<Box<dyn Stage>> {
+    named("anchor_queue", input)
+}
+
+fn named(name: &'static str, input: Stream) -> Option<Box<dyn Stage>> {
+    (input.count() > 1).then(|| Box::new(HitQueue { name }) as _)
 }
 
 impl Stage for HitQueue {
     fn title(&self, _: &Outline) -> String {
-        "hit queue".into()
+        self.name.replace('_', " ")
     }
 
     fn interface(&self, _: &Outline) -> Interface {
-        Interface::named("hit_queue")
+        Interface::named(self.name)
     }
 
     fn instance(&self, core: &Outline, top: &Context) -> Instance {

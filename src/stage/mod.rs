@@ -20,12 +20,15 @@ mod interface;
 mod lanes;
 mod model;
 mod output_port;
+mod packet_keeper;
 mod registers;
+mod rule_tables;
 mod schedule;
 mod width_adapter;
 mod wiring;
 
 use crate::bus::Script;
+use crate::checker::tables::RuleTables;
 use crate::error::Result;
 use crate::hdl::{Context, Memory, Module};
 use crate::spec::Outline;
@@ -49,16 +52,25 @@ const BEFORE_ENGINE: &[Entry] = &[
     Entry::Stage(flow_keeper::build),
     Entry::Stage(admission::build),
     Entry::FieldQueues(Packets::Admitted),
+    Entry::Stage(packet_keeper::build),
     Entry::Stage(registers::before_engine),
     Entry::Stage(lanes::spreader),
     Entry::Stage(width_adapter::build),
 ];
 
-/// The stages that hits may pass on their way out.
-const AFTER_ENGINE: &[Builder] = &[
-    registers::after_engine,
-    lanes::merger,
-    checker::build,
+/// The stages that may follow the engine.
+const AFTER_ENGINE: &[Builder] = &[registers::after_engine, lanes::merger, checker::build];
+
+/// Those that bring the hits of anchors to the rule tables, in a core that has them.
+const BEFORE_RULE_TABLES: &[Builder] = &[
+    first_filter::of_anchors,
+    hit_queue::of_anchors,
+    registers::before_anchor_gatherer,
+    gatherer::of_anchors,
+];
+
+/// Those that turn what is reported into records.
+const BEFORE_OUTPUT: &[Builder] = &[
     group_filter::build,
     first_filter::build,
     hit_queue::build,
@@ -137,8 +149,18 @@ pub trait Stage: Send + Sync {
         Vec::new()
     }
 
+    /// Its tables, if those are the rules'.
+    fn rule_tables(&self) -> Option<&RuleTables> {
+        None
+    }
+
     /// Moves its tables from one set to the next, with every step safe under traffic.
     fn update(&mut self, _old: &Outline, _new: &Outline, _script: &mut Script) -> Result<()> {
+        Ok(())
+    }
+
+    /// Takes out what it kept of the old set until every stage had moved.
+    fn finish_update(&mut self, _script: &mut Script) -> Result<()> {
         Ok(())
     }
 }

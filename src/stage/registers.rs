@@ -37,6 +37,10 @@ pub fn before_gatherer(_: &Outline, input: Stream) -> Option<Box<dyn Stage>> {
     registers("stream_registers", usize::from(input.count() > FEW_STREAMS))
 }
 
+pub fn before_anchor_gatherer(_: &Outline, input: Stream) -> Option<Box<dyn Stage>> {
+    registers("anchor_registers", usize::from(input.count() > FEW_STREAMS))
+}
+
 impl Stage for Registers {
     fn title(&self, _: &Outline) -> String {
         self.name.replace('_', " ")

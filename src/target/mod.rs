@@ -298,8 +298,12 @@ impl Target {
         let slicing = self
             .slicings()
             .find(|&(from, to, _)| from < depth && depth <= to);
-        let widest = if self.writable { 32 } else { width };
-        slicing.map_or(widest, |(_, _, bits)| bits).min(width)
+        slicing.map_or(self.widest_slice(width), |(_, _, bits)| bits.min(width))
+    }
+
+    /// The bits of a table's words that may have one image. The bus writes up to 32.
+    pub fn widest_slice(&self, width: usize) -> usize {
+        if self.writable { width.min(32) } else { width }
     }
 
     /// What a memory with one writer and one reader takes. A shallow one goes into LUTs, and a large

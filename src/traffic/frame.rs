@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use std::ops::Range;
 
 use super::tunnels;
-use crate::pattern::{Protocol, Transport};
+use crate::pattern::{Frame, Protocol, Transport};
 
 const MAX_TAGS: usize = 2;
 const MAX_EXTENSIONS: usize = 3;
@@ -19,19 +19,61 @@ pub struct Parsed {
     pub payload: Range<usize>,
     pub addresses: [IpAddr; 2],
     pub transport: Transport,
+    ip_protocol: u8,
+    control: [u8; 2],
 }
 
 impl Parsed {
+    pub fn headers(&self) -> Frame {
+        Frame {
+            transport: Some(self.transport),
+            ip_protocol: self.ip_protocol,
+            control: self.control,
+        }
+    }
+
     pub fn may_be_tunnel(&self) -> bool {
         let Transport { protocol, ports } = self.transport;
         protocol == Protocol::Udp && ports.iter().any(|port| tunnels::PORTS.contains(port))
     }
 }
 
+fn byte_at(frame: &[u8], at: usize) -> Option<usize> {
+    frame.get(at).map(|&byte| usize::from(byte))
+}
+
+fn word_at(frame: &[u8], at: usize) -> Option<usize> {
+    Some(byte_at(frame, at)? << 8 | byte_at(frame, at + 1)?)
+}
+
+/// Where the header after Ethernet's and its tags starts.
+fn network_offset(frame: &[u8]) -> usize {
+    let is_tag =
+        |tag: &usize| matches!(word_at(frame, 12 + 4 * tag), Some(0x8100 | 0x88a8 | 0x9100));
+    14 + 4 * (0..MAX_TAGS).take_while(is_tag).count()
+}
+
+/// What is known of a frame if it is scanned whole.
+pub fn unparsed(frame: &[u8]) -> Frame {
+    const ARP: usize = 0x0806;
+    const LLDP: usize = 0x88cc;
+    const LEAST_TYPE: usize = 0x0600;
+    const SNAP: u8 = 0xaa;
+    let network = network_offset(frame);
+    let start = frame.get(network..).and_then(<[u8]>::first_chunk::<10>);
+    Frame::unparsed(match word_at(frame, network - 2).zip(start) {
+        Some((0x0800, ipv4)) => ipv4[9],
+        Some((0x86dd, ipv6)) => ipv6[6],
+        Some((ARP | LLDP, _)) => Frame::NO_IP,
+        Some((..LEAST_TYPE, llc)) if llc[0] != SNAP => Frame::NO_IP,
+        _ => Frame::UNKNOWN,
+    })
+}
+
 /// Where a frame's TCP, UDP or ICMP payload lies; none if the frame is to be scanned whole.
 pub fn parse(frame: &[u8]) -> Option<Parsed> {
-    let byte = |at: usize| frame.get(at).map(|&byte| usize::from(byte));
-    let word = |at: usize| Some(byte(at)? << 8 | byte(at + 1)?);
+    let byte = |at| byte_at(frame, at);
+    let word = |at| word_at(frame, at);
     let bound = |from: usize, length: usize| {
         if length == 0 {
             usize::MAX
@@ -39,9 +81,7 @@ pub fn parse(frame: &[u8]) -> Option<Parsed> {
             from + length
         }
     };
-    let tags = (0..MAX_TAGS)
-        .take_while(|tag| matches!(word(12 + 4 * tag), Some(0x8100 | 0x88a8 | 0x9100)));
-    let ip = 14 + 4 * tags.count();
+    let ip = network_offset(frame);
     let (mut next, mut at, mut end, addresses) = match (word(ip - 2)?, byte(ip)? >> 4) {
         (0x0800, 4) if byte(ip)? & 15 >= 5 && word(ip + 6)? & 0x3fff == 0 => {
             let address = |at: usize| Some(IpAddr::from(*frame.get(at..)?.first_chunk::<4>()?));
@@ -84,9 +124,16 @@ pub fn parse(frame: &[u8]) -> Option<Parsed> {
         1 | 58 => (Protocol::Icmp, [0, 0], 8),
         _ => return None,
     };
+    let control = match protocol {
+        Protocol::Tcp => [byte(at + 13)?, 0],
+        Protocol::Udp => [0, 0],
+        Protocol::Icmp => [byte(at)?, byte(at + 1)?],
+    };
     (at + header <= end.min(frame.len()).min(MAX_HEADERS)).then_some(Parsed {
         payload: at + header..end,
         addresses,
         transport: Transport { protocol, ports },
+        ip_protocol: next as u8,
+        control: control.map(|byte| byte as u8),
     })
 }

@@ -21,8 +21,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::error::{FileContext, Result};
-use crate::pattern::Transport;
 use crate::pattern::text::counted;
+use crate::pattern::{Frame, Transport};
 use flows::Flows;
 
 /// Bytes of a plain file that are read at a time.
@@ -65,6 +65,8 @@ pub struct About {
     pub connection: Option<Connection>,
     /// The bytes of a parsed frame that are scanned.
     pub payload: Option<Range<usize>>,
+    /// What a core knows of its headers, if it takes frames.
+    pub headers: Option<Frame>,
     pub flow: usize,
     pub starts_flow: bool,
     /// A bit for each group that it leaves out.
@@ -72,14 +74,6 @@ pub struct About {
 }
 
 impl About {
-    /// The protocol and ports, if a core knows them.
-    pub fn transport(&self) -> Option<Transport> {
-        self.payload
-            .as_ref()
-            .and(self.connection)
-            .map(|connection| connection.transport)
-    }
-
     /// What is scanned of a piece that follows `before` bytes of the packet.
     pub fn scanned<'a>(&self, piece: &'a [u8], before: usize) -> &'a [u8] {
         let within = |place: usize| place.saturating_sub(before).min(piece.len());
@@ -133,15 +127,18 @@ impl<'a, 'b> Dispatch<'a, 'b> {
 
     /// Takes a packet's first piece, and completes what is known of it.
     fn begin(&mut self, piece: &[u8], last: bool, about: &mut About) -> Result<()> {
-        if self.cutting.framing == Framing::Ethernet
-            && let Some(parsed) = frame::parse(piece)
-        {
-            let is_flagged = self.cutting.flags_tunnels && parsed.may_be_tunnel();
-            about.payload = (!is_flagged).then_some(parsed.payload);
-            about.connection = Some(Connection {
-                addresses: parsed.addresses,
-                transport: parsed.transport,
-            });
+        if self.cutting.framing == Framing::Ethernet {
+            about.headers = Some(frame::unparsed(piece));
+            if let Some(parsed) = frame::parse(piece) {
+                about.connection = Some(Connection {
+                    addresses: parsed.addresses,
+                    transport: parsed.transport,
+                });
+                if !(self.cutting.flags_tunnels && parsed.may_be_tunnel()) {
+                    about.headers = Some(parsed.headers());
+                    about.payload = Some(parsed.payload);
+                }
+            }
         }
         if let Some(flows) = &mut self.flows {
             // A frame that is scanned whole continues no stream.

@@ -28,6 +28,8 @@ module {= top =}_table #(
     // 1 for block RAM however small the table is; to read without a clock.
     parameter BLOCK = 0,
     parameter ASYNC = 0,
+    // 1 to let synthesis stack RAMs after all, where that saves many.
+    parameter STACKED = 0,
     // The image's path, without ".mem".
     parameter IMAGE = ""{= top.table_parameter("") =}
 {%- if top.loadable %},
@@ -44,7 +46,7 @@ module {= top =}_table #(
 
     localparam SLICE_BITS =
 {%- for (from, to, bits) in top.ram.slicings %}
-        WORDS > {= from =} && WORDS <= {= to =} && WIDTH > {= bits =} ? {= bits =} :
+        STACKED == 0 && WORDS > {= from =} && WORDS <= {= to =} && WIDTH > {= bits =} ? {= bits =} :
 {%- endfor %}
 {%- if top.loadable %}
         WIDTH > 32 ? 32 :
@@ -61,9 +63,7 @@ module {= top =}_table #(
 {%- endif %}
 
     wire [LANES*SLICE_BITS-1:0] slices [0:SLICES-1];
-{%- if top.loadable %}
-    wire                        unused = PORTS == 0;
-{%- endif %}
+    wire                        unused = {% if top.loadable %}PORTS == 0 || {% endif %}STACKED == 0;
 
     // Each file's name is spelled out, since vendors' tools take no name that is worked out.
     genvar lane, number;

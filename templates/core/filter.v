@@ -16,7 +16,7 @@ module {= top =}_filter #(
     // The largest frame that is held.
     parameter MOST_BYTES = {= spec.filter.unwrap_or(0) =},
     // The buffer holds 2 ** DEPTH_BITS beats: such a frame, and those that come while it is scanned.
-    parameter DEPTH_BITS = $clog2(2 * MOST_BYTES / {= spec.bytes_per_cycle =} + {= 4 * design.latency() + 64 =})
+    parameter DEPTH_BITS = $clog2(2 * MOST_BYTES / {= spec.bytes_per_cycle =} + {= 4 * design.latency() + 64 + design.checker_backlog() =})
 ) (
     input  wire clk,
     input  wire rst,

@@ -25,6 +25,8 @@ module {= top =}_header_stage #(
     // The frame's end by its length fields, and its source port above its destination port.
     input  wire [LIMIT_BITS-1:0]  in_limit,
     input  wire [31:0]            in_ports,
+    // The protocol number of its first IP header, or what stands for that.
+    input  wire [7:0]             in_ip_protocol,
 
     output wire                   out_valid,
     output wire [8*BYTES-1:0]     out_data,
@@ -36,12 +38,19 @@ module {= top =}_header_stage #(
     output reg  [7:0]             out_kind,
     output reg  [OFFSET_BITS-1:0] out_offset,
     output reg  [LIMIT_BITS-1:0]  out_limit,
-    output reg  [31:0]            out_ports
+    output reg  [31:0]            out_ports,
+    output reg  [7:0]             out_ip_protocol,
+    // Of the transport's header: its protocol number; TCP's flags or ICMP's type, above ICMP's code.
+    output reg  [7:0]             out_number,
+    output reg  [15:0]            out_control
 );
 
     localparam ETHERNET = 0, IP = 1, EXTENSION = 2, TRANSPORT = 3;
     localparam [7:0] HOP_BY_HOP = 0, ICMP = 1, TCP = 6, UDP = 17, ROUTING = 43, AUTHENTICATION = 51, ICMP6 = 58, OPTIONS = 60;
     localparam [LIMIT_BITS-1:0] NO_LIMIT = 1 << LIMIT_BITS - 1;
+    localparam [7:0] UNKNOWN = {= crate::pattern::Frame::UNKNOWN =}, NO_IP = {= crate::pattern::Frame::NO_IP =};
+    // What Ethernet tells IP's stage of a frame whose type is a length, and the first byte of SNAP.
+    localparam [7:0] LLC = 0, SNAP = 8'haa;
     localparam PADDING = LIMIT_BITS - OFFSET_BITS;
 
     // The 16-bit words that each layer needs, by their offsets in its header.
@@ -78,11 +87,12 @@ module {= top =}_header_stage #(
     wire [OFFSET_BITS-1:0] offset;
     wire [LIMIT_BITS-1:0]  limit;
     wire [31:0]            ports;
+    wire [7:0]             ip_protocol;
 
-    {= top =}_delay #(.WIDTH(1 + 8 + OFFSET_BITS + LIMIT_BITS + 32), .CYCLES(2)) beside_picker (
+    {= top =}_delay #(.WIDTH(1 + 8 + OFFSET_BITS + LIMIT_BITS + 32 + 8), .CYCLES(2)) beside_picker (
         .clk(clk), .rst(1'b0), .advance(1'b1),
-        .in_valid(in_known), .in_data({in_bad, in_kind, in_offset, in_limit, in_ports}),
-        .out_valid(known), .out_data({bad, kind, offset, limit, ports})
+        .in_valid(in_known), .in_data({in_bad, in_kind, in_offset, in_limit, in_ports, in_ip_protocol}),
+        .out_valid(known), .out_data({bad, kind, offset, limit, ports, ip_protocol})
     );
 
     function is_tag(input [15:0] f_ethertype);
@@ -93,6 +103,11 @@ module {= top =}_header_stage #(
         is_ip = f_ethertype == 16'h0800 || f_ethertype == 16'h86dd;
     endfunction
 
+    // ARP and LLDP carry no IP.
+    function [7:0] in_place_of_ip(input [15:0] f_ethertype);
+        in_place_of_ip = f_ethertype == 16'h0806 || f_ethertype == 16'h88cc ? NO_IP : f_ethertype[15:9] < 3 ? LLC : UNKNOWN;
+    endfunction
+
     function is_tunnel(input [15:0] f_port);
         is_tunnel = {% for port in crate::traffic::tunnels::PORTS %}{% if !loop.first %} || {% endif %}f_port == 16'd{= port =}{% endfor %};
     endfunction
@@ -101,6 +116,7 @@ module {= top =}_header_stage #(
     wire [1:0]  tags = !is_tag(words[15:0]) ? 0 : !is_tag(words[31:16]) ? 1 : 2;
     wire [3:0]  type_is_ip = {1'b0, is_ip(words[47:32]), is_ip(words[31:16]), is_ip(words[15:0])};
     wire [3:0]  type_is_ipv6 = {1'b0, words[47], words[31], words[15]};
+    wire [31:0] stand_ins = {8'd0, in_place_of_ip(words[47:32]), in_place_of_ip(words[31:16]), in_place_of_ip(words[15:0])};
     // IP.
     wire        is_ipv6 = kind[1];
     wire [3:0]  ip_version = words[15:12];
@@ -119,7 +135,9 @@ module {= top =}_header_stage #(
     wire [15:0] destination_port = words[31:16];
     wire [15:0] udp_length = words[47:32];
     wire [3:0]  tcp_header_words = words[63:60];
-    wire        unused = &{1'b0, words, passed, type_is_ip, type_is_ipv6};
+    wire [7:0]  tcp_flags = words[55:48];
+    wire [15:0] icmp_type_and_code = words[15:0];
+    wire        unused = &{1'b0, words, passed, stand_ins, type_is_ip, type_is_ipv6};
 
     // This header has passed; it is malformed; an earlier one was.
     reg                   passed_reg, malformed_reg, bad_reg;
@@ -133,6 +151,8 @@ module {= top =}_header_stage #(
     // UDP's own limit is added up a cycle ahead, to be compared with IP's.
     reg [LIMIT_BITS-1:0]  limit_reg, udp_limit_reg;
     reg [31:0]            ports_reg;
+    reg [7:0]             ip_protocol_reg, number_reg;
+    reg [15:0]            control_reg;
     // What a UDP tunnel carries has headers of its own, which aren't parsed.
     reg                   tunnel_reg;
 
@@ -142,6 +162,9 @@ module {= top =}_header_stage #(
         offset_reg <= offset;
         limit_reg <= limit;
         ports_reg <= ports;
+        ip_protocol_reg <= ip_protocol;
+        number_reg <= kind;
+        control_reg <= kind == TCP ? {tcp_flags, 8'd0} : kind == UDP ? 16'd0 : icmp_type_and_code;
         malformed_reg <= 1'b0;
         has_length_reg <= 1'b0;
         length_reg <= 0;
@@ -154,11 +177,15 @@ module {= top =}_header_stage #(
                 malformed_reg <= !type_is_ip[tags];
                 next_kind_reg <= type_is_ipv6[tags] ? 6 : 4;
                 size_reg <= tags[1] ? 22 : tags[0] ? 18 : 14;
+                ip_protocol_reg <= stand_ins[{tags, 3'd0} +: 8];
             end
             IP: begin
                 passed_reg <= passed[4];
                 malformed_reg <= ip_version != kind[3:0] || !is_ipv6 && (ipv4_header_words < 5 || ipv4_is_fragment);
                 next_kind_reg <= is_ipv6 ? ipv6_next_header : ipv4_protocol;
+                if (!passed[4]) ip_protocol_reg <= UNKNOWN;
+                else if (!bad) ip_protocol_reg <= is_ipv6 ? ipv6_next_header : ipv4_protocol;
+                else if (ip_protocol == LLC) ip_protocol_reg <= words[15:8] == SNAP ? UNKNOWN : NO_IP;
                 size_reg <= is_ipv6 ? 40 : {6'd0, ipv4_header_words, 2'd0};
                 length_start_reg <= is_ipv6 ? offset + 40 : offset;
                 length_reg <= is_ipv6 ? ipv6_payload_length : ipv4_total_length;
@@ -195,6 +222,9 @@ module {= top =}_header_stage #(
         out_offset <= {next_offset[OFFSET_BITS-1:1], 1'b0};
         out_limit <= LAYER == IP ? ip_limit : least_limit;
         out_ports <= ports_reg;
+        out_ip_protocol <= ip_protocol_reg;
+        out_number <= number_reg;
+        out_control <= control_reg;
     end
 
 endmodule

@@ -20,6 +20,8 @@ module {= top =}_parser #(
     output reg  [1:0]             out_protocol,
     output reg  [15:0]            out_source_port,
     output reg  [15:0]            out_destination_port,
+    output reg  [15:0]            out_control,
+    output reg  [7:0]             out_ip_protocol,
     // The payload lies from start to limit or the frame's end.
     output reg  [OFFSET_BITS-1:0] out_start,
     output reg  [LIMIT_BITS-1:0]  out_limit
@@ -56,6 +58,10 @@ module {= top =}_parser #(
     wire [OFFSET_BITS-1:0] offset [0:HEADERS];
     wire [LIMIT_BITS-1:0]  limit [0:HEADERS];
     wire [31:0]            ports [0:HEADERS];
+    wire [7:0]             ip_protocol [0:HEADERS];
+    // Only the last header's count.
+    wire [HEADERS*8-1:0]   numbers;
+    wire [HEADERS*16-1:0]  controls;
 
     assign valid[0] = valid_reg;
     assign data[0] = data_reg;
@@ -68,6 +74,7 @@ module {= top =}_parser #(
     assign offset[0] = 0;
     assign limit[0] = 0;
     assign ports[0] = 0;
+    assign ip_protocol[0] = 0;
 
     genvar at;
     generate
@@ -77,11 +84,12 @@ module {= top =}_parser #(
                 .in_valid(valid[at]), .in_data(data[at]), .in_last(last[at]),
                 .in_beat_start(beat_start[at]), .in_beat_end(beat_end[at]),
                 .in_known(known[at]), .in_bad(bad[at]), .in_kind(kind[at]),
-                .in_offset(offset[at]), .in_limit(limit[at]), .in_ports(ports[at]),
+                .in_offset(offset[at]), .in_limit(limit[at]), .in_ports(ports[at]), .in_ip_protocol(ip_protocol[at]),
                 .out_valid(valid[at+1]), .out_data(data[at+1]), .out_last(last[at+1]),
                 .out_beat_start(beat_start[at+1]), .out_beat_end(beat_end[at+1]),
                 .out_known(known[at+1]), .out_bad(bad[at+1]), .out_kind(kind[at+1]),
-                .out_offset(offset[at+1]), .out_limit(limit[at+1]), .out_ports(ports[at+1])
+                .out_offset(offset[at+1]), .out_limit(limit[at+1]), .out_ports(ports[at+1]),
+                .out_ip_protocol(ip_protocol[at+1]), .out_number(numbers[8*at +: 8]), .out_control(controls[16*at +: 16])
             );
         end
     endgenerate
@@ -90,7 +98,7 @@ module {= top =}_parser #(
     wire                   has_all_headers = known[HEADERS] && start <= beat_end[HEADERS];
     wire                   is_parsed = has_all_headers && !bad[HEADERS] && { {(LIMIT_BITS-OFFSET_BITS){1'b0}}, start} <= limit[HEADERS];
     wire                   decides = has_all_headers || last[HEADERS] || beat_end[HEADERS][OFFSET_BITS-1];
-    wire                   unused = &{1'b0, kind[HEADERS], data[HEADERS], beat_start[HEADERS]};
+    wire                   unused = &{1'b0, kind[HEADERS], data[HEADERS], beat_start[HEADERS], numbers, controls};
     reg                    undecided_reg;
 
     always @(posedge clk) begin
@@ -99,6 +107,8 @@ module {= top =}_parser #(
         out_protocol <= is_parsed ? kind[HEADERS][1:0] : 0;
         out_source_port <= is_parsed ? ports[HEADERS][31:16] : 0;
         out_destination_port <= is_parsed ? ports[HEADERS][15:0] : 0;
+        out_control <= is_parsed ? controls[16*(HEADERS-1) +: 16] : 0;
+        out_ip_protocol <= is_parsed ? numbers[8*(HEADERS-1) +: 8] : ip_protocol[HEADERS];
         out_start <= is_parsed ? start : 0;
         out_limit <= is_parsed ? limit[HEADERS] : NO_LIMIT;
         if (rst) begin

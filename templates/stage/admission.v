@@ -7,8 +7,9 @@ module {= top =}_admission #(
 {% include "stage/beat_parameters.vh" %},
     // Bits in a packet's length.
     parameter END_BITS = 32,
-    // The buffer holds 2 ** DEPTH_BITS beats, and the queue as many summaries.
-    parameter DEPTH_BITS = 8
+    // The buffer holds 2 ** DEPTH_BITS beats, and the queue 2 ** QUEUE_BITS summaries.
+    parameter DEPTH_BITS = 8,
+    parameter QUEUE_BITS = 8
 ) (
 {% include "stage/beats_in.vh" %}
     // The packet is to be flagged lost; to be dropped.
@@ -38,7 +39,7 @@ module {= top =}_admission #(
     reg [FIELD_BITS-1:0] fields_reg;
     reg                  push_summary_reg, dropped_reg, lost_reg;
     reg [END_BITS-1:0]   length_reg;
-    reg [DEPTH_BITS:0]   summaries_reg;
+    reg [QUEUE_BITS:0]   summaries_reg;
 
     wire has_space;
     wire take = in_valid && in_ready;
@@ -67,7 +68,7 @@ module {= top =}_admission #(
         if (push_summary_reg != pop_summary) summaries_reg <= push_summary_reg ? summaries_reg + 1'b1 : summaries_reg - 1'b1;
         summary_queued <= |summaries_reg;
         // Within 64 of the queue's depth.
-        summaries_almost_full <= summaries_reg[DEPTH_BITS] || &summaries_reg[DEPTH_BITS-1:6];
+        summaries_almost_full <= summaries_reg[QUEUE_BITS] || &summaries_reg[QUEUE_BITS-1:6];
 
         if (rst) begin
             first_reg <= 1'b1;
@@ -85,7 +86,7 @@ module {= top =}_admission #(
         .out_valid(out_valid), .out_ready(out_ready), .out_data({out_fields, out_last, out_count, out_data})
     );
 
-    {= top =}_fifo #(.WIDTH(2 + END_BITS), .DEPTH_BITS(DEPTH_BITS), .SLACK(2)) summaries (
+    {= top =}_fifo #(.WIDTH(2 + END_BITS), .DEPTH_BITS(QUEUE_BITS), .SLACK(2)) summaries (
         .clk(clk), .rst(rst),
         .has_space(in_ready), .push(push_summary_reg), .in_data({dropped_reg, lost_reg, length_reg}),
         .out_valid(summary_valid), .out_ready(summary_ready), .out_data({summary_dropped, summary_lost, summary_length})

@@ -14,11 +14,15 @@ module {= top =}_framer #(
     output wire [1:0]            out_protocol,
     output wire [15:0]           out_source_port,
     output wire [15:0]           out_destination_port,
+    // TCP's flags or ICMP's type, above ICMP's code.
+    output wire [15:0]           out_control,
+    // The transport's number; or for an unparsed frame, that in its first IP header.
+    output wire [7:0]            out_ip_protocol,
     output wire                  out_unparsed,
 {% include "stage/beats_out.vh" %}
 );
 
-    localparam TRANSPORT_BITS = 2 + 16 + 16;
+    localparam TRANSPORT_BITS = 2 + 16 + 16 + 16 + 8;
 
     reg                  valid_reg, last_reg;
     reg [8*BYTES-1:0]    data_reg;
@@ -46,7 +50,8 @@ module {= top =}_framer #(
 
     wire                   parsed;
     wire [1:0]             parsed_protocol;
-    wire [15:0]            parsed_source_port, parsed_destination_port;
+    wire [15:0]            parsed_source_port, parsed_destination_port, parsed_control;
+    wire [7:0]             parsed_ip_protocol;
     wire [OFFSET_BITS-1:0] parsed_start;
     wire [LIMIT_BITS-1:0]  parsed_limit;
 
@@ -55,6 +60,7 @@ module {= top =}_framer #(
         .in_valid(valid_reg), .in_data(data_reg), .in_count(count_reg), .in_last(last_reg),
         .out_valid(parsed), .out_protocol(parsed_protocol),
         .out_source_port(parsed_source_port), .out_destination_port(parsed_destination_port),
+        .out_control(parsed_control), .out_ip_protocol(parsed_ip_protocol),
         .out_start(parsed_start), .out_limit(parsed_limit)
     );
 
@@ -67,7 +73,7 @@ module {= top =}_framer #(
     {= top =}_fifo #(.WIDTH(TRANSPORT_BITS + LIMIT_BITS + OFFSET_BITS), .DEPTH_BITS(DEPTH_BITS)) payloads (
         .clk(clk), .rst(rst),
         .has_space(unused_space), .push(parsed),
-        .in_data({parsed_protocol, parsed_source_port, parsed_destination_port, parsed_limit, parsed_start}),
+        .in_data({parsed_protocol, parsed_source_port, parsed_destination_port, parsed_control, parsed_ip_protocol, parsed_limit, parsed_start}),
         .out_valid(payload_valid), .out_ready(payload_ready), .out_data({transport, payload_limit, payload_start})
     );
 
@@ -79,7 +85,7 @@ module {= top =}_framer #(
         .payload_start(payload_start), .payload_limit(payload_limit),
         .out_valid(out_valid), .out_ready(out_ready),
         .out_data(out_data), .out_count(out_count), .out_last(out_last),
-        .out_fields({out_protocol, out_source_port, out_destination_port, out_fields})
+        .out_fields({out_protocol, out_source_port, out_destination_port, out_control, out_ip_protocol, out_fields})
     );
 
     assign out_unparsed = out_protocol == 0;

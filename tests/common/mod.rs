@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod random_rules;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Output;
@@ -212,6 +214,16 @@ pub fn frame(protocol: u8, ports: [u16; 2], payload: &[u8]) -> Vec<u8> {
         0x45, 0, length[0], length[1], 0, 0, 0, 0, 64, protocol, 0, 0, 10, 0, 0, 1, 10, 0, 0, 2,
     ];
     [&[2; 12][..], &[8, 0], &ip, &header, payload].concat()
+}
+
+/// A TCP frame with other flags than ACK.
+pub fn with_tcp_flags(mut frame: Vec<u8>, flags: u8) -> Vec<u8> {
+    frame[14 + 20 + 13] = flags;
+    frame
+}
+
+pub fn icmp_frame(kind: u8, code: u8, payload: &[u8]) -> Vec<u8> {
+    frame(1, [u16::from_be_bytes([kind, code]), 0], payload)
 }
 
 /// A pcap file of Ethernet frames, a second apart.

@@ -6,12 +6,14 @@ use crate::common::{Sandbox, engines};
 use crate::inputs::{self, Kind};
 
 /// The flags that some simulated core must have had, besides each engine.
-const FEATURES: [&str; 16] = [
+const FEATURES: [&str; 18] = [
     "--bytes-per-cycle",
     "--channels",
     "--report every",
     "--report first",
     "--report rules",
+    "--checker tables",
+    "--checkers",
     "--overflow drop",
     "--flows",
     "--group",
@@ -91,10 +93,12 @@ impl Draw {
                 Kind::Wildcards,
             ],
         );
-        let mut flags = vec![format!(
-            "--report {}",
-            pick(random, &["every", "every", "first", "rules"])
-        )];
+        let report = pick(random, &["every", "every", "first", "rules"]);
+        let mut flags = vec![format!("--report {report}")];
+        if report == "rules" && (loadable || !seed.is_multiple_of(3)) {
+            flags.push("--checker tables".into());
+            flags.extend(seed.is_multiple_of(2).then(|| "--checkers 2".into()));
+        }
         let target = match is_tcam_in_ram {
             true => "ecp5-85k -m 1",
             false => pick(random, &["generic", "ecp5-85k", "ice40-hx8k", "xc7a200t"]),
@@ -140,6 +144,8 @@ impl Draw {
         let kept = rules(4);
         let gone = rules(2);
         let added = rules(2);
+        // One of those is a new version of a rule that is gone.
+        let added = added.replace("sid:7;", "sid:5;");
         sandbox.write("rules", self.kind.file(&[&kept, &gone]));
         sandbox.write("later", self.kind.file(&[&added, &kept]));
         for group in 0..self.groups {

@@ -44,7 +44,7 @@ pub fn rules(random: &mut Rng, kind: Kind, sids: impl Iterator<Item = usize>) ->
 
 fn snort_rule(random: &mut Rng, text: &str, sid: usize) -> String {
     let other = word(random, "ab", 1, 3);
-    let options = match random.u8(..8) {
+    let options = match random.u8(..11) {
         0 => "nocase;".into(),
         1 => format!(
             "content:\"{other}\"; distance:{}; within:6;",
@@ -55,6 +55,9 @@ fn snort_rule(random: &mut Rng, text: &str, sid: usize) -> String {
         4 => format!("dsize:<{};", random.u16(10..900)),
         5 => "endswith;".into(),
         6 => format!("http.uri; content:\"{other} C\";"),
+        7 => "byte_test:1,>,97,0,relative; flags:A+;".into(),
+        8 => format!("byte_jump:1,0,relative,post_offset -96; content:\"{other}\"; within:9;"),
+        9 => format!("isdataat:{},relative;", random.u8(1..9)),
         _ => String::new(),
     };
     let header = [

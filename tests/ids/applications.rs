@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::common::{Sandbox, data};
 use crate::oracle::{self, Ends};
-use crate::{RULES, WIRE, with_emerging_threats};
+use crate::{RULES, TABLES, WIRE, with_emerging_threats};
 
 /// Whether a rule is reported once the segments of each direction of a connection are one packet.
 fn is_cut_between_packets(sandbox: &Sandbox, sid: u64, ends: Ends) -> bool {
@@ -39,8 +39,8 @@ fn each_alert_on_everyday_traffic_is_found_or_has_its_cause() {
     std::fs::copy(data.join("apps/apps.pcap"), sandbox.path("apps.pcap")).unwrap();
     let alerts = oracle::suricata(&sandbox, "apps.pcap");
     assert!(alerts.len() > 250);
-    let not_covered = oracle::not_covered(&sandbox);
-    for flags in [WIRE, RULES] {
+    for flags in [WIRE, RULES, TABLES] {
+        let not_covered = oracle::not_covered(&sandbox, flags);
         let found = oracle::patgen(&sandbox, flags, "apps.pcap");
         let mut causes: BTreeMap<&str, usize> = BTreeMap::new();
         for alert @ &(sid, ends) in &alerts {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::builder::{self, Connection, Rule, Style};
 use crate::common::data;
 use crate::oracle::{self, Findings};
-use crate::{RULES, WIRE, with_emerging_threats};
+use crate::{RULES, TABLES, WIRE, with_emerging_threats};
 
 const TEREDO: u16 = 3544;
 
@@ -63,8 +63,8 @@ fn each_rule_that_suricata_confirms_is_found_on_its_connection() {
     println!("Suricata confirms {usual} connections, and {odd} more in odd styles");
     assert!(usual >= 11_000 && odd >= 7_000);
 
-    let not_covered = oracle::not_covered(&sandbox);
-    for flags in [WIRE, RULES, "--report rules --framing ethernet"] {
+    for flags in [WIRE, RULES, "--report rules --framing ethernet", TABLES] {
+        let not_covered = oracle::not_covered(&sandbox, flags);
         let found = oracle::patgen(&sandbox, flags, "built.pcap");
         let missed = &confirmed - &succeeded(&trials, &found);
         let sids: BTreeSet<_> = missed.iter().map(|&number| trials[number].sid).collect();

@@ -5,15 +5,17 @@ mod builder;
 mod built;
 #[path = "../common/mod.rs"]
 mod common;
+mod headers;
 mod keywords;
 mod oracle;
 mod payloads;
 
 use common::{Sandbox, files_in};
 
-/// The two ways in which a core finds rules.
+/// The ways in which a core finds rules.
 const WIRE: &str = "--select wire --report first";
 const RULES: &str = "--report rules";
+const TABLES: &str = "--report rules --checker tables --framing ethernet";
 
 /// A sandbox whose file `rules` has all of Emerging Threats.
 fn with_emerging_threats(data: &std::path::Path) -> Sandbox {

@@ -98,11 +98,20 @@ pub fn patgen(sandbox: &Sandbox, flags: &str, capture: &str) -> Findings {
 }
 
 /// The rules that `patgen check` lists as not covered, each with its reason.
-pub fn not_covered(sandbox: &Sandbox) -> BTreeMap<u64, String> {
-    let report = sandbox.run("check rules --json").ok().stdout;
+pub fn not_covered(sandbox: &Sandbox, flags: &str) -> BTreeMap<u64, String> {
+    of_class(sandbox, flags, "not_covered")
+}
+
+/// The same for any class but exact. `flags` are those of a core.
+pub fn of_class(sandbox: &Sandbox, flags: &str, class: &str) -> BTreeMap<u64, String> {
+    let checker = flags.find("--checker").map_or("", |start| &flags[start..]);
+    let report = sandbox
+        .run(&format!("check rules --json {checker}"))
+        .ok()
+        .stdout;
     let report: Value = serde_json::from_str(&report).unwrap();
     let notes = report["inexact"].as_array().unwrap().iter();
-    let notes = notes.filter(|note| note["class"] == "not_covered");
+    let notes = notes.filter(|note| note["class"] == class);
     notes
         .map(|note| (sid(note), note["reason"].as_str().unwrap().into()))
         .collect()

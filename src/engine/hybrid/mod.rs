@@ -43,7 +43,8 @@ const SHORTEST_WINDOW: usize = 4;
 #[non_exhaustive]
 pub struct Options {
     /// A capture of usual traffic: the patterns that it would send to a verifier most often go into
-    /// logic, and the hashes are chosen to pass little of it
+    /// logic, and the hashes are chosen to pass little of it. With --checker tables and any engine,
+    /// anchors are chosen that it seldom has
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     pub learn: Vec<PathBuf>,

@@ -316,7 +316,7 @@ impl Work<'_> {
     fn search_regions(&self, regions: &[Region], data: &[u8]) -> Vec<Found> {
         let mut walker = self.searcher.walker();
         self.list(regions, |region, hits| {
-            walker.transport(region.about.transport());
+            walker.frame(region.about.headers);
             walker.packet_into(&data[region.bytes.clone()], hits);
             if region.overlap > 0 {
                 hits.drain(..hits.partition_point(|hit| hit.end <= region.overlap as u64));

@@ -32,7 +32,7 @@ impl<'a> InOrder<'a> {
         let start = hits.len();
         match self {
             Self::Packets(walker) => {
-                walker.transport(about.transport());
+                walker.frame(about.headers);
                 walker.feed(piece, hits);
                 if last {
                     walker.finish(hits);

@@ -14,7 +14,6 @@ use crate::error::{Error, Result};
 use crate::golden;
 use crate::pattern::text::counted;
 use crate::pattern::{Report, RuleSet, Searcher};
-use crate::plan::Stepper;
 use crate::rules::ReadOptions;
 use crate::spec::Spec;
 use crate::tools::Progress;
@@ -33,7 +32,7 @@ const MAX_THREADS: usize = 1024;
 pub struct ScanOptions {
     /// Use this core's patterns, ids and settings, in place of rules
     #[arg(long, value_name = "DIR", conflicts_with_all = [
-        "format", "dialect", "select", "nocase", "skip_invalid", "report", "target", "bytes_per_cycle",
+        "format", "dialect", "select", "nocase", "skip_invalid", "report", "checker", "target", "bytes_per_cycle",
         "group", "min_length", "disable", "disable_sid", "port_var", "port_vars", "framing", "flows",
     ])]
     pub core: Option<PathBuf>,
@@ -75,7 +74,7 @@ pub fn scan(
         .build();
     let pool = pool.map_err(|cause| Error::input(format!("can't start the threads: {cause}")))?;
     let (spec, source) = pool.install(|| prepare(rules, asked, options, progress))?;
-    let (model, stepper);
+    let (model, checked);
     let (set, searcher): (_, &dyn Searcher) = match &source {
         Source::Golden(set) => {
             model = pool.install(|| golden::searcher(set, spec.report))?;
@@ -83,15 +82,8 @@ pub fn scan(
         }
         Source::Tables(design) => {
             super::list_unsupported(design, progress);
-            stepper = design
-                .plan
-                .circuit
-                .as_ref()
-                .map(|circuit| Stepper::new(design.matcher(), circuit));
-            (
-                &design.set,
-                stepper.as_ref().map_or(design.matcher(), |stepper| stepper),
-            )
+            checked = design.checked_searcher()?;
+            (&design.set, checked.as_deref().unwrap_or(design.matcher()))
         }
     };
     let reach =
@@ -145,7 +137,7 @@ fn prepare(
     progress: Progress,
 ) -> Result<(Spec, Source)> {
     let set = match &options.core {
-        None => super::read_rules(rules, &options.reading, spec.report, progress)?,
+        None => super::read_rules(rules, &options.reading, &spec, progress)?,
         Some(folder) => {
             let bundle = Bundle::open(folder)?;
             let built = &bundle.spec;
@@ -155,6 +147,7 @@ fn prepare(
             }
             spec = spec.with(|request| {
                 request.report = built.report;
+                request.checker = built.checker;
                 request.framing = built.framing;
                 request.flows = built.flows;
                 request.revision = built.revision;

@@ -104,7 +104,7 @@ impl BitAnd for Dialects {
     }
 }
 
-fn c_number(text: &str) -> Option<i64> {
+pub fn c_number(text: &str) -> Option<i64> {
     let (sign, digits) = match text.strip_prefix('-') {
         Some(digits) => (-1, digits),
         None => (1, text.strip_prefix('+').unwrap_or(text)),

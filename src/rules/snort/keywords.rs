@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::dialect::Dialects;
+use crate::pattern::HeaderByte;
 use crate::rules::buffers::{Buffer, Message, Transform};
 use crate::rules::conditions::Place;
 use crate::rules::forms::Form;
@@ -20,6 +21,12 @@ pub enum Role {
     Test,
     /// The same, but it may move the cursor.
     Move,
+    /// It tests a byte of a frame's headers.
+    HeaderTest(HeaderByte),
+    /// The tests of numbers and lengths that a core can make, unless they have options that it can't.
+    ByteTest,
+    ByteJump,
+    DataTest,
     /// Bytes to look for.
     Content,
     /// The same, in the URI.
@@ -83,15 +90,20 @@ const TABLE: &[(Dialects, Role, &str)] = {
     use Message::*;
     &[
     // What a rule is, and what it asks of headers and of flows.
-    (ALL, Role::Note, "ack classtype detection_filter flags flow fragbits fragoffset gid icmp_id icmp_seq \
-        icode id ip_proto ipopts itype metadata msg priority reference replace rev seq sid tag tos ttl window"),
+    (ALL, Role::Note, "ack classtype detection_filter flow fragbits fragoffset gid icmp_id icmp_seq \
+        id ipopts metadata msg priority reference replace rev seq sid tag tos ttl window"),
     (CLASSIC, Role::Note, "rawbytes sameip threshold"),
     (SURICATA.with(SNORT3), Role::Note, "target"),
     (SNORT, Role::Note, "session soid stream_reassemble"),
     (SNORT2, Role::Note, "activated_by activates count hash length logto react resp stateless"),
     (SNORT3, Role::Note, "enable fast_pattern_length fast_pattern_offset file_meta rem service"),
     (SURICATA, Role::Note, "alert bypass config filestore nfq_set_mark noalert prefilter requires tcp.ack \
-        tcp.flags tcp.seq tcp.window tls.store tls_store"),
+        tcp.seq tcp.window tls.store tls_store"),
+    (ALL, Role::HeaderTest(HeaderByte::TcpFlags), "flags"),
+    (SURICATA, Role::HeaderTest(HeaderByte::TcpFlags), "tcp.flags"),
+    (ALL, Role::HeaderTest(HeaderByte::IcmpType), "itype"),
+    (ALL, Role::HeaderTest(HeaderByte::IcmpCode), "icode"),
+    (ALL, Role::HeaderTest(HeaderByte::IpProtocol), "ip_proto"),
 
     // Contents, and their modifiers. Snort 3 has those after commas, within the content's option.
     (ALL, Role::Content, "content"),
@@ -111,15 +123,20 @@ const TABLE: &[(Dialects, Role, &str)] = {
     (SURICATA, Role::BufferSize, "bsize"),
     (SURICATA, Role::Absent, "absent"),
 
-    // Tests that may move the cursor.
-    (ALL, Role::Move, "asn1 base64_decode byte_extract byte_jump byte_math pcre"),
+    // Numbers and lengths.
+    (ALL, Role::ByteTest, "byte_test"),
+    (ALL, Role::ByteJump, "byte_jump"),
+    (ALL, Role::DataTest, "isdataat"),
+
+    // Other tests that may move the cursor.
+    (ALL, Role::Move, "asn1 base64_decode byte_extract byte_math pcre"),
     (SNORT, Role::Move, "sd_pattern"),
     (SNORT3, Role::Move, "ber_data ber_skip md5 regex sha256 sha512 so"),
     (SURICATA, Role::Move, "lua luajit"),
 
     // The other tests.
-    (ALL, Role::Test, "byte_test dce_iface dce_opnum dnp3_func dnp3_ind dnp3_obj flowbits isdataat rpc \
-        ssl_state ssl_version stream_size"),
+    (ALL, Role::Test, "dce_iface dce_opnum dnp3_func dnp3_ind dnp3_obj flowbits rpc ssl_state ssl_version \
+        stream_size"),
     (CLASSIC, Role::Test, "ftpbounce urilen"),
     (SNORT, Role::Test, "cip_attribute cip_class cip_conn_path_class cip_instance cip_req cip_rsp cip_status \
         cvs enip_req enip_rsp file_type gtp_type gtp_version modbus_func modbus_unit s7commplus_func \
@@ -155,31 +172,36 @@ const TABLE: &[(Dialects, Role, &str)] = {
 
     // HTTP, as Snort 2 and Suricata name it after a content.
     (CLASSIC, Role::BufferModifier(URI), "http_uri"),
-    (CLASSIC, after_content(Plain, Request), "http_client_body http_method http_raw_uri"),
-    (CLASSIC, after_content(Plain, Response), "http_stat_code http_stat_msg"),
+    (CLASSIC, after_content(RequestLine, Request), "http_method http_raw_uri"),
+    (CLASSIC, after_content(Body, Request), "http_client_body"),
+    (CLASSIC, after_content(StatusLine, Response), "http_stat_code http_stat_msg"),
     (CLASSIC, after_content(Plain, Http), "http_cookie http_raw_header"),
     (CLASSIC, after_content(Headers, Http), "http_header"),
     (SNORT2, after_content(Plain, Http), "http_raw_cookie"),
     (SURICATA, after_content(Plain, Request), "http_raw_host"),
-    (SURICATA, after_content(Plain, Response), "http_server_body"),
+    (SURICATA, after_content(Body, Response), "http_server_body"),
     (SURICATA, after_content(Host, Request), "http_host"),
     (SURICATA, after_content(Field("\nuser-agent"), Request), "http_user_agent"),
 
     // HTTP in Snort 3, which also undoes the escapes of a form's body.
     (SNORT3, Role::Sticky(URI), "http_uri"),
     (SNORT3, sticky(Unescaped, Request), "http_client_body http_param"),
-    (SNORT3, sticky(Plain, Request), "http_method http_raw_request http_raw_uri http_true_ip"),
-    (SNORT3, sticky(Plain, Response), "http_raw_status http_stat_code http_stat_msg"),
+    (SNORT3, sticky(RequestLine, Request), "http_method http_raw_uri"),
+    (SNORT3, sticky(Plain, Request), "http_raw_request http_true_ip"),
+    (SNORT3, sticky(Plain, Response), "http_raw_status"),
+    (SNORT3, sticky(StatusLine, Response), "http_stat_code http_stat_msg"),
     (SNORT3, sticky(Plain, Http), "http_cookie http_raw_body http_raw_cookie http_raw_header http_raw_trailer \
         http_version"),
     (SNORT3, sticky(Headers, Http), "http_header http_trailer"),
 
     // HTTP in Suricata.
     (SURICATA, Role::Sticky(URI), "http.uri"),
-    (SURICATA, sticky(Plain, Request), "http.host.raw http.method http.request_body http.request_line \
-        http.uri.raw http_request_line"),
-    (SURICATA, sticky(Plain, Response), "http.response_body http.response_line http.stat_code http.stat_msg \
-        http_response_line"),
+    (SURICATA, sticky(RequestLine, Request), "http.method http.uri.raw"),
+    (SURICATA, sticky(Plain, Request), "http.host.raw http.request_line http_request_line"),
+    (SURICATA, sticky(Body, Request), "http.request_body"),
+    (SURICATA, sticky(Body, Response), "http.response_body"),
+    (SURICATA, sticky(Plain, Response), "http.response_line http_response_line"),
+    (SURICATA, sticky(StatusLine, Response), "http.stat_code http.stat_msg"),
     (SURICATA, sticky(Plain, Http), "http.header.raw http.protocol http_protocol"),
     (SURICATA, sticky(Host, Request), "http.host"),
     (SURICATA, sticky(Headers, Http), "http.header http.start http_start"),
@@ -199,8 +221,8 @@ const TABLE: &[(Dialects, Role, &str)] = {
     (SURICATA, sticky(Field("\nuser-agent"), Request), "http.user_agent"),
 
     // Files.
-    (ALL, sticky(Plain, Http), "file_data"),
-    (SURICATA, sticky(Plain, Http), "file.data"),
+    (ALL, sticky(File, Http), "file_data"),
+    (SURICATA, sticky(File, Http), "file.data"),
     (SURICATA, sticky(WideName, Own), "file.name"),
 
     // DNS. Only a question's name is never compressed.
@@ -210,7 +232,7 @@ const TABLE: &[(Dialects, Role, &str)] = {
         mdns.authorities.rrname mdns.queries.rrname mdns.response.rrname"),
 
     // TLS.
-    (SURICATA, sticky(Plain, ClientHello), "tls.sni tls_sni"),
+    (SURICATA, sticky(ServerName, ClientHello), "tls.sni tls_sni"),
     (SURICATA, sticky(Plain, Certificate), "tls.certs tls.subjectaltname"),
     (SURICATA, sticky(DistinguishedName, Certificate), "tls.cert_issuer tls.cert_subject tls_cert_issuer \
         tls_cert_subject"),

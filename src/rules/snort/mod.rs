@@ -2,8 +2,10 @@
 
 mod dialect;
 mod disable;
+mod header_tests;
 mod keywords;
 mod lines;
+mod numbers;
 mod options;
 mod ports;
 mod quotes;
@@ -12,7 +14,7 @@ mod select;
 mod variable_files;
 
 use super::source::Source;
-use super::{Entry, Omission, Outcome, ReadOptions, Version};
+use super::{Entry, Omission, Outcome, ReadOptions, Version, conditions};
 use crate::error::Result;
 pub use dialect::Dialect;
 use dialect::Dialects;
@@ -20,7 +22,7 @@ use disable::Disabled;
 use lines::{Layout, Statement};
 pub use lines::{has_spread_rule, is_setting, resembles_rule, uncomment};
 use options::{Quoting, RuleOption};
-use ports::Variables;
+pub use ports::Variables;
 use rule::{Identity, SnortRule};
 
 /// The options, with the files that they name read.
@@ -168,6 +170,7 @@ impl<'a> Reader<'a> {
         let header = String::from_utf8_lossy(header);
         (check.conditions.header, entry.caveat) =
             (self.variables).header(&header, &rule.services, dialects.first());
+        conditions::require_a_test(&mut check);
         entry.check = Some(check);
         entry.warning = rule.warning;
         entry.version = identity.sid.map(|_| Version {

@@ -243,7 +243,7 @@ pub fn dialects(header: &[u8], options: &[RuleOption]) -> Dialects {
                 dangles = true;
                 require(!has_content || !option.value.is_empty(), Dialects::SNORT3);
             }
-            Some(Role::Note) => {}
+            Some(Role::Note | Role::HeaderTest(_)) => {}
             _ => dangles = false,
         }
     }

@@ -93,6 +93,12 @@ impl Variables {
         Ok(variables)
     }
 
+    /// Each as the value of a `--port-var`.
+    pub fn flags(&self) -> Vec<String> {
+        let flag = |(name, value)| format!("{name}={value}");
+        self.0.iter().map(flag).collect()
+    }
+
     fn scope(&self, dialect: Dialect) -> Scope<'_> {
         Scope {
             given: self,
@@ -119,7 +125,7 @@ impl Variables {
             .collect();
         protocols.sort_by_key(|&protocol| protocol as u8);
         protocols.dedup();
-        let all = vec![(0, u16::MAX)];
+        let all = Header::ANY_PORT.to_vec();
         let mut caveat = None;
         let ports = [3, 6].map(|at| {
             let text = words.get(at).filter(|_| words.len() == 7 && !has_services);

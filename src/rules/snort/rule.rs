@@ -4,8 +4,9 @@ use super::dialect::Dialects;
 use super::keywords::{Modifier, Role, URI};
 use super::lines::words;
 use super::options::{Quoted, RuleOption};
+use super::{header_tests, numbers};
 use crate::pattern::text::{self, excerpt};
-use crate::pattern::{Action, Body, Class};
+use crate::pattern::{Action, Body, Check, Class, Step};
 use crate::rules::buffers::{Buffer, Message};
 use crate::rules::conditions::{self, Builder, Built};
 use crate::rules::content::{self, Notation};
@@ -65,6 +66,8 @@ pub struct SnortRule<'a> {
 struct Interpreter<'a> {
     dialects: Dialects,
     nocase: bool,
+    /// Whether the rule's header names HTTP, as only Suricata holds it to.
+    is_http: bool,
     builder: Builder,
     message: Option<String>,
     alerts: Option<bool>,
@@ -82,8 +85,10 @@ impl<'a> SnortRule<'a> {
         dialects: Dialects,
         nocase: bool,
     ) -> Result<Self, String> {
+        let protocol = words(header).nth(1).unwrap_or_default();
         let mut rule = Interpreter {
             dialects,
+            is_http: dialects.meets(Dialects::SURICATA) && matches!(protocol, b"http" | b"http1"),
             nocase,
             builder: Builder::default(),
             message: None,
@@ -96,10 +101,14 @@ impl<'a> SnortRule<'a> {
         rule.builder.two_way = rule.is_snort3() || words(header).any(|word| word == b"=>");
         options.iter().try_for_each(|option| rule.apply(option))?;
         let verb = text::name(words(header).next().unwrap_or_default()).to_ascii_lowercase();
+        let mut built = rule.builder.finish();
+        if dialects == Dialects::SURICATA {
+            open_windows_before_start(&mut built.check);
+        }
         Ok(Self {
             message: rule.message,
             action: Action::new(&verb, rule.alerts),
-            built: rule.builder.finish(),
+            built,
             services: rule.services,
             warning: rule.warning,
         })
@@ -112,8 +121,21 @@ impl<'a> Interpreter<'a> {
     }
 
     fn leave_to_host(&mut self, option: &RuleOption) {
-        let reason = format!("the host must check {}", option.name);
-        self.builder.check.lower(Class::Candidate, reason);
+        self.builder.check.leave_to_host(&option.name);
+    }
+
+    fn move_unseen(&mut self, option: &RuleOption) {
+        self.leave_to_host(option);
+        self.builder.move_cursor();
+    }
+
+    fn test(&mut self, reading: Option<numbers::Reading>, option: &RuleOption) {
+        if reading.as_ref().is_none_or(|reading| reading.is_wider) {
+            self.leave_to_host(option);
+        }
+        if let Some(reading) = reading {
+            self.builder.test(reading.step);
+        }
     }
 
     fn apply(&mut self, option: &RuleOption<'a>) -> Result<(), String> {
@@ -128,16 +150,23 @@ impl<'a> Interpreter<'a> {
             Role::Content => {}
             Role::UriContent => self.builder.move_last(URI),
             Role::Note => self.note(option),
+            Role::HeaderTest(byte) => {
+                let test = header_tests::read(byte, option, self.dialects);
+                self.builder.check.conditions.header_tests.extend(test);
+            }
+            Role::ByteTest => self.test(numbers::byte_test(option), option),
+            Role::DataTest => self.test(numbers::isdataat(option, self.dialects), option),
+            Role::ByteJump => match numbers::byte_jump(option) {
+                None => self.move_unseen(option),
+                jump => self.test(jump, option),
+            },
             Role::Test => {
                 self.leave_to_host(option);
                 if option.name == "flowbits" && option.text() == "noalert" {
                     self.alerts = Some(false);
                 }
             }
-            Role::Move => {
-                self.leave_to_host(option);
-                self.builder.move_cursor();
-            }
+            Role::Move => self.move_unseen(option),
             Role::Digest => {
                 self.leave_to_host(option);
                 // Its modifiers are taken for those of the content before.
@@ -195,6 +224,9 @@ impl<'a> Interpreter<'a> {
             if option.items().any(|item| item == "request") {
                 buffer.message = Message::Request;
             }
+        }
+        if self.is_http && buffer.form == Form::File {
+            buffer.form = Form::Body;
         }
         self.builder.select(buffer);
     }
@@ -295,6 +327,34 @@ impl<'a> Interpreter<'a> {
             "{reason}, so it leaves out the contents that this may change, and reports the rule more widely"
         ));
         self.builder.check.lower(Class::Candidate, reason);
+    }
+}
+
+/// Where a negative `distance` puts the end of a `within` before the packet's start, Suricata searches
+/// the whole packet.
+fn open_windows_before_start(check: &mut Check) {
+    let mut least_cursor = 0;
+    let mut is_opened = false;
+    for step in &mut check.conditions.steps {
+        match step {
+            Step::Term(term) if !term.negated => {
+                let base = if term.relative { least_cursor } else { 0 };
+                let first = base + term.from;
+                let closed = term
+                    .within
+                    .take_if(|within| term.relative && first + *within < 0);
+                is_opened |= closed.is_some();
+                least_cursor = first.max(0) + term.body.characters() as i64;
+            }
+            Step::ByteJump(_) => least_cursor = 0,
+            _ => {}
+        }
+    }
+    if is_opened {
+        check.lower(
+            Class::Candidate,
+            "a `within` that may end before the packet's start",
+        );
     }
 }
 

@@ -217,7 +217,7 @@ fn the_nic_takes_tomorrows_rules_through_the_c_driver() {
         (1, 2, true),
     ] {
         assert_eq!(
-            output.contains(&format!("generation {generation}: id {id} ")),
+            output.contains(&format!("generation {generation}: rule {id} ")),
             found,
             "{output}"
         );

@@ -296,15 +296,20 @@ fn every_alert_that_suricata_demands_is_reported() {
             folder.join(format!("{case}.pcap")),
         ]
         .map(|path| path.display().to_string());
-        for framing in ["payload", "ethernet"] {
+        for flags in [
+            "--framing payload",
+            "--framing ethernet",
+            "--framing payload --checker tables",
+            "--framing ethernet --checker tables",
+        ] {
             let lines = sandbox
-                .run_with(&format!("scan --report rules --framing {framing}"), &paths)
+                .run_with(&format!("scan --report rules {flags}"), &paths)
                 .ok()
                 .stdout;
             assert!(
                 sids.split(' ')
                     .all(|sid| lines.contains(&format!("\t1:{sid}\n"))),
-                "{case} with {framing}:\n{lines}"
+                "{case} with {flags}:\n{lines}"
             );
         }
     }

@@ -263,15 +263,27 @@ module {= top =}_rule_finder #(
         end
     endgenerate
 
-    wire [BANKS:0] chosen = {tested_closes, fits & tested_listed};
-    wire           unused = &{1'b0, head_number, left_next, ICMP, in_frame[SOURCE_PORT], in_frame[DESTINATION_PORT]};
+    wire [BANKS:0] flags = {tested_closes, fits & tested_listed};
 
-    {= top =}_rule_picker #(.ITEMS(BANKS + 1), .WIDTH(ITEM_BITS), .SHARED_BITS(GIVEN_BITS)) picker (
+    wire                       row_valid, row_ready;
+    wire [BANKS:0]             row_flags;
+    wire [BANKS*ITEM_BITS-1:0] row_items;
+    wire [GIVEN_BITS-1:0]      row_packet;
+    wire [3:0]                 index;
+    wire                       unused = &{1'b0, head_number, left_next, index, ICMP, in_frame[SOURCE_PORT], in_frame[DESTINATION_PORT]};
+
+    {= top =}_skid #(.WIDTH(BANKS + 1 + BANKS*ITEM_BITS + GIVEN_BITS)) row (
+        .clk(clk), .rst(rst), .pause(1'b0),
+        .in_valid(tested_valid && flags != 0), .in_ready(advance), .in_data({flags, items, tested_packet}),
+        .out_valid(row_valid), .out_ready(row_ready), .out_data({row_flags, row_items, row_packet})
+    );
+
+    {= top =}_item_picker #(.ITEMS(BANKS + 1), .INDEX_BITS(4), .ITEM_BITS(ITEM_BITS), .TAG_BITS(GIVEN_BITS)) picker (
         .clk(clk), .rst(rst),
-        .in_valid(tested_valid && chosen != 0), .in_ready(advance),
-        .in_chosen(chosen), .in_items({CLOSE, items}), .in_shared(tested_packet),
-        .out_valid(out_valid), .out_ready(out_ready), .out_item({out_last, out_has_program, out_id, out_program}),
-        .out_shared({out_lost, out_end, out_next_row, out_length, out_frame})
+        .in_valid(row_valid), .in_ready(row_ready), .in_flags(row_flags), .in_items({CLOSE, row_items}), .in_tag(row_packet),
+        .out_valid(out_valid), .out_ready(out_ready), .out_index(index),
+        .out_item({out_last, out_has_program, out_id, out_program}),
+        .out_tag({out_lost, out_end, out_next_row, out_length, out_frame})
     );
 
 endmodule

@@ -7,6 +7,7 @@ mod fields;
 mod headers;
 mod overflow;
 mod random;
+mod real_data;
 mod updates;
 
 use common::Sandbox;

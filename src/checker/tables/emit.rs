@@ -19,7 +19,6 @@ declare_blocks! { #[derive(Template)] top;
     verdicts = "rules/verdicts.v" [blocks::ram];
     checker = "rules/checker.v"
         [bounds, packet_ram, search, number_test, header_test, verdicts, blocks::delay, blocks::ram];
-    picker = "rules/picker.v" [blocks::above_lowest, blocks::skid];
     reporter = "rules/reporter.v" [blocks::fifo, blocks::skid];
 }
 
@@ -102,7 +101,7 @@ impl RuleTables {
         let widths = self.widths;
         let finder = Module::render(&FinderModule { top, tables: self }).over([
             Module::render(&EntryTestModule { top, widths }),
-            picker(top),
+            blocks::item_picker(top),
             blocks::table(top),
             blocks::delay(top),
             blocks::skid(top),

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::words::{Entry, encode};
-use crate::pattern::RuleSet;
-use crate::plan::tables::{KEYS, LengthBound, Route, keys_of_rule, routes};
+use crate::pattern::{Rule, RuleSet};
+use crate::plan::tables::{KEYS, LengthBound, Route, parsed_keys, routes, unparsed_keys};
 
 /// The heads before those of the anchors: one for each key, or only one without headers.
 pub fn key_heads(sees_headers: bool) -> usize {
@@ -47,6 +47,30 @@ fn entry(route: &Route, id: u32) -> Entry {
     }
 }
 
+/// A rule's routes, each with the heads to list it under.
+fn listed_routes(rule: &Rule, set: &RuleSet, sees_headers: bool) -> Vec<(Route, Vec<usize>)> {
+    let under = |routes: Vec<Route>, heads: Vec<usize>| {
+        routes.into_iter().map(move |route| (route, heads.clone()))
+    };
+    let own = routes(rule, set, sees_headers);
+    let anchors = rule.anchoring.iter().flat_map(|own| &own.anchors);
+    let head = |&id| key_heads(sees_headers) + id as usize;
+    let anchor_heads: Vec<_> = anchors.map(head).collect();
+    if !anchor_heads.is_empty() {
+        return under(own, anchor_heads).collect();
+    } else if !sees_headers {
+        return under(own, vec![0]).collect();
+    }
+    let conditions = &rule.check().conditions;
+    let keyed = |route: Route| {
+        let keys = parsed_keys(conditions, &route.ports);
+        (route, keys)
+    };
+    // An unparsed frame would pass each test of its headers, at a step each.
+    let unparsed = under(routes(rule, set, false), unparsed_keys(conditions));
+    own.into_iter().map(keyed).chain(unparsed).collect()
+}
+
 impl Listing {
     pub fn of(set: &RuleSet, sees_headers: bool) -> Self {
         let key_heads = key_heads(sees_headers);
@@ -54,17 +78,7 @@ impl Listing {
         let mut lists = vec![Vec::new(); key_heads + anchor_ids];
         let mut all = Vec::new();
         for rule in set.covered() {
-            let anchors = rule
-                .anchoring
-                .iter()
-                .flat_map(|anchoring| &anchoring.anchors);
-            let anchor_heads: Vec<_> = anchors.map(|&id| key_heads + id as usize).collect();
-            for route in routes(rule, set, sees_headers) {
-                let heads = match anchor_heads[..] {
-                    [] if sees_headers => keys_of_rule(&rule.check().conditions, &route.ports),
-                    [] => vec![0],
-                    _ => anchor_heads.clone(),
-                };
+            for (route, heads) in listed_routes(rule, set, sees_headers) {
                 heads
                     .into_iter()
                     .for_each(|head| lists[head].push(all.len()));

@@ -107,12 +107,16 @@ fn narrowest(protocol: Protocol, conditions: &Conditions, ports: &[Ports; 2]) ->
     by_ports.fold(by_kind(protocol, conditions), narrower)
 }
 
-/// The keys to list a rule under, for these ports of the source and of the destination.
-pub fn keys_of_rule(conditions: &Conditions, ports: &[Ports; 2]) -> Vec<usize> {
-    let unparsed = (0..=u8::MAX)
-        .map(Frame::unparsed)
-        .filter(|frame| conditions.admits(frame));
-    let mut keys: Vec<_> = unparsed.flat_map(|frame| keys_of_frame(&frame)).collect();
+/// The keys of the unparsed frames that a rule may hold on.
+pub fn unparsed_keys(conditions: &Conditions) -> Vec<usize> {
+    let frames = (0..=u8::MAX).map(Frame::unparsed);
+    let admitted = frames.filter(|frame| conditions.admits(frame));
+    admitted.flat_map(|frame| keys_of_frame(&frame)).collect()
+}
+
+/// Those of the parsed ones, for these ports of the source and of the destination.
+pub fn parsed_keys(conditions: &Conditions, ports: &[Ports; 2]) -> Vec<usize> {
+    let mut keys = Vec::new();
     for protocol in conditions.protocols() {
         keys.extend(narrowest(protocol, conditions, ports).keys);
     }

@@ -9,7 +9,7 @@ mod route;
 
 pub use anchors::{Briefing, anchor};
 pub use guard::{GUARDED_BYTES, Guard};
-pub use keys::{KEYS, KEYS_OF_A_SORT, keys_of_frame, keys_of_rule};
+pub use keys::{KEYS, KEYS_OF_A_SORT, keys_of_frame, parsed_keys, unparsed_keys};
 pub use program::{Find, Instruction, Test};
 pub use route::{LengthBound, Route, routes};
 

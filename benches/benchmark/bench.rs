@@ -223,12 +223,12 @@ impl Bench {
         self.sustained(core, &vec![path; channels as usize])
     }
 
-    /// The bytes a cycle of `core` on full segments that each repeat `unit`.
-    pub fn on_segments(&self, unit: &[u8]) -> f64 {
+    /// The bytes a cycle of `core` on so many full segments, which each repeat `unit`.
+    pub fn on_segments(&self, count: usize, unit: &[u8]) -> f64 {
         let path = self.folder.join("segment");
         let payload: Vec<u8> = unit.iter().cycle().take(FULL_SEGMENT).copied().collect();
         std::fs::write(&path, payload).unwrap();
-        self.sustained("core", &vec![path; 200])
+        self.sustained("core", &vec![path; count])
     }
 
     /// Synthesizes `core`, and holds Yosys's counts to their limits.

@@ -56,14 +56,14 @@ fn wide(bench: &mut Bench) {
     );
     bench.row(
         "the commonest ending, over and over",
-        bench.on_segments(commonest),
+        bench.on_segments(200, commonest),
         Target::AtLeast(4.0),
     );
     let search = bench.patgen("slowest core -o slowest", &[]);
     let slowest = std::fs::read(bench.folder.join("slowest")).unwrap();
     bench.row(
         "the slowest packets found",
-        bench.on_segments(&slowest),
+        bench.on_segments(200, &slowest),
         Target::AtLeast(4.0),
     );
     bench.row("s for that search", search.seconds, Target::None);

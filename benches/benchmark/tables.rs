@@ -21,6 +21,9 @@ const PRELOADED: &str = "--engine hybrid --report rules --target xcvu9p --bytes-
 /// The rules that an update adds, changes and removes.
 const UPDATED: [usize; 3] = [20, 10, 10];
 
+/// Each takes tens of thousands of cycles.
+const SLOW_PACKETS: usize = 8;
+
 pub const CASES: &[Case] = &[
     ("tables-lost", lost),
     ("tables-stall", stall),
@@ -57,16 +60,19 @@ fn lost(bench: &mut Bench) {
 
 fn stall(bench: &mut Bench) {
     bench.generate("core", EMERGING_THREATS, PRELOADED);
-    let targets = [Target::AtLeast(40.0), Target::None];
-    for ((name, traffic), target) in both_kinds_of_traffic(bench).into_iter().zip(targets) {
-        let bytes = bench.sustained("core", &traffic);
-        bench.row(&format!("bytes a cycle on {name}"), bytes, target);
-    }
+    let bytes = bench.sustained("core", &bench.captures());
+    bench.row(
+        "bytes a cycle on the captures",
+        bytes,
+        Target::AtLeast(40.0),
+    );
+    let bytes = bench.sustained("core", &bench.ethernet_captures().0);
+    bench.row("on those that are of Ethernet", bytes, Target::None);
     let search = bench.patgen("slowest core -o slowest", &[]);
     let slowest = std::fs::read(bench.folder.join("slowest")).unwrap();
     bench.row(
         "on the slowest packets found",
-        bench.on_segments(&slowest),
+        bench.on_segments(SLOW_PACKETS, &slowest),
         Target::None,
     );
     bench.row("s for that search", search.seconds, Target::None);
@@ -162,5 +168,11 @@ fn routed(bench: &mut Bench) {
     let flags = "--engine hybrid --report rules --checker tables --framing ethernet \
                  --bytes-per-cycle 8 --queue-depth 512 --target ecp5-85k";
     bench.generate("snort", SNORT, flags);
-    bench.route("snort", Target::None, Target::AtLeast(5.0));
+    let mhz = bench.route("snort", Target::None, Target::AtLeast(5.0)).mhz;
+    let bytes = bench.sustained("snort", &bench.ethernet_captures().0);
+    bench.row(
+        "Gb/s on those that are of Ethernet",
+        bytes * mhz * 8e-3,
+        Target::AtLeast(5.0),
+    );
 }

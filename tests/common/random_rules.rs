@@ -362,6 +362,10 @@ impl<'a> Trial<'a> {
         self.assert_golden("sim --simulator icarus --gaps 20 --back-pressure 20");
     }
 
+    pub fn prove_netlist(&self) {
+        self.assert_golden("sim --netlist --simulator icarus");
+    }
+
     /// Holds the core's tables against the golden model, and that against the search. Gives how many
     /// rules are exact.
     pub fn prove_models(&self) -> usize {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::Value;
+
 use crate::common::{Sandbox, data};
 use crate::oracle::{self, Ends};
 use crate::{RULES, TABLES, WIRE, with_emerging_threats};
@@ -30,6 +32,23 @@ fn is_cut_between_packets(sandbox: &Sandbox, sid: u64, ends: Ends) -> bool {
     lines.ok().stdout.contains(&format!("\t1:{sid}\n"))
 }
 
+/// Whether the lines of a core with frames have a rule for some frame between two addresses. They
+/// name no connection for a frame that the core doesn't parse.
+fn is_on_an_unparsed_frame(sandbox: &Sandbox, lines: &str, sid: u64, ends: Ends) -> bool {
+    let ip = if ends[0].0.is_ipv4() { "ip" } else { "ipv6" };
+    let filter = format!("{ip}.addr=={}&&{ip}.addr=={}", ends[0].0, ends[1].0);
+    let line = format!("tshark -r apps.pcap -Y {filter} -T fields -e frame.number");
+    let numbers = sandbox.tool("", &line).ok().stdout;
+    let events = lines
+        .lines()
+        .map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let mut unparsed = events.filter(|event| event["src_ip"].is_null());
+    unparsed.any(|event| {
+        let number = (event["packet"].as_u64().unwrap() + 1).to_string();
+        event["name"] == format!("1:{sid}") && numbers.lines().any(|own| own == number)
+    })
+}
+
 #[test]
 fn each_alert_on_everyday_traffic_is_found_or_has_its_cause() {
     let Some(data) = data("everyday traffic") else {
@@ -42,11 +61,17 @@ fn each_alert_on_everyday_traffic_is_found_or_has_its_cause() {
     for flags in [WIRE, RULES, TABLES] {
         let not_covered = oracle::not_covered(&sandbox, flags);
         let found = oracle::patgen(&sandbox, flags, "apps.pcap");
+        let lines =
+            (flags == TABLES).then(|| sandbox.run("scan --core core --json --input apps.pcap"));
+        let is_unparsed = |sid, ends| {
+            (lines.iter()).any(|run| is_on_an_unparsed_frame(&sandbox, &run.stdout, sid, ends))
+        };
         let mut causes: BTreeMap<&str, usize> = BTreeMap::new();
         for alert @ &(sid, ends) in &alerts {
             let cause = match not_covered.get(&sid) {
                 _ if found.contains(alert) => "found",
                 Some(reason) => reason,
+                None if is_unparsed(sid, ends) => "found on an unparsed frame",
                 None if is_cut_between_packets(&sandbox, sid, ends) => "cut between packets",
                 None => panic!("{flags} misses {sid} on {ends:?}"),
             };

@@ -40,6 +40,25 @@ fn random_rules_agree_with_a_backtracking_search_at_every_width() {
 }
 
 #[test]
+fn the_netlist_agrees_too() {
+    let random = &mut fastrand::Rng::with_seed(50);
+    let rules: Vec<_> = (0..20)
+        .map(|sid| RandomRule::with_numbers(random, sid))
+        .collect();
+    let packets: Vec<_> = (0..6)
+        .map(|_| word(random, LETTERS_AND_NUMBERS, 10, 40))
+        .collect();
+    Trial::new(
+        &rules,
+        &packets,
+        "tables",
+        "shiftor",
+        "--bytes-per-cycle 16",
+    )
+    .prove_netlist();
+}
+
+#[test]
 fn thousands_of_random_rules_agree_in_software() {
     let random = &mut fastrand::Rng::with_seed(99);
     let rules: Vec<_> = (0..6000)

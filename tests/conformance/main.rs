@@ -305,6 +305,7 @@ fn the_manifest_gives_the_latency() {
         "--report first --pipeline 2",
         "--flows 2 --overflow drop",
         "--report rules --framing ethernet",
+        "--report rules --checker tables",
         "--bytes-per-cycle 4 --group g=rules",
         "--bytes-per-cycle 16 --report first",
     ];

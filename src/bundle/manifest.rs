@@ -192,8 +192,7 @@ impl Manifest {
             self.settings.groups.clone(),
         );
         set.anchors = patterns(&self.anchors)?;
-        let anchorings = set.rules.iter().flat_map(|rule| &rule.anchoring);
-        let mut ids = anchorings.flat_map(|anchoring| &anchoring.anchors);
+        let mut ids = set.rules.iter().flat_map(|rule| rule.anchors());
         match ids.find(|&&id| set.anchor(id).is_none()) {
             Some(id) => Err(damaged(format!("anchor {id} is missing"))),
             None => Ok(set),

@@ -228,14 +228,8 @@ impl Design {
 fn wanted_anchors(old: &RuleSet, new: &RuleSet) -> FxHashSet<PatternId> {
     let staying: FxHashSet<_> = new.covered().map(|rule| rule.id).collect();
     let old_versions = old.covered().filter(|rule| staying.contains(&rule.id));
-    let anchorings = new
-        .covered()
-        .chain(old_versions)
-        .flat_map(|rule| &rule.anchoring);
-    anchorings
-        .flat_map(|anchoring| &anchoring.anchors)
-        .copied()
-        .collect()
+    let versions = new.covered().chain(old_versions);
+    versions.flat_map(Rule::anchors).copied().collect()
 }
 
 /// `set` with the ids that its patterns and rules have in `old`, and unused ones for the others. A rule

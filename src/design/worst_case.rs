@@ -56,8 +56,7 @@ fn end_to_end(design: &Design) -> Vec<u8> {
 fn against_tables(design: &Design) -> Vec<(&'static str, Vec<u8>)> {
     let set = &design.set;
     let mut shares: FxHashMap<PatternId, usize> = FxHashMap::default();
-    let anchorings = set.covered().flat_map(|rule| &rule.anchoring);
-    for &anchor in anchorings.flat_map(|anchoring| &anchoring.anchors) {
+    for &anchor in set.covered().flat_map(Rule::anchors) {
         *shares.entry(anchor).or_default() += 1;
     }
     let anchor_bytes = |id: &PatternId| set.anchor(*id).and_then(|anchor| anchor.body.as_literal());
@@ -76,7 +75,7 @@ fn against_tables(design: &Design) -> Vec<(&'static str, Vec<u8>)> {
         let literals = terms[..last]
             .iter()
             .filter_map(|term| term.body.as_literal());
-        let anchor = anchor_bytes(rule.anchoring.as_ref()?.anchors.first()?)?;
+        let anchor = anchor_bytes(rule.anchors().first()?)?;
         let unit = literals.collect::<Vec<_>>().concat();
         let has_anchor = memchr::memmem::find(&unit, anchor).is_some();
         has_anchor.then(|| (unit.len() / last, unit))

@@ -35,6 +35,11 @@ pub struct Anchoring {
 }
 
 impl Rule {
+    /// The ids of its anchors. It has none without tables, or if its header finds it.
+    pub fn anchors(&self) -> &[PatternId] {
+        self.anchoring.as_ref().map_or(&[], |own| &own.anchors)
+    }
+
     /// What a core checks.
     pub fn check(&self) -> &Check {
         self.weakened.as_ref().unwrap_or(&self.written)

@@ -84,9 +84,14 @@ impl Form {
     /// The runs that a packet has if such a buffer in it has `bytes`, and nothing is encoded.
     pub fn runs(self, bytes: &[u8], anchors: Anchors) -> Vec<Run> {
         match self {
-            Self::Packet | Self::Plain | Self::Folded | Self::ServerName => vec![Run::of(bytes)],
+            Self::Packet
+            | Self::Plain
+            | Self::Folded
+            | Self::RequestLine
+            | Self::Body
+            | Self::File
+            | Self::ServerName => vec![Run::of(bytes)],
             Self::StatusLine => field(VERSION_NAME, bytes, Anchors::default()),
-            Self::RequestLine | Self::Body | Self::File => vec![Run::of(bytes)],
             Self::Unescaped => vec![escaped(bytes, b"")],
             Self::Uri => vec![escaped(bytes, b"\n")],
             Self::Host => vec![host(bytes, anchors)],

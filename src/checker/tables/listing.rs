@@ -53,9 +53,8 @@ fn listed_routes(rule: &Rule, set: &RuleSet, sees_headers: bool) -> Vec<(Route, 
         routes.into_iter().map(move |route| (route, heads.clone()))
     };
     let own = routes(rule, set, sees_headers);
-    let anchors = rule.anchoring.iter().flat_map(|own| &own.anchors);
     let head = |&id| key_heads(sees_headers) + id as usize;
-    let anchor_heads: Vec<_> = anchors.map(head).collect();
+    let anchor_heads: Vec<_> = rule.anchors().iter().map(head).collect();
     if !anchor_heads.is_empty() {
         return under(own, anchor_heads).collect();
     } else if !sees_headers {

@@ -89,8 +89,9 @@ impl Guard {
             .iter()
             .flat_map(|unit| demands(unit))
             .filter_map(guard);
-        let rarest = guards.min_by(|a, b| a.chance().total_cmp(&b.chance()));
-        rarest.unwrap_or_default()
+        let chances = guards.map(|guard| (guard.chance(), guard));
+        let rarest = chances.min_by(|a, b| a.0.total_cmp(&b.0));
+        rarest.map_or(Self::default(), |(_, guard)| guard)
     }
 
     fn chance(self) -> f64 {

@@ -120,15 +120,13 @@ fn follows_from(unit: &Unit, anchors: &[&Pattern]) -> bool {
 }
 
 /// What a rule asks of the payload beside its anchors, in the order that was chosen.
-fn payload_tests(rule: &Rule, set: &RuleSet) -> Vec<Instruction> {
-    let anchoring = rule.anchoring.clone().unwrap_or_default();
-    let anchors = anchoring.anchors.iter().filter_map(|&id| set.anchor(id));
+fn payload_tests(units: Vec<Unit>, rule: &Rule, set: &RuleSet) -> Vec<Instruction> {
+    let anchors = rule.anchors().iter().filter_map(|&id| set.anchor(id));
     let anchors: Vec<_> = anchors.collect();
-    let mut units: Vec<_> = units(&rule.check().conditions)
-        .into_iter()
-        .enumerate()
-        .collect();
-    units.sort_by_key(|(index, _)| anchoring.order.iter().position(|other| other == index));
+    let mut units: Vec<_> = units.into_iter().enumerate().collect();
+    if let Some(anchoring) = &rule.anchoring {
+        units.sort_by_key(|(index, _)| anchoring.order.iter().position(|other| other == index));
+    }
     let needed = units
         .into_iter()
         .filter(|(_, unit)| !follows_from(unit, &anchors));
@@ -176,9 +174,10 @@ fn route(
 
 /// The routes of an anchored rule. It holds on a packet that has an anchor and passes one of them.
 pub fn routes(rule: &Rule, set: &RuleSet, sees_headers: bool) -> Vec<Route> {
-    let payload = &payload_tests(rule, set);
+    let units = units(&rule.check().conditions);
+    let guard = Guard::of(&units);
+    let payload = &payload_tests(units, rule, set);
     let length = LengthBound::of(&rule.check().conditions);
-    let guard = Guard::of(&units(&rule.check().conditions));
     let unlimited = Conditions::default();
     let conditions = match sees_headers {
         true => &rule.check().conditions,

@@ -13,7 +13,7 @@ fn chain(flags: &str, updates: usize, packets: u16) -> serde_json::Value {
     let sandbox = Sandbox::new();
     let random = &mut fastrand::Rng::with_seed(8);
     let mut set = BTreeSet::new();
-    let mut scripts = String::new();
+    let mut sets = Vec::new();
     for step in 0..=updates {
         set.retain(|_| random.u8(..12) > 0);
         for _ in 0..if step == 0 { 40 } else { 3 } {
@@ -24,25 +24,13 @@ fn chain(flags: &str, updates: usize, packets: u16) -> serde_json::Value {
                 random.bool()
             ));
         }
-        sandbox.write(
-            "rules",
+        sets.push(
             set.iter()
                 .fold("patterns:\n".to_owned(), |text, line| text + line),
         );
-        if step == 0 {
-            sandbox
-                .run(&format!(
-                    "verilog rules --loadable --max-length 15 -o 0 --engine {flags}"
-                ))
-                .ok();
-            sandbox.lint("0");
-        } else {
-            sandbox
-                .run(&format!("update {} rules -o {step}", step - 1))
-                .ok();
-            scripts += &format!(" --script {step}/update.bus");
-        }
     }
+    let core = format!("--loadable --max-length 15 --engine {flags}");
+    let scripts = sandbox.chain_of_updates(&core, &sets);
     sandbox.write(
         "traffic",
         capture((0..packets).map(|index| {

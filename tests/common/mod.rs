@@ -165,6 +165,22 @@ impl Sandbox {
         )
     }
 
+    /// Builds a core in the folder `0` for the first set of rules, and updates it to each of the others
+    /// in the folder of that set's number. Gives the flags with which `sim` plays the updates.
+    pub fn chain_of_updates(&self, flags: &str, sets: &[String]) -> String {
+        self.write("rules", &sets[0]);
+        self.run(&format!("verilog rules -o 0 {flags}")).ok();
+        self.lint("0");
+        let mut scripts = String::new();
+        for (step, set) in sets.iter().enumerate().skip(1) {
+            self.write("rules", set);
+            self.run(&format!("update {} rules -o {step}", step - 1))
+                .ok();
+            scripts += &format!(" --script {step}/update.bus");
+        }
+        scripts
+    }
+
     /// Holds a core to Verilator's strictest lint.
     #[track_caller]
     pub fn lint(&self, folder: &str) {

@@ -27,27 +27,17 @@ fn chain(flags: &str, updates: usize, packets: u16) {
     let sandbox = Sandbox::new();
     let random = &mut fastrand::Rng::with_seed(21);
     let mut set = BTreeMap::new();
-    let mut scripts = String::new();
+    let mut sets = Vec::new();
     for step in 0..=updates {
         set.retain(|_, _| random.u8(..12) > 0);
         for _ in 0..if step == 0 { 30 } else { 4 } {
             let sid = random.usize(1..50);
             set.insert(sid, random_line(random, sid));
         }
-        sandbox.write("rules", set.values().cloned().collect::<String>());
-        if step == 0 {
-            let core = format!("{LOADABLE} --dialect suricata --framing ethernet --max-length 15");
-            sandbox
-                .run(&format!("verilog rules {core} -o 0 {flags}"))
-                .ok();
-            sandbox.lint("0");
-        } else {
-            sandbox
-                .run(&format!("update {} rules -o {step}", step - 1))
-                .ok();
-            scripts += &format!(" --script {step}/update.bus");
-        }
+        sets.push(set.values().cloned().collect());
     }
+    let core = format!("{LOADABLE} --dialect suricata --framing ethernet --max-length 15 {flags}");
+    let scripts = sandbox.chain_of_updates(&core, &sets);
     let letters = format!("cc{LETTERS_AND_NUMBERS}");
     let segment = |index| frame(6, [index % 5, 80], word(random, &letters, 1, 90).as_bytes());
     sandbox.write("traffic", capture((0..packets).map(segment)));

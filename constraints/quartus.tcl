@@ -5,7 +5,7 @@
 # The project lies in this folder, where the memory images are.
 load_package flow
 set folder [file dirname [file normalize [info script]]]
-lassign [concat $quartus(args) [list "{% if folder.intel().family == Family::CycloneV %}Cyclone V{% else %}Stratix 10{% endif %}" {= folder.intel().part =}]] family device
+lassign [concat $quartus(args) [list "{= folder.intel().quartus_family() =}" {= folder.intel().part =}]] family device
 cd $folder
 
 project_new -overwrite {= top =}

@@ -85,6 +85,8 @@ module {= top =}_sink #(
     task check_closing;
         begin
             lost = closing[0] || MAY_LOSE && tdata[0];
+            // With the rules of a lost packet, a sentinel may be missed or come on top.
+            if (RULES && lost) closing[2] = tdata[2];
             if (tdata != {closing[63:1], lost} || tuser != user) complain("wrong", tdata);
             if (has_candidate && !lost) complain("unexpected", candidate);
             for (low = 0; low < count && !lost; low = low + 1) begin

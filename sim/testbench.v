@@ -22,7 +22,7 @@ module {= top =}_testbench
     localparam CHANNELS = {= spec.channels =};
     localparam BYTES = {= spec.bytes_per_cycle =};
     localparam USER_BITS = {= spec.user_bits.max(1) =};
-    localparam FLOW_BITS = {= spec.flow_bits().max(1) =};
+    localparam FLOW_BITS = {= spec.tid_bits().max(1) =};
     localparam GROUPS = {= spec.groups.len().max(1) =};
     localparam RECORDS = {= spec.records_per_cycle =};
     localparam MAY_LOSE = {= u8::from(self.may_lose()) =};
@@ -107,7 +107,7 @@ module {= top =}_testbench
 
             {= top =}_source #(.CHANNEL(channel), .BYTES(BYTES), .USER_BITS(USER_BITS), .FIELD_BITS(GROUPS + 1 + FLOW_BITS)) source (
                 .fields({s_groups[channel*GROUPS +: GROUPS], s_flow_start[channel], s_axis_tid[channel*FLOW_BITS +: FLOW_BITS]}),
-                .clk(clk), .rst(rst), .go(go), .gaps(gaps), .seed(seed), .done(sent[channel]),
+                .clk(clk), .rst(rst), .go(go{% if spec.track.is_some() %} && was_ready{% endif %}), .gaps(gaps), .seed(seed), .done(sent[channel]),
                 .tdata(s_axis_tdata[channel*BYTES*8 +: BYTES*8]),
                 .tkeep(s_axis_tkeep[channel*BYTES +: BYTES]),
                 .tuser(s_axis_tuser[channel*USER_BITS +: USER_BITS]),
@@ -139,11 +139,15 @@ module {= top =}_testbench
 `ifdef NETLIST
             assign faults[2] = 1'b0;
 `else
-            // It watches the channel's first lane, and that lane's first stream of hits.
-            {= top =}_engine_checker #(.ASCENDING({= u8::from(!spec.needs_only_first_hits()) =})) engine_checker (
+            // It watches the channel's first stream of hits, and the lanes that have a part in that.
+            localparam JOINED = {= self.joined_lanes() =};
+
+            {= top =}_engine_checker #(
+                .LANES(JOINED), .ASCENDING({= u8::from(!spec.needs_only_first_hits() && spec.regex_engine.is_none()) =})
+            ) engine_checker (
                 .clk(clk), .rst(rst), .fault(faults[2]),
-                .packet_ends(dut.g_channel[channel].channel.lane_valid[0] && dut.g_channel[channel].channel.lane_ready[0]
-                    && dut.g_channel[channel].channel.lane_last[0]),
+                .packet_ends(dut.g_channel[channel].channel.lane_valid[JOINED-1:0] & dut.g_channel[channel].channel.lane_ready[JOINED-1:0]
+                    & dut.g_channel[channel].channel.lane_last[JOINED-1:0]),
                 .hit_valid(dut.g_channel[channel].channel.hit_valid[0]), .hit_ready(dut.g_channel[channel].channel.hit_ready[0]),
                 .hit_end(dut.g_channel[channel].channel.hit_end[31:0]), .hit_last(dut.g_channel[channel].channel.hit_last[0])
             );

@@ -28,6 +28,7 @@ mod checker;
 mod design;
 mod engine;
 mod error;
+mod gate;
 mod golden;
 mod hdl;
 mod jobs;
@@ -43,17 +44,18 @@ mod traffic;
 #[doc(hidden)]
 pub use bundle::leave_signals_to_this_thread;
 pub use error::{Error, ErrorKind, Result};
+pub use gate::Passage;
 #[doc(hidden)]
 pub use jobs::project_arguments;
 pub use jobs::{
-    CheckOptions, CheckReport, CompareOptions, Comparison, GenerateOptions, PrintOptions,
-    ReportOptions, ScanOptions, Settings, SimulateOptions, Simulation, SlowestOptions, Synthesis,
-    SynthesizeOptions, UpdateOptions, check, check_for, compare, generate, report, scan, simulate,
-    slowest, synthesize, update,
+    CheckOptions, CheckReport, CompareOptions, Comparison, GateOptions, GenerateOptions,
+    PrintOptions, ReportOptions, ScanOptions, Settings, SimulateOptions, Simulation,
+    SlowestOptions, Synthesis, SynthesizeOptions, UpdateOptions, check, check_for, compare, gate,
+    generate, report, scan, simulate, slowest, synthesize, update,
 };
 pub use pattern::{Checker, Report};
 pub use rules::{Dialect, Format, ReadOptions, Select};
-pub use spec::Overflow;
+pub use spec::{Overflow, Wrap};
 pub use tools::yosys::Part;
 pub use tools::{Progress, Simulator};
 pub use traffic::Framing;
@@ -72,6 +74,7 @@ pub mod engines {
     pub use crate::engine::bitsplit::{Options as BitsplitOptions, Split};
     pub use crate::engine::camp::Options as CampOptions;
     pub use crate::engine::hybrid::Options as HybridOptions;
+    pub use crate::engine::nfa::Options as NfaOptions;
     pub use crate::engine::shiftor::{Form as ShiftorTables, Options as ShiftorOptions};
     pub use crate::engine::tcam::{Form as TcamForm, Options as TcamOptions};
 }

@@ -4,31 +4,7 @@ mod common;
 
 use std::process::Command;
 
-use common::{Run, Sandbox, engines, python, source};
-
-fn script(sandbox: &Sandbox, folder: &str, name: &str, arguments: &str) -> Run {
-    let mut command = Command::new(if name.ends_with(".py") {
-        python()
-    } else {
-        "tclsh".into()
-    });
-    command
-        .arg(source("tests/clients").join(name))
-        .args(arguments.split(' '))
-        .env("PYTHONDONTWRITEBYTECODE", "1");
-    let run = Run::of(
-        command
-            .current_dir(sandbox.path(folder))
-            .output()
-            .expect("scripts/setup installs the tools"),
-    );
-    assert_eq!(
-        run.status, 0,
-        "{name} {arguments}:\n{}{}",
-        run.stdout, run.stderr
-    );
-    run
-}
+use common::{Run, Sandbox, engines, source};
 
 #[test]
 fn cocotb_drives_the_streams_and_the_bus() {
@@ -39,7 +15,7 @@ fn cocotb_drives_the_streams_and_the_bus() {
     sandbox
         .run("update rtl_out next --group g=extra -o new")
         .ok();
-    script(&sandbox, "rtl_out", "axi_client.py", "patgen_top update");
+    sandbox.client("rtl_out", "axi_client.py", "patgen_top update");
 }
 
 #[test]
@@ -49,12 +25,25 @@ fn the_filter_passes_every_frame_with_its_verdict() {
         .run("verilog rules --engine shiftor --bytes-per-cycle 8 --framing ethernet --filter 101")
         .ok();
     sandbox.lint("rtl_out");
-    script(
-        &sandbox,
-        "rtl_out",
-        "axi_client.py",
-        "patgen_top_filter verdicts",
-    );
+    sandbox.client("rtl_out", "axi_client.py", "patgen_top_filter verdicts");
+}
+
+#[test]
+fn slang_has_no_warning_on_lanes_and_their_loops() {
+    let sandbox = Sandbox::with_rules("he\nshe\n");
+    for flags in [
+        "bfsm --interleave 3",
+        "bfsm --loadable",
+        "tcam --interleave 8",
+        "tcam --loadable",
+        "camp",
+        "camp --interleave 2",
+    ] {
+        sandbox
+            .run(&format!("verilog rules --report first --engine {flags}"))
+            .ok();
+        sandbox.client("", "slang_lint.py", "-F rtl_out/files.f");
+    }
 }
 
 #[test]
@@ -77,12 +66,7 @@ fn slang_has_no_warning_and_two_cores_share_a_design() {
             sandbox
                 .run(&format!("verilog rules {shell} --engine {engine}"))
                 .ok();
-            script(
-                &sandbox,
-                "",
-                "slang_lint.py",
-                "-F rtl_out/files.f -F other/files.f",
-            );
+            sandbox.client("", "slang_lint.py", "-F rtl_out/files.f -F other/files.f");
         }
     }
     sandbox.run("verilog rules").ok();
@@ -112,13 +96,13 @@ fn the_vendors_scripts_run_against_stand_ins() {
         sandbox
             .tool("rtl_out", &format!("tclint patgen_top_{name}.tcl"))
             .ok();
-        let commands = script(
-            &sandbox,
-            "",
-            "vendor_stand_ins.tcl",
-            &format!("rtl_out/patgen_top_{name}.tcl"),
-        )
-        .stdout;
+        let commands = sandbox
+            .client(
+                "",
+                "vendor_stand_ins.tcl",
+                &format!("rtl_out/patgen_top_{name}.tcl"),
+            )
+            .stdout;
         assert!(
             commands.matches(reads).count() >= sources && commands.lines().last() == Some(last),
             "{commands}"
@@ -163,36 +147,7 @@ fn the_makefile_builds_a_bitstream() {
     );
 }
 
-#[test]
-fn a_browser_shows_the_report_with_a_rules_name_as_text() {
-    let name = "<script>document.title='ran'</script>";
-    let sandbox = Sandbox::with_rules(&format!(
-        "patterns:\n- {{name: \"{name}\", text: '<img src=x>'}}"
-    ));
-    sandbox.run("verilog rules --engine bfsm --loadable").ok();
-    sandbox.run("report").ok();
-    // Chromium's own sandbox doesn't start for root.
-    let as_root = sandbox.tool("", "id -u").stdout.trim() == "0";
-    let line = format!(
-        "chromium --headless {} --disable-gpu --disable-background-networking --disable-component-update \
-         --no-first-run --user-data-dir=profile --dump-dom report.html",
-        if as_root { "--no-sandbox" } else { "" }
-    );
-    let page = sandbox.tool("rtl_out", &line).ok().stdout;
-    assert!(
-        page.contains("<title>patgen_top: a patgen core</title>")
-            && page.contains("&lt;script&gt;document.title='ran'&lt;/script&gt;"),
-        "{page}"
-    );
-    assert!(
-        !page.contains("<script")
-            && !page.contains("<img")
-            && page.contains("set_hash")
-            && page.matches("<circle").count() == 4
-    );
-}
-
-fn example(name: &str) -> (Sandbox, String) {
+fn example(name: &str) -> (Sandbox, Run) {
     let sandbox = Sandbox::new();
     let mut command = Command::new(source("examples").join(name).join("run"));
     let run = Run::of(
@@ -203,12 +158,13 @@ fn example(name: &str) -> (Sandbox, String) {
             .unwrap(),
     )
     .ok();
-    (sandbox, run.stdout)
+    (sandbox, run)
 }
 
 #[test]
-fn the_nic_takes_tomorrows_rules_through_the_c_driver() {
-    let (sandbox, output) = example("nic");
+fn the_nic_takes_tomorrows_rules_through_the_c_driver_and_ends_in_suricata() {
+    let (sandbox, run) = example("nic");
+    let output = run.stderr;
     for (generation, id, found) in [
         (0, 0, true),
         (0, 1, true),
@@ -223,15 +179,34 @@ fn the_nic_takes_tomorrows_rules_through_the_c_driver() {
         );
     }
     assert!(
-        output.contains("3000 frames") && output.contains(" 0 not fully inspected; 0 lost"),
+        output.contains("4200 frames") && output.contains(" 0 not fully inspected; 0 lost"),
         "{output}"
     );
+    assert!(
+        output.contains("600 connections, 0 evictions, 0 strays, 0 gaps, 0 opaque"),
+        "{output}"
+    );
+    // The first rule is in both sets, and the third comes halfway.
+    let alerts = |sid: u8| {
+        let line = run
+            .stdout
+            .lines()
+            .find(|line| line.ends_with(&format!(" of sid {sid}")));
+        line.and_then(|line| line.split_whitespace().next()?.parse::<usize>().ok())
+    };
+    assert!(
+        alerts(1) == Some(20) && (Some(1)..=Some(10)).contains(&alerts(3)),
+        "{}",
+        run.stdout
+    );
+    assert!(sandbox.json("out/gate.json")["forwarded_connections"].as_u64() < Some(60));
     sandbox.tool("out/today", "cc -std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -ffreestanding -c patgen_driver.c").ok();
 }
 
 #[test]
 fn the_board_answers_on_its_serial_port_and_has_a_bitstream() {
-    let (sandbox, output) = example("ulx3s");
+    let (sandbox, run) = example("ulx3s");
+    let output = run.stdout;
     let mut records: Vec<_> = output.lines().filter(|line| line.len() == 16).collect();
     records[..2].sort_unstable();
     let expected = [

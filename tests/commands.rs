@@ -190,3 +190,27 @@ fn completions_and_man_pages_know_the_flags() {
             .contains("ice40-hx8k")
     );
 }
+
+#[test]
+fn the_short_help_fits_a_screen_and_the_long_one_has_everything() {
+    let sandbox = Sandbox::new();
+    let help = |flag: &str| {
+        let mut command = sandbox.command(&format!("verilog {flag}"));
+        String::from_utf8(command.env("COLUMNS", "80").output().unwrap().stdout).unwrap()
+    };
+    let short = help("-h");
+    assert!(
+        short.lines().count() <= 24 && short.lines().all(|line| line.len() <= 80),
+        "{short}"
+    );
+    let long = help("--help");
+    for word in [
+        "--tile-states",
+        "--register-window",
+        "- camp: ",
+        "- u55c: ",
+        "- opennic: ",
+    ] {
+        assert!(long.contains(word) && !short.contains(word), "{word}");
+    }
+}

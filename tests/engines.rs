@@ -36,7 +36,7 @@ fn auto_picks_an_engine_that_can_do_the_job() {
         ("text: a", "--bytes-per-cycle 4", "shiftor"),
         ("text: a", "--machines 1", "bfsm"),
         ("hex: 6?", "", "shiftor"),
-        ("regex: a+", "", "bfsm"),
+        ("regex: a+", "", "nfa"),
     ] {
         let sandbox = Sandbox::with_rules(&format!("patterns:\n- {pattern}"));
         sandbox.run(&format!("verilog rules {flags}")).ok();
@@ -56,7 +56,7 @@ fn what_an_engine_cannot_do_is_refused_with_the_cause() {
     let overlapping = (0..70).map(|gap| format!("S{gap}:0:*:61{{{gap}}}??\n"));
     sandbox.write("overlapping", overlapping.collect::<String>());
     for (line, status, cause) in [
-        ("rules --engine shiftor", 2, "; --engine bfsm can"),
+        ("rules --engine shiftor", 2, "; --engine nfa can"),
         (
             "rules --engine bfsm --split 8x1",
             2,
@@ -70,10 +70,24 @@ fn what_an_engine_cannot_do_is_refused_with_the_cause() {
         ("rules --machines 1", 2, "both exact and nocase"),
         ("rules --rules-per-index 9", 2, "from 1 to 8"),
         (
-            "rules --interleave 2 --channels 3",
+            "rules --interleave 2 --lanes 3",
             2,
             "a multiple of --interleave",
         ),
+        ("rules --interleave 5", 2, "from 1 to 4 for the bfsm engine"),
+        ("rules --engine tcam --interleave 9", 2, "from 1 to 8"),
+        (
+            "rules --engine bitsplit --interleave 2",
+            2,
+            "only bfsm, tcam and camp have a loop",
+        ),
+        (
+            "rules --engine hybrid --lanes 2",
+            2,
+            "one lane of it takes any width",
+        ),
+        ("rules --lanes 257", 2, "--lanes must be from 1 to 256"),
+        ("rules --lane-bytes 3", 2, "a power of two up to 16"),
         (
             "rules --interleave 2 --channels 2 --flows 2",
             2,
@@ -114,36 +128,6 @@ fn shiftor_classes_cost_nothing_extra_and_area_follows_the_width() {
 }
 
 #[test]
-fn interleaved_channels_share_one_copy_of_the_tables() {
-    let sandbox =
-        Sandbox::with_rules("patterns:\n- text: he\n- {text: she, nocase: true}\n- regex: ^u.*s");
-    let packets: Vec<_> = (0..48)
-        .map(|index| "ushers ".repeat(9)[..60 - index % 2].to_owned())
-        .collect();
-    let inputs = sandbox.packets(&[&packets[..], &[String::new()]].concat());
-    for turns in 2..=4 {
-        sandbox
-            .run(&format!(
-                "verilog rules --engine bfsm --channels {} --interleave {turns}",
-                2 * turns
-            ))
-            .ok();
-        sandbox.lint("rtl_out");
-        sandbox
-            .run_with(
-                "sim --simulator icarus --gaps 30 --back-pressure 30 --reset-at 99 --input",
-                &inputs,
-            )
-            .ok();
-        sandbox
-            .run_with("sim --simulator icarus --stats stats --input", &inputs)
-            .ok();
-        let rate = sandbox.json("stats")["bytes_per_cycle"].as_f64().unwrap();
-        assert!((1.85..=2.0).contains(&rate), "{turns}: {rate}");
-    }
-}
-
-#[test]
 fn a_small_automaton_is_drawn_and_listed() {
     let sandbox = Sandbox::with_rules("testing\ntestcase\n");
     sandbox
@@ -164,4 +148,73 @@ fn a_small_automaton_is_drawn_and_listed() {
     sandbox
         .run("verilog rules --engine bfsm --draw")
         .exits(2, "up to 1000 states");
+}
+
+/// The lines of one automaton in a Graphviz file, whose title holds some words.
+fn automaton<'a>(graph: &'a str, title: &str) -> &'a str {
+    let mut automata = graph.split("subgraph");
+    automata.find(|own| own.contains(title)).unwrap()
+}
+
+#[test]
+fn bitsplit_draws_the_papers_figure_from_its_four_words() {
+    let sandbox = Sandbox::with_rules("he\nshe\nhis\nhers\n");
+    sandbox
+        .run("verilog rules --engine bitsplit --split 8x1 --draw")
+        .ok();
+    let graph = sandbox.read("rtl_out/patgen_top_automata.dot");
+    // The paper counts bits from the highest. It has `he` end in these states of D, B3 and B4.
+    for (title, states, of_he) in [
+        ("before it is split", 10, &[2, 5][..]),
+        ("bit 4 of", 8, &[3, 6]),
+        ("bit 3 of", 10, &[4, 6, 8]),
+    ] {
+        let own = automaton(&graph, title);
+        let is_drawn = |state: &usize| own.contains(&format!(" {state}\" [label"));
+        assert_eq!((0..20).filter(is_drawn).count(), states, "{own}");
+        let has_he = |state: &usize| own.contains(&format!("\"{state}\\nid 0"));
+        assert_eq!(Vec::from_iter((0..states).filter(has_he)), of_he, "{own}");
+    }
+}
+
+#[test]
+fn tcam_and_nfa_are_drawn_and_the_other_engines_refuse() {
+    let sandbox = Sandbox::with_rules("patterns:\n- text: '\"];\\&<ab'\n- regex: ^[0-9]{20}[^x]");
+    sandbox.write("words", "ABCDEF\n");
+    for (flags, labels) in [
+        (
+            "words --engine tcam -k 2 -m 1",
+            &[">?A<", ">AB<", ">CD<", ">id 0<"][..],
+        ),
+        (
+            "rules --engine nfa",
+            &[
+                ">0&#45;9<",
+                ">{20}<",
+                ">not x<",
+                ">start<",
+                ">&quot;<",
+                ">id 1<",
+            ],
+        ),
+        (
+            "rules --engine bitsplit --regex-engine nfa",
+            &["tile 3", "Island 0"],
+        ),
+    ] {
+        sandbox.run(&format!("verilog {flags} --draw")).ok();
+        let picture = sandbox
+            .tool("rtl_out", "dot -Tsvg patgen_top_automata.dot")
+            .ok();
+        assert_eq!(picture.stderr, "");
+        for label in labels {
+            assert!(picture.stdout.contains(label), "{flags}: {label}");
+        }
+    }
+    sandbox.run("verilog words --draw").ok();
+    assert_eq!(sandbox.json("rtl_out/patgen.json")["engine"], "bfsm");
+    for flags in ["shiftor", "camp", "hybrid", "bitsplit --loadable"] {
+        let refusal = sandbox.run(&format!("verilog words --draw --engine {flags}"));
+        refusal.exits(2, "--draw can't be combined");
+    }
 }

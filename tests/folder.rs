@@ -206,3 +206,32 @@ fn the_open_tools_read_a_core_with_no_special_flags_from_anywhere() {
         assert_eq!(sandbox.tool("", lint).ok().stderr, "");
     }
 }
+
+#[test]
+fn a_folders_readme_is_of_its_core_and_leaves_the_users_own_alone() {
+    let sandbox = Sandbox::with_rules("one\n```<b>|1b|\n");
+    sandbox
+        .run("verilog rules --engine shiftor --top scanner --bytes-per-cycle 4 --target ecp5-85k")
+        .ok();
+    let readme = sandbox.read("rtl_out/README.md");
+    for part in [
+        "every match of 2 patterns",
+        "\n    1     ```<b>|1b|\n",
+        "Up to 6.1 Gb/s in each channel, at 190 MHz",
+        "| `s_axis_tdata` | in | 32 |",
+        "scanner_vivado_ooc.tcl",
+    ] {
+        assert!(readme.contains(part), "{part}:\n{readme}");
+    }
+
+    sandbox.write("own/README.md", "the user's own");
+    for _ in 0..2 {
+        sandbox.run("verilog rules -o own --report rules").ok();
+        assert_eq!(sandbox.read("own/README.md"), "the user's own");
+        assert!(
+            sandbox
+                .read("own/patgen_top_README.md")
+                .contains("which of 2 rules")
+        );
+    }
+}

@@ -141,12 +141,12 @@ fn no_number_on_the_command_line_wraps() {
     for flag in flags {
         let own = (flag.get_help_heading()).and_then(|heading| heading.strip_prefix("Engine "));
         let engine = own.filter(|own| engines().iter().any(|name| name == own));
-        let needs = if engine.is_some() {
-            ""
-        } else {
-            "--loadable --framing ethernet"
-        };
         let name = flag.get_long().unwrap();
+        let needs = match engine {
+            Some(_) if name.starts_with("spare") => "--loadable",
+            Some(_) => "",
+            None => "--loadable --framing ethernet",
+        };
         let engine = engine.unwrap_or("bfsm");
         for number in [1 << 31, 1 << 32, u64::MAX] {
             let line = format!("verilog rules --engine {engine} {needs} --{name} {number}");

@@ -25,7 +25,7 @@ fn auto_takes_what_compare_ranks_first() {
             .exits(0, comparison["reason"].as_str().unwrap());
         let manifest = sandbox.json("rtl_out/patgen.json");
         let best = &comparison["engines"][0];
-        assert_eq!(comparison["engines"].as_array().unwrap().len(), 6);
+        assert_eq!(comparison["engines"].as_array().unwrap().len(), 7);
         assert_eq!(
             [
                 &manifest["engine"],

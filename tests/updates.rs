@@ -76,6 +76,78 @@ fn fifty_updates_of_bfsm_lose_nothing_and_stall_nothing() {
 }
 
 #[test]
+fn fifty_updates_are_linked_into_running_bfsms_that_have_no_spare() {
+    assert_eq!(chain("bfsm --spare-machines 0", 50, 12_000)["stalls"], 0);
+    chain(
+        "bfsm --spare-machines 0 --rules-per-index 2 --flows 4 --channels 2",
+        6,
+        4000,
+    );
+}
+
+#[test]
+fn a_bfsm_without_spares_takes_less_memory_and_says_when_it_is_full() {
+    let sandbox = Sandbox::with_rules("alpha\n");
+    let memory_bits = |flags: &str| {
+        sandbox
+            .run(&format!("verilog rules --engine bfsm --loadable {flags}"))
+            .ok();
+        sandbox.json("rtl_out/patgen.json")["memory_bits"]
+            .as_u64()
+            .unwrap()
+    };
+    assert!(memory_bits("") > 2 * memory_bits("--spare-machines 0"));
+    let random = &mut fastrand::Rng::with_seed(2);
+    let words = |count| {
+        String::from_iter(
+            (0..count).map(|_| word(random, "abcdefghijklmnopqrstuvwxyz", 10, 20) + "\n"),
+        )
+    };
+    let [few, many] = [20, 400].map(words);
+    sandbox.write("few", few);
+    sandbox.write("many", many);
+    sandbox.run("update rtl_out rules few").ok();
+    assert_eq!(
+        sandbox.json("rtl_next/patgen.json")["figures"]["spare_units"],
+        1
+    );
+    sandbox
+        .run("update rtl_out rules many")
+        .exits(1, "B-FSM units");
+}
+
+#[test]
+fn a_large_tcam_in_ram_is_a_few_files_and_a_short_script() {
+    let random = &mut fastrand::Rng::with_seed(3);
+    let words = String::from_iter((0..130).map(|_| word(random, "abcdefgh", 20, 30) + "\n"));
+    let sandbox = Sandbox::with_rules(&words);
+    sandbox.run("verilog rules --engine tcam --loadable").ok();
+    let manifest = sandbox.json("rtl_out/patgen.json");
+    assert!(manifest["figures"]["slots"].as_u64() > Some(5000));
+    assert!(manifest["images"].as_object().unwrap().len() < 30);
+    let writes = sandbox.read("rtl_out/load.bus").lines().count() as u64;
+    assert!(Some(32 * 4 * writes) < manifest["memory_bits"].as_u64());
+
+    // Its last entries lie in a second slice.
+    sandbox.write("input", &words[..60]);
+    let simulated = sandbox.run("sim --simulator icarus --input input");
+    assert!(simulated.ok().stdout.lines().count() >= 1);
+}
+
+#[test]
+fn loading_a_tcam_clears_the_entries_that_it_had() {
+    let sandbox = Sandbox::with_rules("alpha\nbeta\n");
+    sandbox.write("next", "gamma\ndelta\n");
+    sandbox.write("input", "gamma belta delta alpha");
+    sandbox
+        .run("verilog rules --engine tcam --loadable --target ecp5-85k -m 1 -o old")
+        .ok();
+    sandbox.run("update old next -o new").ok();
+    let loaded = sandbox.run("sim new --simulator verilator --load old/load.bus --input input");
+    assert_eq!(loaded.ok().stdout, "0\t23\t0\talpha\n");
+}
+
+#[test]
 fn fifty_updates_of_tcam_lose_nothing_and_stall_nothing() {
     assert_eq!(
         chain(

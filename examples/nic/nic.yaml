@@ -1,10 +1,14 @@
 engine: hybrid
-target: xcvu9p
+target: u280
+reserve: 25
 bytes-per-cycle: 64
 framing: ethernet
 filter: 2048
 overflow: drop
 loadable: true
 start-empty: true
+register-window: true
 spare: 10
 report: rules
+track: 65536
+stamp: true

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::nfa::{Nfa, Step, TooLarge};
-use crate::pattern::{ByteSet, PatternId};
+use crate::pattern::{ByteSet, Nexts, PatternId};
 
 /// Steps that may be visited for each state allowed. It keeps a refusal quick.
 const EFFORT: usize = 8192;
@@ -18,8 +18,8 @@ pub struct Dfa {
     rows: Vec<Vec<u32>>,
     /// The row of a packet's first byte.
     first_row: Vec<u32>,
-    /// The patterns that have just ended, in each state.
-    pub outputs: Vec<Vec<PatternId>>,
+    /// The patterns that have just ended in each state, each with what must follow.
+    pub outputs: Vec<Vec<(PatternId, Nexts)>>,
 }
 
 struct Builder<'a> {
@@ -53,7 +53,21 @@ fn byte_classes(nfa: &Nfa) -> ([u8; 256], Vec<u8>) {
     (std::array::from_fn(class_of), examples)
 }
 
+/// The patterns that some sorted steps accept. Those of one pattern are neighbours.
+fn accepted(nfa: &Nfa, steps: &[usize]) -> Vec<(PatternId, Nexts)> {
+    let mut outputs: Vec<(PatternId, Nexts)> = Vec::new();
+    for &step in steps {
+        match (&nfa.steps[step], outputs.last_mut()) {
+            (Step::Accept(id, nexts), Some(last)) if last.0 == *id => last.1 = last.1 | *nexts,
+            (Step::Accept(id, nexts), _) => outputs.push((*id, *nexts)),
+            _ => {}
+        }
+    }
+    outputs
+}
+
 impl Dfa {
+    /// Takes an automaton with no step that counts.
     pub fn new(nfa: &Nfa, max_states: usize) -> Result<Self, TooLarge> {
         let (classes, examples) = byte_classes(nfa);
         let mut builder = Builder {
@@ -90,14 +104,7 @@ impl Dfa {
                 .collect::<Result<_, _>>()?;
             rows.push(row);
         }
-        let accepted = |&step: &usize| match nfa.steps[step] {
-            Step::Accept(id) => Some(id),
-            _ => None,
-        };
-        let outputs = builder
-            .subsets
-            .iter()
-            .map(|subset| subset.iter().filter_map(accepted).collect());
+        let outputs = builder.subsets.iter().map(|subset| accepted(nfa, subset));
         Ok(Self {
             classes,
             rows,
@@ -145,8 +152,8 @@ impl Builder<'_> {
             }
             match &self.nfa.steps[step] {
                 Step::Fork(next) => pending.extend(next),
-                Step::Start(next) => pending.extend(at_start.then_some(next)),
-                Step::Byte(..) | Step::Accept(_) => subset.push(step),
+                Step::Assert(_, next) => pending.extend(at_start.then_some(next)),
+                Step::Byte(..) | Step::Counted(..) | Step::Accept(..) => subset.push(step),
             }
         }
         subset.sort_unstable();

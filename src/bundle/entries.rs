@@ -2,60 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::pattern::scope::is_default;
 use crate::pattern::{
-    Action, Anchoring, Body, ByteJump, ByteTest, Check, Choice, Class, Conditions, DataTest,
-    Header, HeaderTest, Number, Origin, Pattern, PatternId, Regex, Rule, Step, Term, Ties, Window,
-    parse_hex, text,
+    Action, Anchoring, BodyText, ByteJump, ByteTest, Check, Choice, Class, Conditions, Cue,
+    DataTest, Encoding, Header, HeaderTest, Number, Origin, Pattern, PatternId, Rule, SENTINEL,
+    Scope, Sentinel, Step, Term, Ties,
 };
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-#[derive(Debug, Default, Serialize, Deserialize)]
-struct BodyEntry {
-    nocase: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    hex: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    signature: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    offset: Option<Window>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    regex: Option<String>,
-}
-
-impl BodyEntry {
-    fn of(body: &Body, nocase: bool) -> Self {
-        let mut entry = Self {
-            nocase,
-            ..Self::default()
-        };
-        match body {
-            Body::Literal(bytes) => entry.hex = Some(text::hex(bytes)),
-            Body::Regex(regex) => entry.regex = Some(regex.source().into()),
-            Body::Signature(signature) => {
-                (entry.signature, entry.offset) = (Some(signature.source.clone()), signature.window)
-            }
-        }
-        entry
-    }
-
-    fn body(&self) -> Result<Body, String> {
-        match (self.hex.as_ref().or(self.signature.as_ref()), &self.regex) {
-            (Some(hex), None) => parse_hex(hex.as_bytes(), self.offset, self.nocase),
-            (None, Some(regex)) => Regex::parse(regex, self.nocase).map(Body::Regex),
-            _ => Err("it needs one of hex, signature and regex".into()),
-        }
-    }
-}
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct PatternEntry {
     pub id: PatternId,
     names: Vec<String>,
     #[serde(flatten)]
-    body: BodyEntry,
+    body: BodyText,
     #[serde(default, skip_serializing_if = "is_default")]
     groups: u64,
 }
@@ -65,7 +24,7 @@ impl PatternEntry {
         Self {
             id: pattern.id,
             names: pattern.names.clone(),
-            body: BodyEntry::of(&pattern.body, pattern.nocase),
+            body: BodyText::of(&pattern.body, pattern.nocase),
             groups: pattern.groups,
         }
     }
@@ -90,7 +49,7 @@ impl PatternEntry {
 #[derive(Debug, Serialize, Deserialize)]
 struct TermEntry {
     #[serde(flatten)]
-    body: BodyEntry,
+    body: BodyText,
     #[serde(default, skip_serializing_if = "is_default")]
     negated: bool,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -108,7 +67,7 @@ struct TermEntry {
 impl TermEntry {
     fn of(term: &Term) -> Self {
         Self {
-            body: BodyEntry::of(&term.body, term.nocase),
+            body: BodyText::of(&term.body, term.nocase),
             negated: term.negated,
             relative: term.relative,
             from: term.from as i32,
@@ -181,7 +140,7 @@ struct ConditionsEntry {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     tests: Vec<TestEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    one_of: Vec<BodyEntry>,
+    one_of: Vec<BodyText>,
     size: (u32, Option<u32>),
     #[serde(skip_serializing_if = "Option::is_none")]
     header: Option<Header>,
@@ -189,6 +148,8 @@ struct ConditionsEntry {
     header_tests: Vec<HeaderTest>,
     #[serde(default, skip_serializing_if = "is_default")]
     contentless: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    preamble_bits: u8,
 }
 
 impl ConditionsEntry {
@@ -202,11 +163,12 @@ impl ConditionsEntry {
                 .enumerate()
                 .filter_map(TestEntry::of)
                 .collect(),
-            one_of: (choices.map(|(body, nocase)| BodyEntry::of(body, nocase))).collect(),
+            one_of: (choices.map(|(body, nocase)| BodyText::of(body, nocase))).collect(),
             size: conditions.size,
             header: conditions.header.clone(),
             header_tests: conditions.header_tests.clone(),
             contentless: conditions.is_contentless,
+            preamble_bits: conditions.preamble_bits,
         }
     }
 
@@ -214,18 +176,65 @@ impl ConditionsEntry {
         let terms = self.terms.iter().map(|entry| entry.term().map(Step::Term));
         let mut steps = terms.collect::<Result<_, _>>()?;
         (self.tests.iter()).try_for_each(|test| test.insert_into(&mut steps))?;
-        let bodies = self.one_of.iter().map(BodyEntry::body);
-        let bodies = bodies.collect::<Result<_, _>>()?;
+        let bodies = self.one_of.iter().map(|own| Ok((own.body()?, own.nocase)));
+        let bodies: Vec<_> = bodies.collect::<Result<_, String>>()?;
         Ok(Conditions {
             steps,
-            choice: self.one_of.first().map(|first| Choice {
-                bodies,
-                nocase: first.nocase,
-            }),
+            choice: (!bodies.is_empty()).then_some(Choice { bodies }),
             size: self.size,
             header: self.header.clone(),
             header_tests: self.header_tests.clone(),
             is_contentless: self.contentless,
+            preamble_bits: self.preamble_bits,
+        })
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct CueEntry {
+    conditions: ConditionsEntry,
+    anchoring: Option<Anchoring>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct SentinelEntry {
+    encoding: Option<Encoding>,
+    rule: RuleEntry,
+}
+
+impl SentinelEntry {
+    pub fn of(sentinel: &Sentinel) -> Self {
+        Self {
+            encoding: sentinel.encoding,
+            rule: RuleEntry::of(&sentinel.rule, true),
+        }
+    }
+
+    pub fn sentinel(&self) -> Result<Sentinel, String> {
+        Ok(Sentinel {
+            encoding: self.encoding,
+            rule: Rule {
+                id: SENTINEL,
+                ..self.rule.rule()?
+            },
+        })
+    }
+}
+
+/// A rule that a tracking core doesn't vouch for.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct NotVouched {
+    id: PatternId,
+    name: String,
+    reason: String,
+}
+
+impl NotVouched {
+    pub fn of(rule: &Rule) -> Option<Self> {
+        Some(Self {
+            id: rule.id,
+            name: rule.name.clone(),
+            reason: rule.not_vouched.clone()?,
         })
     }
 }
@@ -253,6 +262,11 @@ pub struct RuleEntry {
     written: Option<ConditionsEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     anchoring: Option<Anchoring>,
+    /// What a tracking core checks, in place of `conditions`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cues: Vec<CueEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scope: Option<Scope>,
 }
 
 impl RuleEntry {
@@ -260,6 +274,11 @@ impl RuleEntry {
         let check = rule.check();
         let written = &rule.written.conditions;
         let is_checked = with_conditions && rule.is_covered();
+        let has_cues = !rule.cues.is_empty();
+        let cue_entry = |cue: &Cue| CueEntry {
+            conditions: ConditionsEntry::of(&cue.conditions),
+            anchoring: cue.anchoring.clone(),
+        };
         Self {
             id: rule.id,
             name: rule.name.clone(),
@@ -270,10 +289,12 @@ impl RuleEntry {
             reason: check.reason.clone(),
             msg: rule.message.clone(),
             groups: rule.groups,
-            conditions: is_checked.then(|| ConditionsEntry::of(&check.conditions)),
-            written: (is_checked && *written != check.conditions)
+            conditions: (is_checked && !has_cues).then(|| ConditionsEntry::of(&check.conditions)),
+            written: (has_cues || is_checked && *written != check.conditions)
                 .then(|| ConditionsEntry::of(written)),
             anchoring: rule.anchoring.clone().filter(|_| is_checked),
+            cues: rule.cues.iter().map(cue_entry).collect(),
+            scope: has_cues.then(|| rule.scope.clone()),
         }
     }
 
@@ -292,6 +313,12 @@ impl RuleEntry {
             Some(written) => (check(Some(written))?, Some(checked)),
             None => (checked, None),
         };
+        let cue = |entry: &CueEntry| {
+            Ok::<_, String>(Cue {
+                conditions: check(Some(&entry.conditions))?.conditions,
+                anchoring: entry.anchoring.clone(),
+            })
+        };
         Ok(Rule {
             id: self.id,
             name: self.name.clone(),
@@ -302,6 +329,9 @@ impl RuleEntry {
             written,
             weakened,
             anchoring: self.anchoring.clone(),
+            scope: self.scope.clone().unwrap_or_default(),
+            cues: self.cues.iter().map(cue).collect::<Result<_, _>>()?,
+            not_vouched: None,
             groups: self.groups,
         })
     }

@@ -2,14 +2,13 @@
 
 use askama::Template;
 
-use super::{SOURCE_LIST, TESTBENCH, Testbench, open_flow};
+use super::{SOURCE_LIST, TESTBENCH, Testbench, open_flow, readme};
 use crate::design::Design;
 use crate::hdl::render;
-use crate::pattern::Body;
-use crate::plan::Stepper;
-use crate::spec::{Port, ports};
+use crate::pattern::{Body, SENTINEL};
+use crate::spec::{Port, Wrap, ports};
 use crate::target::{Family, TARGETS, Target};
-use crate::traffic::{About, Packet};
+use crate::traffic::{About, Packet, frame};
 
 /// Patterns that the self-test looks for.
 const TESTED: usize = 8;
@@ -52,22 +51,29 @@ impl Folder<'_> {
     }
 }
 
-/// Each file's name, with `TOP` for the top module's, and its template.
+/// Each file's name, with `{top}` for the top module's, and its template.
 macro_rules! rendered {
-    ($folder:expr; $($name:literal => $path:literal),+ $(,)?) => {
+    ($folder:expr; $($name:expr => $path:literal),+ $(,)?) => {
         vec![$({
             #[derive(Template)]
             #[template(path = $path, escape = "none")]
+            #[allow(dead_code, reason = "each template reads its own part")]
             struct File<'a> {
                 folder: &'a Folder<'a>,
                 top: &'a str,
             }
-            ($name.replace("TOP", $folder.top), render(&File { folder: $folder, top: $folder.top }))
+            ($name.replacen("{top}", $folder.top, 1), render(&File { folder: $folder, top: $folder.top }))
         }),+]
     };
 }
 
-pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(String, String)> {
+/// `is_users` says whether the folder has a file of some name that is the user's own.
+pub fn files(
+    design: &Design,
+    sources: &[String],
+    images: Vec<&String>,
+    is_users: &dyn Fn(&str) -> bool,
+) -> Vec<(String, String)> {
     let top = design.spec.top.as_str();
     let mut files = self_test(design);
     let data = files.iter().filter_map(|(name, _)| {
@@ -87,18 +93,29 @@ pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(
         ports: ports(&design.spec),
         test_data: data.collect(),
     };
+    // The user's own file stays, and the core's gets another name.
+    let unless_taken = |usual: &str, other: String| match is_users(usual) {
+        true => other,
+        false => usual.to_owned(),
+    };
+    let makefile = &unless_taken("Makefile", format!("{top}.mk"));
+    files.push((
+        unless_taken("README.md", format!("{top}_README.md")),
+        readme::text(design, makefile, folder.lattice()),
+    ));
+    files.extend(for_a_card(folder));
     files.extend(rendered![folder;
-        "TOP_vivado.tcl" => "vivado.tcl",
-        "TOP_vivado_ooc.tcl" => "vivado_ooc.tcl",
-        "TOP_vivado_ip.tcl" => "vivado_ip.tcl",
-        "TOP.xdc" => "clock.xdc",
-        "TOP.qip" => "quartus.qip",
-        "TOP_quartus.tcl" => "quartus.tcl",
-        "TOP.sdc" => "clock.sdc",
-        "Makefile" => "open_flow.mk",
-        "TOP.core" => "fusesoc.core",
-        "TOP.veo" => "instance.veo",
-        "TOP.h" => "host/registers.h",
+        "{top}_vivado.tcl" => "vivado.tcl",
+        "{top}_vivado_ooc.tcl" => "vivado_ooc.tcl",
+        "{top}_vivado_ip.tcl" => "vivado_ip.tcl",
+        "{top}.xdc" => "clock.xdc",
+        "{top}.qip" => "quartus.qip",
+        "{top}_quartus.tcl" => "quartus.tcl",
+        "{top}.sdc" => "clock.sdc",
+        makefile => "open_flow.mk",
+        "{top}.core" => "fusesoc.core",
+        "{top}.veo" => "instance.veo",
+        "{top}.h" => "host/registers.h",
     ]);
     let harness = open_flow::harness(&design.spec);
     let device = folder.lattice();
@@ -106,7 +123,7 @@ pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(
     let script = open_flow::script(
         &harness.name,
         sources.iter().chain([&harness_file]).collect(),
-        device.family,
+        device,
         false,
     );
     files.extend(
@@ -125,6 +142,26 @@ pub fn files(design: &Design, sources: &[String], images: Vec<&String>) -> Vec<(
             include_str!("../../templates/host/patgen_driver.c").into(),
         ),
     ]);
+    files
+}
+
+/// What a NIC's build needs of a wrapped core, and the program that reaches a register window.
+fn for_a_card(folder: &Folder) -> Vec<(String, String)> {
+    let spec = &folder.design.spec;
+    let mut files = match spec.wrap {
+        None => Vec::new(),
+        Some(Wrap::Corundum) => rendered![folder; "{top}_corundum.vh" => "wrap/corundum.vh"],
+        Some(Wrap::Opennic) => rendered![folder;
+            "build_box_250mhz.tcl" => "wrap/opennic.tcl",
+            "box_250mhz/user_plugin_250mhz_inst.vh" => "wrap/opennic.vh",
+            "box_250mhz/box_250mhz_axi_crossbar.tcl" => "wrap/no_crossbar.tcl",
+            "box_250mhz/box_250mhz_address_map.v" => "wrap/no_address_map.vh",
+            "box_250mhz/box_250mhz_address_map_inst.vh" => "wrap/no_address_map.vh",
+        ],
+    };
+    if spec.register_window {
+        files.extend(rendered![folder; "patgen_ctl.c" => "host/patgen_ctl.c"]);
+    }
     files
 }
 
@@ -154,22 +191,20 @@ fn self_test(design: &Design) -> Vec<(String, String)> {
         .chain([&b"patgen"[..]])
         .map(packet)
         .collect();
-    let stepper = design
-        .plan
-        .circuit
-        .as_ref()
-        .map(|circuit| Stepper::new(design.matcher(), circuit));
-    let mut walker = stepper.as_ref().map_or_else(
-        || design.matcher().walker(),
-        crate::pattern::Searcher::walker,
-    );
-    let hits: Vec<_> = packets
-        .iter()
-        .map(|packet| walker.packet(&packet.bytes))
-        .collect();
+    let Ok(checked) = design.checked_searcher() else {
+        return Vec::new();
+    };
+    let mut walker = checked.as_deref().unwrap_or(design.matcher()).walker();
+    let outcome = |packet: &Packet| {
+        walker.frame(spec.is_framed().then(|| frame::unparsed(&packet.bytes)));
+        let mut hits = walker.packet(&packet.bytes);
+        let is_opaque = hits.pop_if(|last| last.id == SENTINEL).is_some();
+        (hits, is_opaque)
+    };
+    let (hits, opaque): (Vec<_>, Vec<_>) = packets.iter().map(outcome).unzip();
     let bench = Testbench::new(spec, &packets);
     let mut all = bench.beats(false, None);
-    all.extend(bench.self_checking(&hits));
+    all.extend(bench.self_checking(&hits, &opaque));
     let mut files = Vec::new();
     let mut verilog = String::new();
     for (path, content) in all {

@@ -5,16 +5,19 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::entries::{PatternEntry, RuleEntry};
+use super::entries::{NotVouched, PatternEntry, RuleEntry, SentinelEntry};
 use super::settings::StoredSettings;
 use crate::design::{Design, Loading};
 use crate::error::{Error, FileContext, Result};
-use crate::pattern::{Report, RuleSet};
+use crate::pattern::{Checked, Report, RuleSet};
 use crate::rules::ReadOptions;
 use crate::target::Resources;
 
 /// Goes up when a key changes its meaning or goes, but not for a new one.
 const FORMAT_VERSION: u32 = 1;
+
+/// The only subfolder that a core's files may be in, where OpenNIC looks for a plugin's.
+const PLUGIN_FOLDER: &str = "box_250mhz/";
 
 /// Far above any id that a core has, and low enough to size a table by.
 const MAX_ID: u32 = 1 << 26;
@@ -61,6 +64,11 @@ pub struct Manifest {
     /// What the engine finds for the rule tables.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     anchors: Vec<PatternEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    sentinels: Vec<SentinelEntry>,
+    /// Given for a core that tracks rules.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub not_vouched: Option<Vec<NotVouched>>,
 }
 
 /// Whether a name stays inside its folder, and is plain text to any tool.
@@ -97,6 +105,9 @@ impl Manifest {
             patterns: design.set.patterns.iter().map(PatternEntry::of).collect(),
             unsupported: design.left_out.iter().map(PatternEntry::of).collect(),
             anchors: design.set.anchors.iter().map(PatternEntry::of).collect(),
+            sentinels: design.set.sentinels.iter().map(SentinelEntry::of).collect(),
+            not_vouched: (design.spec.tracks_rules())
+                .then(|| design.set.rules.iter().filter_map(NotVouched::of).collect()),
             rules: design
                 .set
                 .rules
@@ -115,15 +126,18 @@ impl Manifest {
         let damaged = |cause: String| bad(format!("not a manifest that patgen wrote: {cause}"));
         let bytes = std::fs::read(path).reading(path)?;
         let json = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
-        let Version { format_version } =
-            serde_json::from_slice(json).map_err(|cause| damaged(cause.to_string()))?;
+        let manifest = serde_json::from_slice::<Self>(json);
+        // A later format may have nothing but its version in common with this one.
+        let format_version = match &manifest {
+            Ok(manifest) => manifest.format_version,
+            Err(_) => serde_json::from_slice(json).map_or(0, |own: Version| own.format_version),
+        };
         if format_version > FORMAT_VERSION {
             return Err(bad(format!(
                 "format version {format_version} is from a later patgen; this one reads up to {FORMAT_VERSION}"
             )));
         }
-        let manifest: Self =
-            serde_json::from_slice(json).map_err(|cause| damaged(cause.to_string()))?;
+        let manifest = manifest.map_err(|cause| damaged(cause.to_string()))?;
         if manifest.settings.is_from_a_later_release() {
             return Err(bad("the core's Verilog is from a later patgen".into()));
         }
@@ -131,7 +145,8 @@ impl Manifest {
             .settings
             .spec()
             .map_err(|cause| damaged(cause.to_string()))?;
-        if let Some(name) = manifest.files().find(|name| !is_plain_name(name)) {
+        let is_own = |name: &str| is_plain_name(name.strip_prefix(PLUGIN_FOLDER).unwrap_or(name));
+        if let Some(name) = manifest.files().find(|name| !is_own(name)) {
             return Err(damaged(format!("{name:?} is no name of a core's file")));
         }
         let found = if spec.has_tables() {
@@ -192,8 +207,12 @@ impl Manifest {
             self.settings.groups.clone(),
         );
         set.anchors = patterns(&self.anchors)?;
-        let mut ids = set.rules.iter().flat_map(|rule| rule.anchors());
-        match ids.find(|&&id| set.anchor(id).is_none()) {
+        let sentinels = self.sentinels.iter().map(SentinelEntry::sentinel);
+        set.sentinels = sentinels.collect::<Result<_, _>>().map_err(damaged)?;
+        let mut ids = set.checked().flat_map(Checked::anchors).copied();
+        let missing = ids.find(|&id| set.anchor(id).is_none());
+        drop(ids);
+        match missing {
             Some(id) => Err(damaged(format!("anchor {id} is missing"))),
             None => Ok(set),
         }

@@ -7,6 +7,7 @@ mod flows;
 mod manifest;
 pub mod open_flow;
 mod publish;
+mod readme;
 mod settings;
 mod testbench;
 mod write;
@@ -23,7 +24,7 @@ use digests::{image_digest, stamp_of};
 pub use exclusive::leave_signals_to_this_thread;
 pub use manifest::Manifest;
 use publish::Change;
-pub use publish::{folder_of, write_file};
+pub use publish::{OutputFile, folder_of, write_file};
 pub use testbench::{START, Testbench};
 pub use write::{Core, MAX_CHIPS, write};
 

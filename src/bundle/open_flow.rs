@@ -14,8 +14,15 @@ pub const NETLIST: &str = "netlist.json";
 struct Script<'a> {
     top: &'a str,
     sources: Vec<&'a String>,
-    family: Family,
+    target: &'a Target,
     for_simulation: bool,
+}
+
+impl Script<'_> {
+    /// What Yosys is to take a block RAM for. It counts 1 for 16 bits of a ROM in logic.
+    fn block_cost(&self) -> usize {
+        (self.target.logic_rom_bits / 16).max(1)
+    }
 }
 
 #[derive(Template)]
@@ -50,13 +57,28 @@ pub fn harness(spec: &Spec) -> Module {
     })
 }
 
+#[derive(Template)]
+#[template(path = "core/black_box.v")]
+struct BlackBox<'a> {
+    top: &'a str,
+    ports: Vec<Port>,
+}
+
+/// A stand-in for the core, with which synthesis counts only what is round it.
+pub fn black_box(spec: &Spec) -> Module {
+    Module::render(&BlackBox {
+        top: &spec.top,
+        ports: ports(spec),
+    })
+}
+
 /// The script that synthesizes `top` from some sources into [`NETLIST`]; or, `for_simulation`, into
 /// Verilog.
-pub fn script(top: &str, sources: Vec<&String>, family: Family, for_simulation: bool) -> String {
+pub fn script(top: &str, sources: Vec<&String>, target: &Target, for_simulation: bool) -> String {
     render(&Script {
         top,
         sources,
-        family,
+        target,
         for_simulation,
     })
 }

@@ -12,6 +12,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use tempfile::NamedTempFile;
+
 use super::exclusive::{Exclusive, HeldSignals};
 use super::manifest::is_plain_name;
 use super::{Files, MANIFEST, SOURCE_LIST, unpack};
@@ -136,22 +138,74 @@ pub fn folder_of(path: &Path) -> &Path {
     parent.unwrap_or(Path::new("."))
 }
 
+/// Whether a path is that of a device, a pipe or a link, which must stay what it is.
+fn is_special(path: &Path) -> bool {
+    path.symlink_metadata().is_ok_and(|there| !there.is_file())
+}
+
+/// A file that is written bit by bit, and appears whole or not at all.
+pub struct OutputFile {
+    path: PathBuf,
+    destination: Destination,
+}
+
+enum Destination {
+    /// A file beside it, which will take its place.
+    Beside(NamedTempFile),
+    Itself(fs::File),
+}
+
+impl OutputFile {
+    /// For one that the user named.
+    pub fn create(path: &Path) -> Result<Self> {
+        if is_special(path) {
+            return Ok(Self {
+                path: path.into(),
+                destination: Destination::Itself(fs::File::create(path).writing(path)?),
+            });
+        }
+        Self::replacing(path)
+    }
+
+    fn replacing(path: &Path) -> Result<Self> {
+        let file = tempfile::Builder::new()
+            .prefix(".patgen")
+            .make_in(folder_of(path), |path| fs::File::create_new(path))
+            .writing(path)?;
+        Ok(Self {
+            path: path.into(),
+            destination: Destination::Beside(file),
+        })
+    }
+
+    pub fn writer(&mut self) -> &mut dyn Write {
+        match &mut self.destination {
+            Destination::Beside(file) => file,
+            Destination::Itself(file) => file,
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Destination::Beside(file) = self.destination else {
+            return Ok(());
+        };
+        let persisted = file.persist(&self.path).map_err(|failed| failed.error);
+        persisted.map(drop).writing(&self.path)
+    }
+
+    fn fill(mut self, content: &[u8]) -> Result<()> {
+        self.writer().write_all(content).writing(&self.path)?;
+        self.finish()
+    }
+}
+
 /// Writes one file that the user named, whole or not at all.
 pub fn write_file(path: &Path, content: &[u8]) -> Result<()> {
-    // A device, a pipe or a link must stay what it is.
-    if path.symlink_metadata().is_ok_and(|there| !there.is_file()) {
-        return fs::write(path, content).writing(path);
-    }
-    let _signals = HeldSignals::new();
-    replace_file(path, content)
+    // To open a pipe may take for ever, and a signal must get through then.
+    let _signals = (!is_special(path)).then(HeldSignals::new);
+    OutputFile::create(path)?.fill(content)
 }
 
 fn replace_file(path: &Path, content: &[u8]) -> Result<()> {
-    let mut file = tempfile::Builder::new()
-        .prefix(".patgen")
-        .make_in(folder_of(path), |path| fs::File::create_new(path))
-        .writing(path)?;
-    file.write_all(content).writing(path)?;
-    let persisted = file.persist(path).map_err(|failed| failed.error);
-    persisted.map(drop).writing(path)
+    OutputFile::replacing(path)?.fill(content)
 }

@@ -45,17 +45,24 @@ impl Top<'_> {
         self.spec.report == Report::Rules
     }
 
+    fn joined_lanes(&self) -> usize {
+        let engine = self.spec.named_engine();
+        engine.map_or(1, |engine| self.spec.joined_lanes(engine))
+    }
+
     fn first_only(&self) -> bool {
         self.spec.report == Report::First
     }
 
     /// The cycles without a transfer after which a core has hung. A program may take many.
     fn patience(&self) -> usize {
-        if self.spec.has_tables() {
-            20_000_000
-        } else {
-            100_000
-        }
+        let clearing = self.spec.track.unwrap_or(0);
+        clearing
+            + if self.spec.has_tables() {
+                20_000_000
+            } else {
+                100_000
+            }
     }
 }
 
@@ -76,9 +83,10 @@ impl<'a> Testbench<'a> {
             let channel = (0..beats.len())
                 .min_by_key(|&channel| beats[channel])
                 .unwrap_or(0);
-            let channel = spec
-                .flows
-                .map_or(channel, |_| packet.about.flow % spec.channels);
+            let channel = match spec.flows.or(spec.track) {
+                Some(_) => packet.about.flow % spec.channels,
+                None => channel,
+            };
             beats[channel] += packet.bytes.len().div_ceil(spec.bytes_per_cycle).max(1);
             channels[channel].push(number);
         }
@@ -132,6 +140,11 @@ impl<'a> Testbench<'a> {
             .collect()
     }
 
+    /// The flow that a packet names at the ports.
+    pub fn tid(&self, packet: usize) -> usize {
+        (self.spec.flows).map_or(0, |_| self.packets[packet].about.flow)
+    }
+
     fn per_channel(&self, stem: &str, mut write: impl FnMut(&mut String, usize)) -> Files {
         let file = |(channel, numbers): (usize, &Vec<usize>)| {
             let mut text = String::new();
@@ -145,7 +158,7 @@ impl<'a> Testbench<'a> {
     /// empty one after it. With a `link`, in bytes a cycle, each packet waits for its time.
     pub fn beats(&self, empty_ends: bool, link: Option<f64>) -> Files {
         let width = self.spec.bytes_per_cycle;
-        let flow_bits = self.spec.flow_bits().max(1);
+        let flow_bits = self.spec.tid_bits().max(1);
         let mut sent = 0;
         self.per_channel("beats", |lines, number| {
             let Packet {
@@ -153,8 +166,8 @@ impl<'a> Testbench<'a> {
                 about,
             } = &self.packets[number];
             let groups = !about.unselected & ((1 << self.spec.groups.len()) - 1);
-            let fields =
-                (groups << 1 | u64::from(about.starts_flow)) << flow_bits | about.flow as u64;
+            let tid = self.tid(number) as u64;
+            let fields = (groups << 1 | u64::from(about.starts_flow)) << flow_bits | tid;
             sent *= usize::from(!lines.is_empty());
             let due = link.map_or(0, |link| (sent as f64 / link) as u64);
             sent += packet.len().max(SHORTEST_FRAME) + FRAME_OVERHEAD;
@@ -189,8 +202,8 @@ impl<'a> Testbench<'a> {
     }
 
     /// What a testbench that checks by itself needs beside the beats. `golden` has every match of
-    /// each packet.
-    pub fn self_checking(&self, golden: &[Vec<Hit>]) -> Files {
+    /// each packet, and `opaque` whether it has that flag.
+    pub fn self_checking(&self, golden: &[Vec<Hit>], opaque: &[bool]) -> Files {
         let mut files = self.sources(golden.iter().map(Vec::len).max().unwrap_or(0).max(1));
         let listing: String = files.keys().map(|name| format!("{name}\n")).collect();
         files.insert(format!("{TESTBENCH}/files.f"), listing.into());
@@ -200,6 +213,7 @@ impl<'a> Testbench<'a> {
             let length = packet.scanned().len();
             let closing =
                 Record::closing(length, self.spec.is_too_long(length)).flagged(unparsed, 0);
+            let closing = closing.opaque(opaque[number]);
             let _ = writeln!(
                 lines,
                 "{:x} {:016x} {}",

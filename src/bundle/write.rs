@@ -11,7 +11,8 @@ use crate::design::Design;
 use crate::error::Result;
 use crate::rules::ReadOptions;
 
-const MAKEFILE: &str = "Makefile";
+/// Whether the folder has a file of some name that is the user's own.
+type IsUsers<'a> = &'a (dyn Fn(&str) -> bool + Sync);
 
 /// The most cores that one set is split over.
 pub const MAX_CHIPS: usize = 64;
@@ -49,17 +50,16 @@ impl<'a> Core<'a> {
             .map_or(output.into(), |chip| output.join(chip_folder(chip)))
     }
 
-    fn files(self, has_own_makefile: bool) -> Files {
+    fn files(self, is_users: IsUsers) -> Files {
         let design = self.design;
-        let (mut files, script) =
-            rayon::join(|| self.described(has_own_makefile), || design.load_script());
+        let (mut files, script) = rayon::join(|| self.described(is_users), || design.load_script());
         files.extend(script.map(|script| (LOAD_SCRIPT.into(), script)));
         files
     }
 
     /// All its files but the script that loads it, which is only listed.
-    fn described(mut self, has_own_makefile: bool) -> Files {
-        let (design, top) = (self.design, &self.design.spec.top);
+    fn described(mut self, is_users: IsUsers) -> Files {
+        let design = self.design;
         let mut manifest = Manifest::new(design, self.reading);
         manifest.chip = self.chip;
         if let Some(running) = self.running {
@@ -78,15 +78,9 @@ impl<'a> Core<'a> {
             manifest.images.insert(name.clone(), digest);
             files.insert(name, image);
         }
-        let mut flows = flows::files(design, &manifest.sources, manifest.images.keys().collect());
-        // A Makefile of the user's own stays, and the core's gets another name.
-        for (name, _) in flows
-            .iter_mut()
-            .filter(|file| has_own_makefile && file.0 == MAKEFILE)
-        {
-            *name = format!("{top}.mk");
-        }
-        let documents = flows.into_iter().chain(design.matcher().documents(top));
+        let images = manifest.images.keys().collect();
+        let flows = flows::files(design, &manifest.sources, images, is_users);
+        let documents = flows.into_iter().chain(design.documents());
         (self.others).extend(documents.map(|(name, text)| (name, text.into())));
         manifest.other_files = self.others.iter().map(|other| other.0.clone()).collect();
         (manifest.other_files).extend(design.loading.as_ref().map(|_| LOAD_SCRIPT.into()));
@@ -134,11 +128,11 @@ pub fn write(output: &Path, cores: Vec<Core>, inputs: &[PathBuf]) -> Result<Vec<
         super::spare_inputs(output, &change.earlier, inputs)?;
         for core in cores {
             let chip = core.chip;
-            let makefile = within(core.chip, MAKEFILE);
-            let is_ours = change.earlier.contains(&makefile);
-            let files = core
-                .files(!is_ours && output.join(&makefile).exists())
-                .into_iter();
+            let is_users = |name: &str| {
+                let name = within(chip, name);
+                !change.earlier.contains(&name) && output.join(name).exists()
+            };
+            let files = core.files(&is_users).into_iter();
             (change.files).extend(files.map(|(name, content)| (within(chip, &name), content)));
         }
         Ok(change)

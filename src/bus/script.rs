@@ -2,14 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::{COMMIT, GENERATION, IDENTITY, IS_PATGEN, MAGIC, SET_HASH, Step, TABLE_WORDS, TABLES};
-use crate::hdl::Memory;
+use super::{APERTURE, COMMIT, GENERATION, HOLD, IDENTITY, IS_PATGEN, MAGIC, Registers, SET_HASH};
+use super::{Step, TABLE_BASE, TABLE_WORDS, TABLES};
+use crate::hdl::{Memory, Storage};
 use crate::target::Target;
 
 pub struct Script<'a> {
     target: &'a Target,
     /// None if the steps aren't wanted.
     bases: Option<&'a BTreeMap<String, u32>>,
+    registers: Registers,
+    /// What the script last wrote to that register.
+    table_base: Option<u32>,
     text: Vec<u8>,
 }
 
@@ -19,6 +23,8 @@ impl<'a> Script<'a> {
         Self {
             target,
             bases: None,
+            registers: Registers::default(),
+            table_base: None,
             text: Vec::new(),
         }
     }
@@ -28,6 +34,7 @@ impl<'a> Script<'a> {
         heading: &str,
         target: &'a Target,
         bases: &'a BTreeMap<String, u32>,
+        registers: Registers,
         identity: u32,
         hash: Option<u32>,
     ) -> Self {
@@ -46,6 +53,8 @@ impl<'a> Script<'a> {
         let mut script = Self {
             target,
             bases: Some(bases),
+            registers,
+            table_base: None,
             text: format!("# {heading}\n").into_bytes(),
         };
         for step in expected.into_iter().filter_map(expect) {
@@ -53,11 +62,28 @@ impl<'a> Script<'a> {
         }
         // A script that is cut short leaves a core on which no update starts.
         script.write(SET_HASH, 0);
+        // A load needs the input idle, which a NIC's host can't see to.
+        if registers.is_wrapped && hash.is_none() {
+            script.write(HOLD.address, 1);
+            script.settle();
+        }
         script
     }
 
     fn write(&mut self, address: u32, data: u32) {
         Step::Write { address, data }.print(&mut self.text);
+    }
+
+    fn write_table(&mut self, address: u32, data: u32) {
+        if !self.registers.has_window {
+            return self.write(address, data);
+        }
+        let offset = address % APERTURE;
+        let base = address - offset;
+        if self.table_base.replace(base) != Some(base) {
+            self.write(TABLE_BASE.address, base);
+        }
+        self.write(APERTURE + offset, data);
     }
 
     /// Writes some words of one column.
@@ -72,7 +98,7 @@ impl<'a> Script<'a> {
             let first = bases[&memory.name] + (column << memory.address_bits()) as u32;
             for (word, data) in words {
                 let word = (first + word as u32) | if paged { TABLE_WORDS } else { 0 };
-                self.write(TABLES | word << 2, data as u32);
+                self.write_table(TABLES | word << 2, data as u32);
             }
         }
     }
@@ -94,6 +120,22 @@ impl<'a> Script<'a> {
                 self.record(memory, column, [(word, data)], false);
             }
         }
+    }
+
+    /// Gives a word of a patched table a new value all at once. The core holds that until the next gap
+    /// between packets, so this waits for one.
+    pub fn patch(&mut self, memory: &mut Memory, word: usize, limbs: &[u64]) {
+        memory.words[word * limbs.len()..][..limbs.len()].copy_from_slice(limbs);
+        let columns: Vec<_> = memory.columns(self.target).collect();
+        for (column, &(low, bits)) in (columns.len()..).zip(&columns) {
+            self.record(
+                memory,
+                column,
+                [(word, memory.field(word, low, bits))],
+                false,
+            );
+        }
+        self.settle();
     }
 
     /// Sets a table's first words to those of `from`, which is as wide.
@@ -131,11 +173,17 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// Writes every word of a table.
+    /// Writes every word of a table. A wide one is cleared in all its columns at once, which leaves few.
     pub fn load(&mut self, memory: &Memory) {
+        let is_cleared = memory.storage == Storage::Wide;
+        if is_cleared {
+            let zeros = (0..memory.depth()).map(|word| (word, 0));
+            self.record(memory, memory.bus_columns(self.target) - 1, zeros, false);
+        }
         for (column, (low, bits)) in memory.columns(self.target).enumerate() {
             let words = (0..memory.depth()).map(|word| (word, memory.field(word, low, bits)));
-            self.record(memory, column, words, false);
+            let needed = words.filter(|&(_, data)| data != 0 || !is_cleared);
+            self.record(memory, column, needed, false);
         }
     }
 
@@ -156,6 +204,8 @@ impl<'a> Script<'a> {
         self.write(SET_HASH, hash);
         if is_update {
             self.write(GENERATION, 1);
+        } else if self.registers.is_wrapped {
+            self.write(HOLD.address, 0);
         }
         self.text
     }

@@ -2,10 +2,12 @@
 
 mod check;
 mod compare;
+mod gate;
 mod manual;
 mod output;
 mod report;
 mod scan;
+mod short_help;
 mod sim;
 mod slowest;
 mod synth;
@@ -16,7 +18,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use patgen::ErrorKind;
 
 const EXIT_STATUS: &str = "\
@@ -29,8 +31,8 @@ Exit status: 0 done; 1 the answer is no (the RTL disagrees, the design doesn't f
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Take the flags that aren't given here from a YAML file
-    #[arg(long, global = true, value_name = "FILE", help_heading = "Options")]
+    /// Take more flags from a YAML file
+    #[arg(long, global = true, value_name = "FILE", help_heading = None::<&str>)]
     project: Option<PathBuf>,
 }
 
@@ -54,6 +56,8 @@ enum Command {
     Slowest(slowest::Args),
     /// Move a loadable core to new rules
     Update(update::Args),
+    /// Let through only the frames that an IDS must see to raise all its alerts
+    Gate(gate::Args),
     /// Print completions for a shell
     Completions {
         /// The shell
@@ -64,6 +68,11 @@ enum Command {
         /// The command to describe [default: patgen itself]
         command: Option<String>,
     },
+}
+
+fn parse(arguments: Vec<OsString>) -> Cli {
+    let program = Cli::command().mut_subcommand("verilog", short_help::shorten);
+    Cli::from_arg_matches(&program.get_matches_from(arguments)).unwrap_or_else(|error| error.exit())
 }
 
 /// The program's arguments, with those of a project file after the command's name.
@@ -97,7 +106,7 @@ fn arguments() -> patgen::Result<Vec<OsString>> {
 
 pub fn run() -> ExitCode {
     patgen::leave_signals_to_this_thread();
-    let outcome = arguments().and_then(|arguments| match Cli::parse_from(arguments).command {
+    let outcome = arguments().and_then(|arguments| match parse(arguments).command {
         Command::Verilog(args) => args.run(),
         Command::Sim(args) => args.run(),
         Command::Synth(args) => args.run(),
@@ -107,6 +116,7 @@ pub fn run() -> ExitCode {
         Command::Report(args) => args.run(),
         Command::Slowest(args) => args.run(),
         Command::Update(args) => args.run(),
+        Command::Gate(args) => args.run(),
         Command::Completions { shell } => Ok(manual::completions(shell)),
         Command::Man { command } => Ok(manual::man(command.as_deref())),
     });

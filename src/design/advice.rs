@@ -31,6 +31,7 @@ fn divide(flag: &str, setting: &mut usize, by: usize) -> Option<String> {
 
 const CHANGES: &[Change] = &[
     |request| divide("--flows", request.flows.as_mut()?, 4),
+    |request| divide("--track", request.track.as_mut()?, 4),
     |request| divide("--channels", &mut request.channels, 2),
     |request| divide("--bytes-per-cycle", &mut request.bytes_per_cycle, 2),
     |request| divide("--records-per-cycle", &mut request.records_per_cycle, 2),
@@ -133,6 +134,7 @@ impl Design {
     /// Each change that can be made, and what the core would then take.
     fn trials(&self, asked: &Spec, set: &RuleSet) -> Result<Vec<(String, Resources)>> {
         let spec = asked.for_engine(self.engine.name(), self.spec.bytes_per_cycle)?;
+        let spec = spec.with(|request| request.regex_engine.clone_from(&self.spec.regex_engine))?;
         let mut changed = Vec::new();
         for change in CHANGES {
             let mut request = Request::clone(&spec);

@@ -8,7 +8,7 @@ use crate::hdl::{BUS_BITS, Context, Module, blocks, declare_blocks};
 use crate::pattern::Report;
 use crate::pattern::text::counted;
 use crate::spec::{Port, ports};
-use crate::stage::{Fields, Wiring, lane_ports};
+use crate::stage::{Fields, TRACKER_EVENTS, Wiring, lane_ports};
 
 declare_blocks! { #[derive(Template)] top;
     axi_lite_port = "loading/axi_lite_port.v";
@@ -34,14 +34,6 @@ struct TopModule<'a> {
     lane_ports: &'a [Port],
 }
 
-#[derive(Template)]
-#[template(path = "core/filter.v")]
-struct FilterModule<'a> {
-    top: &'a Context,
-    design: &'a Design,
-    ports: &'a [Port],
-}
-
 impl TopModule<'_> {
     fn identity(&self) -> u32 {
         (self.design.loading.as_ref()).map_or(0, |loading| loading.identity)
@@ -63,6 +55,10 @@ impl Design {
     fn context(&self) -> Context {
         let spec = &self.spec;
         let mut top = Context::new(&spec.top, spec.flow_count(), spec.loadable);
+        top.tracks = spec.track.is_some();
+        top.marks_cuts = self.marks_cuts();
+        top.joins_lanes = self.job().joined > 1;
+        top.has_window = spec.register_window;
         top.starts_empty = spec.start_empty;
         top.queue_bits = self.queue_bits();
         top.ram = RamRules::new(&self.target, self.memories());
@@ -81,8 +77,15 @@ impl Design {
             ("generation", true, fields.generation.width()),
             ("epoch", true, fields.epoch.width()),
             ("draining", false, 1),
+            (
+                TRACKER_EVENTS.name,
+                false,
+                self.spec.track.map_or(0, |_| TRACKER_EVENTS.bits),
+            ),
         ];
-        let ports = ports.into_iter().filter(|_| self.spec.loadable);
+        let ports = ports
+            .into_iter()
+            .filter(|port| self.spec.loadable && port.2 > 0);
         (ports.map(|(name, is_input, bits)| Port::of_channels(name, is_input, bits, 1))).collect()
     }
 
@@ -118,16 +121,6 @@ impl Design {
             .over([self.matcher().module(&self.job(), top)])
             .over([self.channel_module(top, &channel_ports.concat())])
             .over(self.spec.loadable.then(|| control(top)));
-        if self.spec.filter.is_none() {
-            return core.flatten();
-        }
-        let filter = Module::render(&FilterModule {
-            top,
-            design: self,
-            ports,
-        });
-        filter
-            .over([blocks::fifo(top), blocks::skid(top), core])
-            .flatten()
+        self.surrounded(core, top, ports).flatten()
     }
 }

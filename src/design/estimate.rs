@@ -22,7 +22,13 @@ const RUN: usize = 256;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Estimate {
+    /// The engine that stands beside the core's own, for all but the literals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub regex_engine: Option<String>,
     pub width: usize,
+    /// The stages of its loop, if that has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interleave: Option<usize>,
     /// What a channel sustains on the traffic, records and rules included, and the stage that limits it.
     pub bytes_per_cycle: f64,
     pub limited_by: String,
@@ -67,14 +73,15 @@ fn scaled(design: &Design, times: usize) -> (Resources, usize) {
 
 impl Sizing {
     pub fn of(set: &RuleSet, spec: &Spec) -> Result<Self> {
-        let mut outline = Outline::new(set, spec)?;
-        let characters = outline.characters();
+        let mut outline = Outline::new(set, &spec.fitted_to(set)?)?;
+        let characters = sampled_characters(&outline.plan.atoms);
         let all_atoms = (characters > MAX_COMPILED).then(|| outline.plan.atoms.clone());
         if all_atoms.is_some() {
             thin_out(&mut outline.plan.atoms, characters / SAMPLE);
         }
-        let times = (characters as f64 / outline.characters() as f64).round() as usize;
-        let is_sampled = outline.characters() < characters;
+        let kept = sampled_characters(&outline.plan.atoms);
+        let times = (characters.max(1) as f64 / kept.max(1) as f64).round() as usize;
+        let is_sampled = kept < characters;
         let mut design = Design::of_outline(outline, set)?;
         let (cost, memory_bits) = scaled(&design, times);
         // The rates go by the matches of the whole set.
@@ -117,9 +124,11 @@ impl Estimate {
             true => (slowest.description, slowest.rate),
             false => ("this traffic", rate.clone()),
         };
-        let assumed_mhz = design.channel.mhz(design);
+        let assumed_mhz = design.mhz();
         Ok(Self {
+            regex_engine: design.spec.regex_engine.clone(),
             width: design.spec.bytes_per_cycle,
+            interleave: Some(design.spec.turns()).filter(|&turns| turns > 1),
             bytes_per_cycle: rate.bytes_per_cycle,
             limited_by: rate.limited_by,
             worst_bytes_per_cycle: worst.1.bytes_per_cycle,
@@ -153,11 +162,31 @@ impl Estimate {
     }
 }
 
+impl Design {
+    /// The clock that it is expected to reach.
+    pub fn mhz(&self) -> f64 {
+        self.channel.mhz(self)
+    }
+
+    /// The rate of a channel at that clock, while nothing holds it up.
+    pub fn peak_gbps(&self) -> f64 {
+        let intake = self.intake.lanes * self.intake.bytes;
+        let bytes = intake as f64 / self.spec.turns() as f64;
+        gbps(bytes.min(self.spec.bytes_per_cycle as f64), self.mhz())
+    }
+}
+
 fn gbps(bytes_per_cycle: f64, mhz: f64) -> f64 {
     bytes_per_cycle * mhz * 8e-3
 }
 
-/// Keeps one run of atoms in so many, and the last atom, whose id sets the width of all.
+/// The characters of all but the regexes, which count their repeats written out and compile quickly.
+fn sampled_characters(atoms: &[Atom]) -> usize {
+    let sampled = atoms.iter().filter(|atom| !atom.body.is_regex());
+    sampled.map(|atom| atom.body.characters()).sum()
+}
+
+/// Keeps one run of atoms in so many, the regexes, and the last atom, whose id sets the width of all.
 fn thin_out(atoms: &mut Vec<Atom>, one_in: usize) {
     let last = atoms.pop();
     atoms.sort_by_cached_key(|atom| match &atom.body {
@@ -166,10 +195,11 @@ fn thin_out(atoms: &mut Vec<Atom>, one_in: usize) {
     });
     let run = RUN.min(atoms.len() / one_in / one_in).max(1);
     let mut places = 0..;
-    atoms.retain(|_| {
-        places
-            .next()
-            .is_some_and(|place| (place / run).is_multiple_of(one_in))
+    atoms.retain(|atom| {
+        atom.body.is_regex()
+            || places
+                .next()
+                .is_some_and(|place| (place / run).is_multiple_of(one_in))
     });
     atoms.sort_by_key(|atom| atom.id);
     atoms.extend(last);

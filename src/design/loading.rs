@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -13,7 +14,7 @@ use crate::bus::{self, Script};
 use crate::checker::tables::{RuleTables, Sizes};
 use crate::error::{Error, Result};
 use crate::hdl::{Memory, Module, Storage};
-use crate::pattern::{PatternId, Rule, RuleSet};
+use crate::pattern::{Checked, Cue, PatternId, Rule, RuleSet};
 use crate::spec::{Outline, Spec};
 use crate::stage::Tables;
 
@@ -23,6 +24,9 @@ pub struct Loading {
     /// What the registers of these names read.
     pub identity: u32,
     pub set_hash: u32,
+    /// The updates that lead to this set.
+    #[serde(default)]
+    pub generation: usize,
     /// The first ids that were never given out.
     next_pattern_id: PatternId,
     next_rule_id: PatternId,
@@ -102,6 +106,7 @@ impl Design {
             "Loads this folder's set, from any state. The input must be idle.",
             &self.target,
             &loading.bases,
+            self.spec.registers(),
             loading.identity,
             None,
         );
@@ -193,17 +198,21 @@ impl Design {
                 ),
             );
         }
-        let mut outline = Outline::new(&renumber(set, &old, &mut loading), &old.spec)?;
+        let fixed_bodies = Arc::new(channel.tables().fixed_bodies().into_iter().collect());
+        let spec = (old.spec).with(|request| request.fixed_bodies = Some(fixed_bodies))?;
+        let mut outline = Outline::new(&renumber(set, &old, &mut loading), &spec)?;
         if outline.spec.has_tables() {
             let wanted = wanted_anchors(&old.set, &outline.set);
             outline.retain_anchors(|id| wanted.contains(&id));
         }
         outline.check_ids()?;
+        loading.generation += 1;
         let bases = std::mem::take(&mut loading.bases);
         let mut script = Script::new(
             "Takes a core from the set before to this folder's, under traffic.",
             &old.target,
             &bases,
+            old.spec.registers(),
             loading.identity,
             Some(set_hash),
         );
@@ -226,10 +235,34 @@ impl Design {
 /// The anchors of the new set's rules, in both their versions. Those that only an old version has stay
 /// in the engine until the next update, since that version must hold until the new one does.
 fn wanted_anchors(old: &RuleSet, new: &RuleSet) -> FxHashSet<PatternId> {
-    let staying: FxHashSet<_> = new.covered().map(|rule| rule.id).collect();
-    let old_versions = old.covered().filter(|rule| staying.contains(&rule.id));
-    let versions = new.covered().chain(old_versions);
-    versions.flat_map(Rule::anchors).copied().collect()
+    let staying: FxHashSet<_> = new.checked().map(|own| own.rule.id).collect();
+    let old_versions = old.checked().filter(|own| staying.contains(&own.rule.id));
+    let versions = new.checked().chain(old_versions);
+    versions.flat_map(Checked::anchors).copied().collect()
+}
+
+/// Gives a rule the cues and the anchors of its version before, if it is the same.
+fn inherit(rule: &mut Rule, before: &Rule) -> bool {
+    let bits = |cue: &Cue| cue.conditions.preamble_bits;
+    let headers = |rule: &Rule| {
+        let cues = rule.cues.iter();
+        Vec::from_iter(cues.map(|cue| (cue.conditions.header.clone(), bits(cue))))
+    };
+    let is_same = match rule.cues.is_empty() {
+        true => before.check().conditions == rule.check().conditions,
+        false => {
+            before.written.conditions == rule.written.conditions
+                && before.scope.is_per_packet == rule.scope.is_per_packet
+                && before.scope.encodings == rule.scope.encodings
+                && headers(before) == headers(rule)
+        }
+    };
+    if is_same && !rule.cues.is_empty() {
+        rule.cues.clone_from(&before.cues);
+    } else if is_same {
+        rule.anchoring.clone_from(&before.anchoring);
+    }
+    is_same
 }
 
 /// `set` with the ids that its patterns and rules have in `old`, and unused ones for the others. A rule
@@ -253,8 +286,9 @@ fn renumber(set: &RuleSet, old: &Outline, loading: &mut Loading) -> RuleSet {
     for rule in &mut rules {
         let before = named.get_mut(rule.name.as_str()).and_then(Vec::pop);
         rule.id = before.map_or_else(|| take(&mut loading.next_rule_id), |before| before.id);
-        let same = before.filter(|before| before.check().conditions == rule.check().conditions);
-        rule.anchoring = same.and_then(|same| same.anchoring.clone());
+        if let Some(before) = before {
+            inherit(rule, before);
+        }
         for id in &mut rule.patterns {
             *id = patterns[*id as usize].id;
         }
@@ -263,5 +297,10 @@ fn renumber(set: &RuleSet, old: &Outline, loading: &mut Loading) -> RuleSet {
     rules.sort_by_key(|rule| rule.id);
     let mut renumbered = RuleSet::of(patterns, rules, set.groups.clone());
     renumbered.anchors.clone_from(&old.set.anchors);
+    renumbered.sentinels.clone_from(&set.sentinels);
+    for sentinel in &mut renumbered.sentinels {
+        let mut earlier = old.set.sentinels.iter();
+        earlier.any(|before| inherit(&mut sentinel.rule, &before.rule));
+    }
     renumbered
 }

@@ -1,24 +1,27 @@
 //! A whole core: a specification and a set, made into a list of stages.
 
 mod advice;
+mod dealing;
 mod emit;
 mod estimate;
 mod loading;
 mod profile;
 pub mod ranking;
+mod surround;
 mod worst_case;
 
 use rayon::prelude::*;
 
 use crate::checker::tables::{RuleTables, TableWalk};
-use crate::engine::Matcher;
+use crate::engine::{Matcher, drawing};
 use crate::error::Result;
 use crate::hdl::Memory;
 use crate::pattern::{RuleSet, Searcher};
 use crate::plan::Stepper;
 use crate::spec::{Outline, Spec};
-use crate::stage::{Channel, Placed, Tables};
+use crate::stage::{Channel, Placed, Tables, Workload};
 use crate::target::Resources;
+use crate::traffic::Packet;
 pub use estimate::Estimate;
 pub use loading::{Loading, Stored};
 pub use profile::Profile;
@@ -53,12 +56,15 @@ impl Design {
 
     /// The core of the engine and the width that the specification gives.
     pub fn build(set: &RuleSet, spec: &Spec) -> Result<Self> {
-        Self::of_outline(Outline::new(set, spec)?, set)
+        Self::of_outline(Outline::new(set, &spec.fitted_to(set)?)?, set)
     }
 
     /// `set` is what the outline was made of, with all that the engine leaves out.
     fn of_outline(outline: Outline, set: &RuleSet) -> Result<Self> {
         let tables = Tables::compile(&outline)?;
+        if outline.spec.engine_options.draws() {
+            drawing::check_size(tables.matcher())?;
+        }
         let rules = outline
             .table_brief()
             .map(|brief| RuleTables::compile(&brief));
@@ -101,12 +107,6 @@ impl Design {
         Ok(circuit.map(|circuit| Box::new(Stepper::new(self.matcher(), circuit)) as _))
     }
 
-    /// The beats that may come in while the checkers work on a packet.
-    pub fn checker_backlog(&self) -> usize {
-        self.table_geometry()
-            .map_or(0, |geometry| 3 << geometry.packet_bits >> 2)
-    }
-
     /// The stages of a channel, from its input to its output.
     pub fn stages(&self) -> Vec<Placed<'_>> {
         self.channel.placed(self)
@@ -122,6 +122,22 @@ impl Design {
         let memories: Vec<_> = self.memories().chain(&hash).collect();
         let images = |memory: &&Memory| memory.images(&self.spec.top, &self.target);
         memories.par_iter().flat_map_iter(images).collect()
+    }
+
+    /// Files for people to read, by name and text.
+    pub fn documents(&self) -> Vec<(String, String)> {
+        let top = &self.spec.top;
+        let mut documents = self.matcher().documents(top);
+        if self.spec.engine_options.draws() {
+            let graph = drawing::graph(&self.matcher().drawings(&self.job()));
+            documents.push((format!("{top}_automata.dot"), graph));
+        }
+        documents
+    }
+
+    /// Where a channel's cycles go on some packets.
+    pub fn workload(&self, packets: &[Packet]) -> Result<Workload> {
+        self.channel.workload(self, packets)
     }
 
     /// All table bits: those built as logic, and all copies, included.
@@ -142,7 +158,7 @@ impl Design {
     /// What the core is expected to take of its target.
     pub fn cost(&self) -> Resources {
         let control = Resources::logic(500, 600) * usize::from(self.spec.loadable);
-        control + self.stages().iter().map(Placed::cost).sum()
+        control + self.wrapper_cost() + self.stages().iter().map(Placed::cost).sum()
     }
 
     pub fn share(&self) -> f64 {

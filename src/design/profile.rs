@@ -45,6 +45,7 @@ impl Profile {
     pub fn of(tables: &RuleTables, set: &RuleSet, span: usize, traffic: &[Packet]) -> Result<Self> {
         let golden = Golden::new(&set.anchors)?;
         let check = |walker: &mut Box<dyn Walker>, packet: &Packet| {
+            let packet = packet.with_preamble();
             let mut anchors = walker.packet(packet.scanned());
             Report::First.filter(&mut anchors, &mut Default::default());
             tables.check(packet.scanned(), packet.about.headers, &anchors, span)

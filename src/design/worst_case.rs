@@ -1,12 +1,13 @@
 //! Traffic that is made to slow a core down.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
 use super::Design;
 use crate::error::Result;
-use crate::pattern::{PatternId, Rule};
+use crate::pattern::{Body, Checked, PatternId, regex};
 use crate::stage::Rate;
 use crate::traffic::sample::{self, FULL_SEGMENT};
 
@@ -32,21 +33,20 @@ pub struct Slowest {
     pub rate: Rate,
 }
 
-/// The literals that the engine finds, the shortest first.
-fn literals(design: &Design) -> Vec<&[u8]> {
-    let literals = design
-        .plan
-        .atoms
-        .iter()
-        .filter_map(|atom| atom.body.as_literal());
-    let mut literals: Vec<_> = literals.collect();
-    literals.sort_by_key(|bytes| bytes.len());
-    literals
+/// The literals that the engine finds, and a match of each of its regexes; the shortest first.
+fn examples(design: &Design) -> Vec<Cow<'_, [u8]>> {
+    let examples = (design.plan.atoms.iter()).filter_map(|atom| match &atom.body {
+        Body::Regex(own) => Some(regex::example(own.hir()).into()),
+        body => body.as_literal().map(Cow::from),
+    });
+    let mut examples: Vec<_> = examples.collect();
+    examples.sort_by_key(|bytes| bytes.len());
+    examples
 }
 
 /// A packet's worth of them, or a zero if there are none.
-fn end_to_end(design: &Design) -> Vec<u8> {
-    let bytes = literals(design).into_iter().flatten();
+fn end_to_end(examples: &[Cow<[u8]>]) -> Vec<u8> {
+    let bytes = examples.iter().flat_map(|bytes| bytes.iter());
     let mut bytes: Vec<u8> = bytes.take(FULL_SEGMENT).copied().collect();
     bytes.resize(bytes.len().max(1), 0);
     bytes
@@ -56,7 +56,7 @@ fn end_to_end(design: &Design) -> Vec<u8> {
 fn against_tables(design: &Design) -> Vec<(&'static str, Vec<u8>)> {
     let set = &design.set;
     let mut shares: FxHashMap<PatternId, usize> = FxHashMap::default();
-    for &anchor in set.covered().flat_map(Rule::anchors) {
+    for &anchor in set.checked().flat_map(Checked::anchors) {
         *shares.entry(anchor).or_default() += 1;
     }
     let anchor_bytes = |id: &PatternId| set.anchor(*id).and_then(|anchor| anchor.body.as_literal());
@@ -68,8 +68,8 @@ fn against_tables(design: &Design) -> Vec<(&'static str, Vec<u8>)> {
     let shared = shared.take(FULL_SEGMENT).copied().collect();
 
     // A checker tries each place of a chain's first contents, in vain without the last.
-    let all_but_last = |rule: &Rule| {
-        let terms = rule.check().conditions.terms().filter(|term| !term.negated);
+    let all_but_last = |rule: Checked| {
+        let terms = rule.conditions.terms().filter(|term| !term.negated);
         let terms: Vec<_> = terms.collect();
         let last = terms.iter().rposition(|term| term.relative)?;
         let literals = terms[..last]
@@ -80,7 +80,7 @@ fn against_tables(design: &Design) -> Vec<(&'static str, Vec<u8>)> {
         let has_anchor = memchr::memmem::find(&unit, anchor).is_some();
         has_anchor.then(|| (unit.len() / last, unit))
     };
-    let mut chains: Vec<_> = set.covered().filter_map(all_but_last).collect();
+    let mut chains: Vec<_> = set.checked().filter_map(all_but_last).collect();
     chains.sort();
     chains.dedup();
     let chains = chains.into_iter().take(CHAINS_TRIED);
@@ -92,9 +92,9 @@ fn against_tables(design: &Design) -> Vec<(&'static str, Vec<u8>)> {
 
 /// Runs of bytes to repeat, each with its description. The engine's own search stops at `length` bytes.
 fn units(design: &Design, length: usize) -> Vec<(&'static str, Vec<u8>)> {
-    let literals = literals(design);
+    let examples = examples(design);
     let mut endings: FxHashMap<&[u8], usize> = FxHashMap::default();
-    for bytes in &literals {
+    for bytes in &examples {
         *endings
             .entry(&bytes[bytes.len().saturating_sub(ENDING)..])
             .or_default() += 1;
@@ -102,9 +102,9 @@ fn units(design: &Design, length: usize) -> Vec<(&'static str, Vec<u8>)> {
     let commonest = endings
         .into_iter()
         .max_by_key(|&(ending, count)| (count, ending));
-    let shortest = literals.first().copied().unwrap_or_default();
+    let shortest = examples.first().cloned().unwrap_or_default();
     let mut units = vec![
-        ("patterns end to end", end_to_end(design)),
+        ("patterns end to end", end_to_end(&examples)),
         (
             "the commonest ending repeated",
             commonest.map_or(Vec::new(), |ending| ending.0.into()),
@@ -150,7 +150,7 @@ impl Slowest {
     /// What a quick one finds among full packets and short ones.
     pub fn guess(design: &Design) -> Result<Self> {
         let units = units(design, SHORT_PACKET);
-        let patterns = [("patterns in short packets", end_to_end(design))];
+        let patterns = [("patterns in short packets", end_to_end(&examples(design)))];
         let short = slowest_of(design, &patterns, SHORT_PACKET)?;
         Ok(slowest_of(design, &units, FULL_SEGMENT)?.slower(short))
     }

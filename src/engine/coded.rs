@@ -53,8 +53,6 @@ pub struct CodedEngine<'a> {
     pub latency: Option<usize>,
     /// Whether a code filter drops repeats. It takes one byte a cycle.
     pub filter_codes: bool,
-    /// Neighbouring lanes that take turns at the matcher's input.
-    pub turns: usize,
 }
 
 impl<'a> CodedEngine<'a> {
@@ -74,7 +72,6 @@ impl<'a> CodedEngine<'a> {
             strands,
             latency,
             filter_codes: false,
-            turns: 1,
         }
     }
 
@@ -84,6 +81,11 @@ impl<'a> CodedEngine<'a> {
         Module::render(self)
             .over([matcher, blocks::collector(top)])
             .over(self.latency.map(|_| blocks::delay(top)))
+            .over(self.counts_turns().then(|| blocks::turn_counter(top)))
+            .over(
+                self.resolves_codes()
+                    .then(|| Resolver { top, engine: self }.module()),
+            )
             .over(self.filter_codes.then(|| blocks::code_filter(top)))
     }
 
@@ -91,15 +93,47 @@ impl<'a> CodedEngine<'a> {
         1
     }
 
+    /// Whether it tells the lanes their turns. A matcher that sets its own pace does that itself.
+    fn counts_turns(&self) -> bool {
+        self.latency.is_some() && self.job.turns > 1
+    }
+
+    /// Lanes share a code filter if their codes reach it in their turns.
+    fn lanes_per_filter(&self) -> usize {
+        match self.counts_turns() && !self.resolves_codes() {
+            true => self.job.turns,
+            false => 1,
+        }
+    }
+
+    /// Whether some codes depend on what follows their byte.
+    fn resolves_codes(&self) -> bool {
+        !self.book.conditional.is_empty()
+    }
+
+    fn filter_source(&self) -> &'static str {
+        if self.resolves_codes() {
+            "meant"
+        } else {
+            "found"
+        }
+    }
+
     fn collector_source(&self) -> &'static str {
-        if self.filter_codes { "fresh" } else { "found" }
+        if self.filter_codes {
+            "fresh"
+        } else {
+            self.filter_source()
+        }
     }
 
     /// Cycles through a matcher that takes `matcher` of them, and through the rest.
     pub fn cycles(&self, matcher: usize) -> usize {
         matcher
+            + (blocks::LOOK_AHEAD_LATENCY + 1) * usize::from(self.resolves_codes())
             + 8 * usize::from(self.filter_codes)
             + 16
+            + (3 + tree_levels(self.job.joined)) * usize::from(self.job.joined > 1)
             + tree_levels(self.job.width * self.strands + 1)
     }
 
@@ -107,26 +141,61 @@ impl<'a> CodedEngine<'a> {
     pub fn cost(&self) -> Resources {
         let job = self.job;
         let slots = job.width * self.strands;
-        let mut lane = collector_cost(job, self.strands, self.book.code_bits());
+        let mut cost = collector_cost(job, self.strands, self.book.code_bits());
         if self.filter_codes {
-            lane = lane + blocks::filter_cost(job.target, self.book.code_bits()) * slots;
+            let sharing = self.lanes_per_filter();
+            let filter = blocks::filter_cost(job.target, self.book.code_bits(), sharing);
+            cost = cost + filter * (slots * job.lanes / sharing);
         }
-        lane * job.lanes
+        if self.resolves_codes() {
+            let code_bits = slots * self.book.code_bits();
+            let resolver = blocks::fifo_cost(job.target, 5, 1 + 8 * job.width)
+                + blocks::look_ahead_cost(job.width, code_bits)
+                + Resources::logic(code_bits * (2 + self.book.conditional.len() / 4), code_bits);
+            cost = cost + resolver * job.lanes;
+        }
+        cost
     }
 }
 
-/// An estimate of one lane of a collector, but for its tables.
-pub fn collector_cost(job: &Job, strands: usize, code_bits: usize) -> Resources {
+#[derive(Template)]
+#[template(path = "blocks/code_resolver.v")]
+struct Resolver<'a> {
+    top: &'a Context,
+    engine: &'a CodedEngine<'a>,
+}
+
+impl Resolver<'_> {
+    fn module(&self) -> Module {
+        Module::render(self).over([blocks::fifo(self.top), blocks::look_ahead(self.top)])
+    }
+
+    /// Some codes in Verilog, the first lowest.
+    fn literal(&self, codes: &[usize]) -> String {
+        let bits = self.engine.book.code_bits();
+        let codes: Vec<_> = codes
+            .iter()
+            .rev()
+            .map(|code| format!("{bits}'d{code}"))
+            .collect();
+        format!("{{{}}}", codes.join(", "))
+    }
+}
+
+/// An estimate of a collector, but for its tables.
+fn collector_cost(job: &Job, strands: usize, code_bits: usize) -> Resources {
     let slots = job.width * strands;
     let beat_bits = slots * code_bits + slots + job.count_bits() + 1;
-    let logic = Resources::logic(
-        250 + slots * code_bits + 12 * slots,
-        600 + beat_bits * (4 + tree_levels(slots + 1)),
-    );
-    logic
-        + job
-            .target
-            .ram(job.queue_depth, beat_bits + 34 + bits_for(slots + 1))
+    let entry_bits = beat_bits + job.base_bits() + 1 + bits_for(slots + 1);
+    let queue = Resources::logic(
+        70 + slots * code_bits / 3 + 5 * slots,
+        60 + 3 * job.base_bits() + beat_bits * (3 + tree_levels(slots + 1)),
+    ) + job.target.ram(job.queue_depth, entry_bits);
+    let walker = Resources::logic(180 + slots * code_bits * 2 / 3 + 7 * slots, 440 + beat_bits);
+    let joiner = Resources::logic(entry_bits * 2 / 3, entry_bits / 3) * job.joined
+        + blocks::fifo_cost(job.target, 5, entry_bits);
+    let stream = walker + joiner * usize::from(job.joined > 1);
+    queue * job.lanes + stream * (job.lanes / job.joined)
 }
 
 /// The module of a coded engine, over its matcher from the template at a path, over `parts`. That

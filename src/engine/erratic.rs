@@ -81,6 +81,10 @@ impl Matcher for Table {
         })
     }
 
+    fn blocks(&self, _: &Job) -> Vec<super::Block> {
+        Vec::new()
+    }
+
     fn logic_cost(&self, _: &Job) -> Resources {
         Resources::default()
     }
@@ -89,7 +93,7 @@ impl Matcher for Table {
         0
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
         effort::of_collector(job, false, effort::steady)
     }
 

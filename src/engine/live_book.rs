@@ -84,7 +84,9 @@ impl BookShape {
             lengths: (filtered > 0 && length_bits > 0)
                 .then(|| Memory::blank("lengths", codes, length_bits).read(filtered)),
             length_bits,
+            conditional: Default::default(),
         }
+        .shared_by(job.joined)
     }
 
     /// Whether a manifest's figures could be those of a core.

@@ -1,11 +1,16 @@
 //! The engines, and the seam between an engine and the stages round it.
 
+mod block;
 mod coded;
+mod decoders;
+pub mod drawing;
 mod effort;
 #[cfg(test)]
 pub mod erratic;
 mod hashed;
 mod live_book;
+mod look_ahead;
+mod mixed;
 mod pool;
 
 use serde::{Deserialize, Serialize};
@@ -13,10 +18,13 @@ use serde::{Deserialize, Serialize};
 use crate::bus::Script;
 use crate::error::{Error, Result};
 use crate::hdl::{Context, Memory, Module, bits_for};
-use crate::pattern::Searcher;
+use crate::pattern::{Body, PatternId, Searcher};
 use crate::plan::Atom;
 use crate::target::{Resources, Target};
+pub use block::Block;
+use drawing::Drawing;
 pub use effort::{Effort, EffortOf};
+pub use mixed::{IN_LOGIC, IN_TABLES, REGEX_ENGINES, mixed};
 
 /// Declares the engines. Each is a module with a static `ENGINE` and a struct `Options`, whose
 /// fields are all optional.
@@ -42,12 +50,16 @@ macro_rules! engines {
         impl EngineOptions {
             /// The settings of one engine alone.
             pub(crate) fn of(&self, engine: &str) -> Self {
-                Self { $($name: if engine == stringify!($name) { self.$name.clone() } else { Default::default() }),+ }
+                let own = Self { $($name: if engine == stringify!($name) { self.$name.clone() } else { Default::default() }),+ };
+                let interleaves = named(engine).is_ok_and(|engine| engine.most_turns() > 1);
+                let can_draw = named(engine).is_ok_and(|engine| engine.can_draw());
+                own.with_interleave(self.interleave().filter(|_| interleaves)).with_draw(self.draws() && can_draw)
             }
 
-            /// The engines for which some setting is given.
+            /// The engines for which some setting of their own is given.
             pub(crate) fn engines(&self) -> Vec<&'static str> {
-                let given = [$((stringify!($name), self.$name != $name::Options::default())),+];
+                let own = self.clone().with_interleave(None).with_draw(false);
+                let given = [$((stringify!($name), own.$name != $name::Options::default())),+];
                 given.iter().filter(|entry| entry.1).map(|entry| entry.0).collect()
             }
         }
@@ -61,6 +73,34 @@ engines! {
     tcam,
     camp,
     hybrid,
+    nfa,
+}
+
+impl EngineOptions {
+    /// `--interleave`, which several engines take. The released API has it among the options of `bfsm`.
+    pub(crate) fn interleave(&self) -> Option<usize> {
+        self.bfsm.interleave
+    }
+
+    pub(crate) fn with_interleave(mut self, turns: Option<usize>) -> Self {
+        self.bfsm.interleave = turns;
+        self
+    }
+
+    /// `--draw`, of which the same is true.
+    pub(crate) fn draws(&self) -> bool {
+        self.bfsm.draw
+    }
+
+    pub(crate) fn with_draw(mut self, draw: bool) -> Self {
+        self.bfsm.draw = draw;
+        self
+    }
+
+    /// Whether one of those two is given.
+    pub(crate) fn has_shared(&self) -> bool {
+        self.interleave().is_some() || self.draws()
+    }
 }
 
 /// How an engine takes one channel's bytes.
@@ -108,8 +148,16 @@ pub struct Job<'a> {
     pub id_bits: usize,
     /// Independent streams. They share the ports of the RAMs.
     pub lanes: usize,
+    /// How many of them serve one channel; take turns in one loop; and give their hits as one stream.
+    pub channel_lanes: usize,
+    pub turns: usize,
+    pub joined: usize,
+    /// The bytes of a lane's longest packet, if the spreader cuts them.
+    pub longest_packet: Option<usize>,
     /// Bytes in each lane's beat.
     pub width: usize,
+    /// Bytes in a channel's beat, which its lanes share.
+    pub channel_width: usize,
     pub target: &'a Target,
     /// The core reports only a pattern's first match in a packet, so repeats may be left out.
     pub first_only: bool,
@@ -125,6 +173,8 @@ pub struct Job<'a> {
     pub headroom: Option<Headroom>,
     /// Whether its tables start without their images.
     pub starts_empty: bool,
+    /// Whether a very wide table may keep many columns in one RAM.
+    pub has_wide_tables: bool,
     /// What the names of its tables start with, if the engine is one part of another.
     pub part: &'a str,
     pub options: &'a EngineOptions,
@@ -136,6 +186,21 @@ impl Job<'_> {
     /// Bits in the count of a beat's bytes.
     pub fn count_bits(&self) -> usize {
         bits_for(self.width)
+    }
+
+    /// Bits in an offset into a lane's packet, with one for an offset that has wrapped.
+    fn base_bits(&self) -> usize {
+        1 + self.longest_packet.map_or(32, bits_for)
+    }
+
+    /// The copies of a loop that its lanes need.
+    fn loops(&self) -> usize {
+        self.lanes / self.turns
+    }
+
+    /// In a loadable core, the id that is never given out.
+    fn no_id(&self) -> PatternId {
+        (1 << self.id_bits) - 1
     }
 
     /// `used`, and in a loadable core its spare share, which is at least `least`.
@@ -159,6 +224,21 @@ pub trait Engine: Sync {
     /// How it serves a channel of this width.
     fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake>;
 
+    /// The most lanes that can take turns in one of its loops, which then has as many stages.
+    fn most_turns(&self) -> usize {
+        1
+    }
+
+    /// Whether it gives the hits of a channel's lanes as one stream, a packet from each in turn.
+    fn joins_lanes(&self) -> bool {
+        false
+    }
+
+    /// Whether its tables have [drawings](Matcher::drawings).
+    fn can_draw(&self) -> bool {
+        false
+    }
+
     /// Whether it can build an atom, and if not, why: words that follow "can't build".
     fn accepts(&self, atom: &Atom) -> Result<(), String>;
 
@@ -172,6 +252,16 @@ pub trait Engine: Sync {
     /// LUT. It spares a comparison the engines that can't come near.
     fn least_luts(&self) -> usize {
         0
+    }
+
+    /// The LUTs of six inputs that its cores take for a hundred of four, by Yosys's counts.
+    fn percent_in_wide_luts(&self) -> usize {
+        90
+    }
+
+    /// The most regexes that a comparison tries it on.
+    fn most_regexes(&self) -> usize {
+        usize::MAX
     }
 
     /// Its loadable form, if it has one.
@@ -197,7 +287,7 @@ pub trait Matcher: Searcher {
     /// The module `<top>_engine`, with the ports of `templates/blocks/engine_ports.vh`.
     fn module(&self, job: &Job, top: &Context) -> Module;
 
-    /// The bits of each lane's tables that are in no memory.
+    /// The bits of the tables that are in no memory, for each lane.
     fn bits_in_logic(&self) -> usize {
         0
     }
@@ -212,6 +302,11 @@ pub trait Matcher: Searcher {
         0
     }
 
+    /// If only some are such, the cycles by which those close a packet later than the others.
+    fn lag_of_unrepeated(&self, _: &Job) -> usize {
+        0
+    }
+
     /// What its loader's `reopen` needs, if its tables don't follow from the job's atoms alone.
     fn learned_layout(&self) -> Option<serde_json::Value> {
         None
@@ -221,6 +316,14 @@ pub trait Matcher: Searcher {
     fn documents(&self, _top: &str) -> Vec<(String, String)> {
         Vec::new()
     }
+
+    /// Its automata, for `--draw`.
+    fn drawings(&self, _job: &Job) -> Vec<Drawing> {
+        Vec::new()
+    }
+
+    /// What it is made of, in the order in which a byte meets that.
+    fn blocks(&self, job: &Job) -> Vec<Block>;
 
     /// An estimate of all but the memories in images.
     fn logic_cost(&self, job: &Job) -> Resources;
@@ -232,7 +335,7 @@ pub trait Matcher: Searcher {
     fn flow_bits(&self) -> usize;
 
     /// What a packet takes in one lane.
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a>;
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a>;
 
     /// The entries of each queue that its effort tells of.
     fn queue_depth(&self, job: &Job) -> usize {
@@ -267,6 +370,12 @@ pub trait Loaded: Matcher {
     fn layout(&self) -> serde_json::Value;
 
     fn memories_mut(&mut self) -> Vec<&mut Memory>;
+
+    /// The patterns that are built in logic, each with its `nocase`. Of all but literals, only these
+    /// can be in a later set.
+    fn fixed_bodies(&self) -> Vec<(Body, bool)> {
+        Vec::new()
+    }
 
     /// Moves from the atoms `old` to the job's, with every step safe under traffic.
     fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()>;

@@ -205,8 +205,8 @@ mod tests {
         let mut walker = search.flow_walker();
         let mut hits = Vec::new();
         for (position, piece) in (0..).step_by(5).zip(packet.chunks(5)) {
-            walker.feed(0, position, piece, &mut hits);
-            walker.feed(1, 0, &text(20), &mut Vec::new());
+            walker.feed(naive::packet_of(0, position, piece), &mut hits);
+            walker.feed(naive::packet_of(1, 0, &text(20)), &mut Vec::new());
         }
         hits.sort();
         assert_eq!(hits, expected);

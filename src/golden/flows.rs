@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::pattern::{FlowWalker, Hit, Walker};
+use crate::pattern::{FlowWalker, Hit, Piece, Walker};
 
 /// A walker whose partial matches can be put away.
 pub trait Resumable: Walker {
@@ -33,14 +33,14 @@ impl<W: Resumable> Shared<W> {
 }
 
 impl<W: Resumable> FlowWalker for Shared<W> {
-    fn feed(&mut self, flow: usize, position: u64, bytes: &[u8], hits: &mut Vec<Hit>) {
-        let saved = self.saved.remove(&flow);
-        match position {
+    fn feed(&mut self, piece: Piece, hits: &mut Vec<Hit>) {
+        let saved = self.saved.remove(&piece.flow);
+        match piece.position {
             0 => self.walker.finish(&mut Vec::new()),
-            _ => self.walker.resume(saved, position),
+            position => self.walker.resume(saved, position),
         }
-        self.walker.feed(bytes, hits);
+        piece.feed_to(&mut self.walker, hits);
         self.saved
-            .extend(self.walker.suspend().map(|saved| (flow, saved)));
+            .extend(self.walker.suspend().map(|saved| (piece.flow, saved)));
     }
 }

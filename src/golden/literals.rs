@@ -2,8 +2,11 @@
 //! input, since the crate's own case folding reports some overlapping matches twice. Where case
 //! counts, a match is then held against the bytes as they came.
 
+use std::collections::VecDeque;
+
 use aho_corasick::automaton::{Automaton, StateID};
 use aho_corasick::{Anchored, dfa, nfa};
+use rustc_hash::FxHashSet;
 
 use super::flows::{Resumable, Shared};
 use crate::error::{Error, Result};
@@ -12,14 +15,15 @@ use crate::pattern::{Body, FlowWalker, Hit, Pattern, PatternId, Searcher, Walker
 /// The most characters for which a full transition table, of up to 1 KB a state, is built.
 const MAX_DENSE_CHARACTERS: usize = 40_000;
 
-/// In a larger set, the depth down to which states have full rows. More only crowds the cache.
-const DENSE_DEPTH: usize = 3;
+/// In a larger set, the states that have a full row: those nearest the start, where a walk mostly is.
+/// More only crowd the cache.
+const SHALLOW_STATES: usize = 12_000;
 
 /// Bytes that are walked before their matches are listed. Whether a byte ends a match can't be
 /// foreseen, and a branch on that would hold up the walk.
 const BLOCK: usize = 4096;
 
-/// Parts of a block that are walked in step through a full table, so that their loads overlap.
+/// Parts of a block that are walked in step, so that their loads overlap.
 const WAYS: usize = 4;
 
 /// Whether these literals are too many for a full table.
@@ -43,12 +47,11 @@ pub fn searcher(patterns: &[&Pattern]) -> Result<Box<dyn Searcher>> {
     }
     let built = match are_many(patterns) {
         false => (dfa::Builder::new().prefilter(false).build(&folded))
-            .map(|automaton| Search::boxed(automaton, literals, true)),
+            .map(|automaton| Search::boxed(automaton, literals, 0)),
         true => (nfa::contiguous::Builder::new()
             .prefilter(false)
-            .dense_depth(DENSE_DEPTH)
             .build(&folded))
-        .map(|automaton| Search::boxed(automaton, literals, false)),
+        .map(|automaton| Search::boxed(automaton, literals, SHALLOW_STATES)),
     };
     built.map_err(|cause| Error::input(format!("the rule set is too large: {cause}")))
 }
@@ -74,22 +77,68 @@ impl Literal {
     }
 }
 
+fn next_state(automaton: &impl Automaton, state: StateID, byte: u8) -> StateID {
+    automaton.next_state(Anchored::No, state, byte.to_ascii_lowercase())
+}
+
+/// The next state for every byte, from the first few states of a sparse automaton. They spare the walk
+/// most of its failure links, whose branches can't be foreseen.
+#[derive(Default)]
+struct ShallowRows {
+    rows: Vec<[StateID; 256]>,
+    /// For each state, by its id, the number of its row.
+    numbers: Vec<u16>,
+}
+
+impl ShallowRows {
+    const NO_ROW: u16 = u16::MAX;
+
+    /// Those of `count` states, breadth first.
+    fn new(automaton: &impl Automaton, start: StateID, count: usize) -> Self {
+        let mut shallow = Self::default();
+        let mut open = VecDeque::from([start]);
+        let mut seen = FxHashSet::from_iter([start]);
+        while shallow.rows.len() < count
+            && let Some(state) = open.pop_front()
+        {
+            let row = std::array::from_fn(|byte| next_state(automaton, state, byte as u8));
+            if seen.len() < count {
+                open.extend(row.into_iter().filter(|&next| seen.insert(next)));
+            }
+            shallow.push(state, row);
+        }
+        shallow
+    }
+
+    fn push(&mut self, state: StateID, row: [StateID; 256]) {
+        let length = self.numbers.len().max(state.as_usize() + 1);
+        self.numbers.resize(length, Self::NO_ROW);
+        self.numbers[state.as_usize()] = self.rows.len() as u16;
+        self.rows.push(row);
+    }
+
+    fn row(&self, state: StateID) -> Option<&[StateID; 256]> {
+        let number = *self.numbers.get(state.as_usize())?;
+        self.rows.get(usize::from(number))
+    }
+}
+
 struct Search<A> {
     automaton: A,
     start: StateID,
     literals: Vec<Literal>,
-    is_dense: bool,
+    shallow: ShallowRows,
 }
 
 impl<A: Automaton + Send + Sync + 'static> Search<A> {
-    fn boxed(automaton: A, literals: Vec<Literal>, is_dense: bool) -> Box<dyn Searcher> {
+    fn boxed(automaton: A, literals: Vec<Literal>, shallow_states: usize) -> Box<dyn Searcher> {
         let start = automaton.start_state(Anchored::No);
         let start = start.expect("the automaton is built for unanchored searches");
         Box::new(Self {
+            shallow: ShallowRows::new(&automaton, start, shallow_states),
             automaton,
             start,
             literals,
-            is_dense,
         })
     }
 }
@@ -131,10 +180,12 @@ impl<'a, A: Automaton> Walk<'a, A> {
             automaton,
             literals,
             start,
-            ..
+            shallow,
         } = self.search;
-        let step =
-            |state, byte: u8| automaton.next_state(Anchored::No, state, byte.to_ascii_lowercase());
+        let step = |state, byte: u8| match shallow.row(state) {
+            Some(row) => row[usize::from(byte)],
+            None => next_state(automaton, state, byte),
+        };
         let longest = automaton.max_pattern_len();
         let part = bytes.len() / N;
         let (mut states, mut counts) = ([*start; N], [0; N]);
@@ -185,7 +236,7 @@ impl<A: Automaton + Sync> Walker for Walk<'_, A> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         for block in bytes.chunks(BLOCK) {
             let part = block.len() / WAYS;
-            let splits = self.search.is_dense && part >= self.search.automaton.max_pattern_len();
+            let splits = part >= self.search.automaton.max_pattern_len();
             let (parts, rest) = block.split_at(if splits { WAYS * part } else { 0 });
             if splits {
                 self.block::<WAYS>(parts, hits);

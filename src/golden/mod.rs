@@ -12,7 +12,9 @@ mod steps;
 pub mod naive;
 
 use crate::error::Result;
-use crate::pattern::{Body, FlowWalker, Hit, Pattern, Report, RuleSet, Searcher, Walker};
+use crate::pattern::{Body, FlowWalker, Hit, Pattern, Piece, Report, RuleSet, Searcher, Walker};
+
+pub use steps::steps_hold;
 
 pub struct Golden {
     parts: Vec<Box<dyn Searcher>>,
@@ -21,18 +23,34 @@ pub struct Golden {
 /// The model of a core: what it reports of a set.
 pub fn searcher(set: &RuleSet, report: Report) -> Result<Box<dyn Searcher>> {
     Ok(match report {
-        Report::Rules => Box::new(rules::Search::new(set, |rule| rule.check())?),
+        Report::Rules => {
+            let checks = set.checked().map(|own| (own.rule, own.conditions));
+            Box::new(rules::Search::new(checks)?)
+        }
         _ => Box::new(Golden::new(&set.patterns)?),
     })
 }
 
+/// The same, but it may leave out hits that the report would drop.
+pub fn quick_searcher(set: &RuleSet, report: Report) -> Result<Box<dyn Searcher>> {
+    match report {
+        Report::First => Ok(Box::new(Golden::build(&set.patterns, true)?)),
+        _ => searcher(set, report),
+    }
+}
+
 /// Finds the covered rules that hold as they were written.
 pub fn as_written(set: &RuleSet) -> Result<Box<dyn Searcher>> {
-    Ok(Box::new(rules::Search::new(set, |rule| &rule.written)?))
+    let checks = set.covered().map(|rule| (rule, &rule.written.conditions));
+    Ok(Box::new(rules::Search::new(checks)?))
 }
 
 impl Golden {
     pub fn new(patterns: &[Pattern]) -> Result<Self> {
+        Self::build(patterns, false)
+    }
+
+    fn build(patterns: &[Pattern], first_only: bool) -> Result<Self> {
         let mut parts: Vec<Box<dyn Searcher>> = Vec::new();
         let mut literals = Vec::new();
         let mut regexes = Vec::new();
@@ -48,9 +66,11 @@ impl Golden {
         if literals::are_many(&literals) {
             parts.push(Box::new(endings::Search::take_from(&mut literals)));
         }
-        parts.push(literals::searcher(&literals)?);
-        for group in regexes.chunks(regexes::GROUP) {
-            parts.push(Box::new(regexes::Search::new(group)?));
+        if !literals.is_empty() {
+            parts.push(literals::searcher(&literals)?);
+        }
+        if !regexes.is_empty() {
+            parts.push(Box::new(regexes::Search::new(&regexes, first_only)?));
         }
         Ok(Self { parts })
     }
@@ -74,14 +94,18 @@ impl Searcher for Golden {
 struct All<W: ?Sized>(Vec<Box<W>>);
 
 impl FlowWalker for All<dyn FlowWalker + '_> {
-    fn feed(&mut self, flow: usize, position: u64, bytes: &[u8], hits: &mut Vec<Hit>) {
-        (self.0.iter_mut()).for_each(|part| part.feed(flow, position, bytes, hits));
+    fn feed(&mut self, piece: Piece, hits: &mut Vec<Hit>) {
+        (self.0.iter_mut()).for_each(|part| part.feed(piece, hits));
     }
 }
 
 impl Walker for All<dyn Walker + '_> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         self.0.iter_mut().for_each(|part| part.feed(bytes, hits));
+    }
+
+    fn pause(&mut self, hits: &mut Vec<Hit>) {
+        self.0.iter_mut().for_each(|part| part.pause(hits));
     }
 
     fn finish(&mut self, hits: &mut Vec<Hit>) {

@@ -7,8 +7,8 @@ use regex_syntax::hir::{Hir, HirKind};
 
 use super::Golden;
 use crate::pattern::{
-    Body, ByteSet, Hit, Item, Origin, Pattern, Regex, RuleSet, Searcher, Window, class_bytes,
-    parse_hex,
+    Assertion, Before, Body, ByteSet, Hit, Item, Next, Origin, Pattern, Piece, Regex, RuleSet,
+    Searcher, Syntax, Window, class_bytes, parse_hex,
 };
 
 type Offsets = BTreeSet<usize>;
@@ -43,6 +43,16 @@ pub fn search(patterns: &[Pattern], packet: &[u8]) -> Vec<Hit> {
     hits
 }
 
+/// A whole packet of a flow.
+pub fn packet_of(flow: usize, position: u64, bytes: &[u8]) -> Piece<'_> {
+    Piece {
+        flow,
+        position,
+        bytes,
+        ends_packet: true,
+    }
+}
+
 fn after_sets(sets: &[ByteSet], packet: &[u8], starts: &Offsets) -> Offsets {
     let matches = |start: &&usize| {
         (sets.iter().zip(**start..))
@@ -73,7 +83,15 @@ fn after_item(item: &Item, packet: &[u8], starts: &Offsets) -> Offsets {
 fn after_regex(hir: &Hir, packet: &[u8], mut starts: Offsets) -> Offsets {
     match hir.kind() {
         HirKind::Empty => starts,
-        HirKind::Look(_) => starts.into_iter().filter(|&start| start == 0).collect(),
+        HirKind::Look(look) => {
+            starts.retain(|&at| {
+                let before = packet[..at]
+                    .last()
+                    .map_or(Before::Start, |&byte| Before::of(byte));
+                Assertion::of(*look).holds(before, Next::of(&packet[at..]))
+            });
+            starts
+        }
         HirKind::Literal(literal) => {
             let sets: Vec<_> = literal.0.iter().map(|&byte| ByteSet::of(byte)).collect();
             after_sets(&sets, packet, &starts)
@@ -106,11 +124,18 @@ fn body(nocase: bool) -> impl Strategy<Value = Option<Body>> {
     let item = r"(61|62|41|6\?|\?\?|\(61\|6262\)|!\(6162\))";
     let gap = r"(|||\*|\{2\}|\{-2\}|\{2-\}|\{1-3\})";
     let hex = prop::string::string_regex(&format!("{item}({gap}{item}){{0,3}}")).unwrap();
-    let regex = r"\^?((a|b|A|\.|\[ab\]|\(a\|bb\)|\(ab\*\))(|||\?|\*|\+|\{2,3\})){1,4}";
+    let assertion = r"(||||||\^|\$|\\b|\\B|\\z|\(\?m:\^\)|\(\?m:\$\))";
+    let atom = r"(a|b|ab|A|\.|\\n|\[ab\]|\(a\|bb\)|\(ab\*\))(|||\?|\*|\+|\{2,3\})";
+    let regex =
+        prop::string::string_regex(&format!("{assertion}({atom}{assertion}){{1,4}}")).unwrap();
     prop_oneof![
         r"[abA\[{]{1,4}".prop_map(|text| Body::literal(text.into()).ok()),
         (hex, window).prop_map(move |(hex, window)| parse_hex(hex.as_bytes(), window, nocase).ok()),
-        regex.prop_map(move |text| Regex::parse(&text, nocase).ok().map(Body::Regex)),
+        regex.prop_map(
+            move |text| Regex::parse(text.as_bytes(), Syntax::Pcre, nocase)
+                .ok()
+                .map(Body::Regex)
+        ),
     ]
 }
 
@@ -124,7 +149,7 @@ proptest! {
     #[test]
     fn the_golden_model_agrees_with_a_naive_search(
         bodies in prop::collection::vec(any::<bool>().prop_flat_map(|nocase| (body(nocase), Just(nocase))), 1..8),
-        packets in prop::collection::vec(r"[aabbAB\[{]{0,24}", 1..4),
+        packets in prop::collection::vec(r"[aabbAB\n\[{]{0,24}", 1..4),
         piece in 1..6usize,
     ) {
         let mut set = RuleSet::default();
@@ -139,19 +164,19 @@ proptest! {
             hits.sort();
             prop_assert_eq!(hits, search(&set.patterns, packet.as_bytes()));
         }
-        // The same as flows whose pieces take turns, twice over.
+        // The same as flows whose packets take turns, twice over.
         let mut walker = golden.flow_walker();
         for _ in 0..2 {
-            let mut hits = vec![Vec::new(); packets.len()];
             for start in (0..24).step_by(piece) {
-                for (flow, packet) in packets.iter().enumerate().filter(|(_, p)| start < p.len()) {
-                    let bytes = &packet.as_bytes()[start..packet.len().min(start + piece)];
-                    walker.feed(flow, start as u64, bytes, &mut hits[flow]);
+                for (flow, stream) in packets.iter().enumerate().filter(|(_, p)| start < p.len()) {
+                    let so_far = &stream.as_bytes()[..stream.len().min(start + piece)];
+                    let mut hits = Vec::new();
+                    walker.feed(packet_of(flow, start as u64, &so_far[start..]), &mut hits);
+                    hits.sort();
+                    let mut expected = search(&set.patterns, so_far);
+                    expected.retain(|hit| hit.end > start as u64);
+                    prop_assert_eq!(hits, expected);
                 }
-            }
-            for (mut hits, packet) in hits.into_iter().zip(&packets) {
-                hits.sort();
-                prop_assert_eq!(hits, search(&set.patterns, packet.as_bytes()));
             }
         }
     }

@@ -1,13 +1,13 @@
 //! Finds the rules that hold on a packet, from the ends of all their bodies.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::Golden;
 use super::steps::Packet;
 use crate::error::Result;
-use crate::pattern::{
-    Check, Conditions, Frame, Hit, PatternId, Rule, RuleSet, Searcher, Step, Walker,
-};
+use crate::pattern::{Conditions, Frame, Hit, PatternId, Rule, RuleSet, Searcher, Step, Walker};
 
 struct Entry {
     id: PatternId,
@@ -25,13 +25,12 @@ pub struct Search {
 }
 
 impl Search {
-    /// Finds the covered rules of a set, each by the check that `check_of` gives.
-    pub fn new(set: &RuleSet, check_of: fn(&Rule) -> &Check) -> Result<Self> {
+    /// Finds some rules, each where its conditions hold. A rule may come with several.
+    pub fn new<'a>(checks: impl Iterator<Item = (&'a Rule, &'a Conditions)>) -> Result<Self> {
         let mut terms = RuleSet::default();
         let mut rules = Vec::new();
         let mut needing: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-        for rule in set.covered() {
-            let conditions = check_of(rule).conditions.clone();
+        for (rule, conditions) in checks {
             let patterns: Vec<_> = (conditions.bodies())
                 .map(|(body, nocase)| terms.intern(body.clone(), nocase, &rule.origin, 0))
                 .collect();
@@ -42,13 +41,15 @@ impl Search {
             needing.entry(longest).or_default().push(rules.len());
             rules.push(Entry {
                 id: rule.id,
-                conditions,
+                conditions: conditions.clone(),
                 patterns,
             });
         }
-        let mut steps = rules.iter().flat_map(|rule| &rule.conditions.steps);
+        let reads_bytes = |Entry { conditions, .. }: &Entry| {
+            conditions.preamble_bits != 0 || conditions.steps.iter().any(Step::reads_bytes)
+        };
         Ok(Self {
-            reads_bytes: steps.any(Step::reads_bytes),
+            reads_bytes: rules.iter().any(reads_bytes),
             terms: Golden::new(&terms.patterns)?,
             rules,
             needing,
@@ -63,6 +64,7 @@ impl Searcher for Search {
             terms: self.terms.walker(),
             found: Vec::new(),
             length: 0,
+            payload_length: 0,
             bytes: Vec::new(),
             frame: None,
         })
@@ -74,12 +76,22 @@ struct Walk<'a> {
     terms: Box<dyn Walker + 'a>,
     /// The packet's hits of the terms.
     found: Vec<Hit>,
+    /// With a preamble, and without.
     length: u64,
+    payload_length: u64,
     bytes: Vec<u8>,
     frame: Option<Frame>,
 }
 
 impl Walk<'_> {
+    fn take(&mut self, bytes: &[u8]) {
+        self.terms.feed(bytes, &mut self.found);
+        self.length += bytes.len() as u64;
+        if self.search.reads_bytes {
+            self.bytes.extend(bytes);
+        }
+    }
+
     /// `found` is sorted by id, and then by end.
     fn ends_of(&self, pattern: PatternId) -> Vec<i64> {
         let own = &self.found[self.found.partition_point(|hit| hit.id < pattern)..];
@@ -90,7 +102,9 @@ impl Walk<'_> {
     fn holds(&self, rule: &Entry) -> bool {
         let conditions = &rule.conditions;
         let (least, most) = conditions.size;
+        let first_byte = self.bytes.first().unwrap_or(&0);
         if self.frame.is_some_and(|frame| !conditions.admits(&frame))
+            || conditions.preamble_bits & !first_byte != 0
             || self.length < u64::from(least)
             || most.is_some_and(|most| self.length > u64::from(most))
         {
@@ -117,11 +131,12 @@ impl Walk<'_> {
 
 impl Walker for Walk<'_> {
     fn feed(&mut self, bytes: &[u8], _: &mut Vec<Hit>) {
-        self.terms.feed(bytes, &mut self.found);
-        self.length += bytes.len() as u64;
-        if self.search.reads_bytes {
-            self.bytes.extend(bytes);
+        let preamble = self.frame.and_then(|frame| frame.preamble);
+        if let Some(preamble) = preamble.filter(|_| self.length == 0) {
+            self.take(&preamble);
         }
+        self.take(bytes);
+        self.payload_length += bytes.len() as u64;
     }
 
     fn frame(&mut self, frame: Option<Frame>) {
@@ -142,10 +157,9 @@ impl Walker for Walk<'_> {
         let holding = rules
             .map(|&rule| &self.search.rules[rule])
             .filter(|rule| self.holds(rule));
-        hits.extend(holding.map(|rule| Hit {
-            end: self.length,
-            id: rule.id,
-        }));
+        let ids: BTreeSet<_> = holding.map(|rule| rule.id).collect();
+        let end = std::mem::take(&mut self.payload_length);
+        hits.extend(ids.into_iter().map(|id| Hit { end, id }));
         self.found.clear();
         self.bytes.clear();
         self.length = 0;

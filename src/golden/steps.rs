@@ -147,3 +147,27 @@ impl Packet<'_> {
         (place <= self.length).then_some(place.max(0))
     }
 }
+
+/// Whether some steps hold on a few bytes. Their terms are literals.
+pub fn steps_hold(steps: &[Step], bytes: &[u8]) -> bool {
+    let packet = Packet {
+        length: bytes.len() as i64,
+        bytes,
+    };
+    let ends_of = |term: &Term| {
+        let wanted = term.body.as_literal().unwrap_or(b"?");
+        let is_wanted = |there: &[u8]| {
+            there[0].eq_ignore_ascii_case(&wanted[0])
+                && (there == wanted || term.nocase && there.eq_ignore_ascii_case(wanted))
+        };
+        let places = bytes.windows(wanted.len()).zip(wanted.len() as i64..);
+        let found = places.filter(|(there, _)| is_wanted(there));
+        found.map(|(_, end)| end).collect()
+    };
+    let mut places = vec![0];
+    steps.iter().all(|step| {
+        let ends = step.term().map_or(Vec::new(), ends_of);
+        places = packet.after(step, std::mem::take(&mut places), &ends);
+        !places.is_empty()
+    })
+}

@@ -11,18 +11,31 @@ declare_blocks! { #[derive(Template)] top;
     rom = "ram/rom.v";
     initialized_ram = "ram/initialized_ram.v";
     distributed_ram = "ram/distributed_ram.v";
+    column_ram = "ram/column_ram.v";
     ultra_ram = "ram/ultra_ram.v";
-    table_slice = "blocks/table_slice.v"
-        [distributed_ram, initialized_ram if top.loadable, rom if !top.loadable];
+    patch_holder = "blocks/patch_holder.v";
+    table_slice = "blocks/table_slice.v" [
+        distributed_ram, initialized_ram if top.loadable, rom if !top.loadable, patch_holder if top.ram.has_patches
+    ];
     pub table = "blocks/table.v" [table_slice];
+    pub wide_slice = "blocks/wide_slice.v" [column_ram];
     pub ultra_table = "blocks/ultra_table.v" [ultra_ram];
 
     pub delay = "blocks/delay.v";
-    pub optional_register = "blocks/optional_register.v";
+    pub lag = "blocks/lag.v";
+    pub one_hot_mux = "blocks/one_hot_mux.v";
+    pub turn_counter = "blocks/turn_counter.v";
     pub relay = "blocks/relay.v";
+    pub fan_out = "blocks/fan_out.v" [delay, relay];
+    pub nibble_decoder = "blocks/nibble_decoder.v";
+    pub look_ahead = "blocks/look_ahead.v";
     pub skid = "blocks/skid.v" [skid_control];
     pub registers = "blocks/registers.v" [skid];
+    pub width_adapter = "stage/width_adapter.v" [skid];
+    pub gatherer = "stage/gatherer.v" [skid];
     pub fifo = "blocks/fifo.v" [ram];
+    pub inserter = "blocks/inserter.v" [skid];
+    pub state_table = "blocks/state_table.v" [ram];
     queue = "blocks/queue.v" [queue_control, ram];
 
     pub above_lowest = "blocks/above_lowest.v";
@@ -32,7 +45,7 @@ declare_blocks! { #[derive(Template)] top;
     pub reduce_tree = "blocks/reduce_tree.v";
     pub priority_tree = "blocks/priority_tree.v";
     first_set = "blocks/first_set.v";
-    pub priority_encoder = "blocks/priority_encoder.v" [first_set, optional_register, priority_tree];
+    pub priority_encoder = "blocks/priority_encoder.v" [first_set, lag, priority_tree];
     pub item_picker = "blocks/item_picker.v" [above_lowest, skid];
     pub compactor = "blocks/compactor.v" [delay, fifo, ram];
     pub repeat_filter = "blocks/repeat_filter.v" [ram];
@@ -41,13 +54,15 @@ declare_blocks! { #[derive(Template)] top;
     pub flow_context = "blocks/flow_context.v" [delay, flow_store];
 
     pub row_index = "blocks/row_index.v";
-    pub rule_selector = "blocks/rule_selector.v" [optional_register, row_index];
+    pub rule_selector = "blocks/rule_selector.v" [lag, row_index];
 
-    pub code_filter = "blocks/code_filter.v" [delay, repeat_filter, table];
+    pub code_filter = "blocks/code_filter.v" [lag, repeat_filter, table];
     code_queue = "blocks/code_queue.v" [credit_gate, delay, queue, reduce_tree];
     code_picker = "blocks/code_picker.v" [above_lowest];
     pub list_walker = "blocks/list_walker.v" [delay, skid];
-    pub collector = "blocks/collector.v" [code_picker, code_queue, list_walker, table];
+    lane_joiner = "blocks/lane_joiner.v" [fifo, reduce_tree];
+    pub collector = "blocks/collector.v"
+        [code_picker, code_queue, list_walker, table, lane_joiner if top.joins_lanes];
 }
 
 /// An estimate of one `skid`.
@@ -61,6 +76,17 @@ pub fn fifo_cost(target: &Target, depth_bits: usize, width: usize) -> Resources 
         + target.ram(1 << depth_bits, width)
 }
 
+pub const LOOK_AHEAD_LATENCY: usize = 4;
+
+/// An estimate of one `look_ahead`.
+pub fn look_ahead_cost(bytes: usize, payload_bits: usize) -> Resources {
+    Resources::logic(25 * bytes + 10, 12 * bytes + 4 * payload_bits + 12)
+}
+
+pub fn compactor_latency(items: usize) -> usize {
+    9 + items.div_ceil(8).next_power_of_two().ilog2() as usize
+}
+
 /// An estimate of one `compactor`.
 pub fn compactor_cost(
     target: &Target,
@@ -69,14 +95,16 @@ pub fn compactor_cost(
     payload_bits: usize,
 ) -> Resources {
     let groups = items.div_ceil(8);
-    let rank_bits = super::bits_for(items);
+    let rank_bits = super::bits_for(8 * groups + 2 * lanes - 1);
     let levels = super::bits_for(groups - 1);
     let totals = groups * rank_bits;
+    let round_bits = rank_bits - lanes.ilog2() as usize;
+    let entry_bits = 1 + round_bits + depth_bits + totals + items;
     Resources::logic(
         3 * items + levels * totals + 60,
         (levels + 3) * (items + totals) + payload_bits,
     ) + Resources::logic(16 * groups + 40, groups + 40) * lanes
-        + fifo_cost(target, depth_bits, items + totals + rank_bits + depth_bits)
+        + fifo_cost(target, depth_bits, entry_bits)
         + target.ram(1 << depth_bits, payload_bits)
 }
 
@@ -87,20 +115,22 @@ pub fn store_cost(target: &Target, flows: usize, width: usize) -> Resources {
         * usize::from(flows > 0)
 }
 
-/// An estimate of one `repeat_filter`.
-pub fn filter_cost(target: &Target, key_bits: usize) -> Resources {
+/// An estimate of one `state_table`.
+pub fn state_table_cost(target: &Target, words: usize, width: usize) -> Resources {
+    Resources::logic(3 * width + 50, 6 * width + 6 * super::bits_for(words))
+        + target.ram(words, width)
+}
+
+/// An estimate of one `repeat_filter` that so many lanes share.
+pub fn filter_cost(target: &Target, key_bits: usize, lanes: usize) -> Resources {
     let word_bits = match key_bits {
         16.. => 128,
         15 => 64,
-        _ => 1 << (key_bits / 2).min(5),
+        12.. => 32,
+        8.. => 16,
+        _ => 1 << (key_bits / 2),
     };
-    let words = (1 << key_bits) / word_bits;
-    let logic = Resources::logic(50 + 3 * words, 100 + words);
-    match words * word_bits {
-        bits @ ..=256 => logic + Resources::logic(bits / 4, bits / 4),
-        _ => Resources {
-            block_rams: target.blocks(words, word_bits),
-            ..logic
-        },
-    }
+    let words = (lanes.next_power_of_two() << key_bits) / word_bits;
+    Resources::logic(30 + 2 * words + 2 * word_bits, 30 + words + 3 * word_bits)
+        + target.ram(words, word_bits)
 }

@@ -5,8 +5,10 @@
 //! only codes cross the chip and wait in the queue. Each code is a link of a chain: it reports one
 //! id, and then all that another code reports.
 
+use std::collections::BTreeMap;
+
 use super::{Memory, bits_for};
-use crate::pattern::{Hit, PatternId};
+use crate::pattern::{Hit, Next, PatternId};
 
 /// What one code reports. Link `n` has code `n + 1`; code 0 reports nothing.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +29,9 @@ pub struct CodeBook {
     /// For each code, its longest pattern's length: only the code filter needs it.
     pub lengths: Option<Memory>,
     pub length_bits: usize,
+    /// The codes that depend on what follows their byte: for each of [`Next::ALL`] the code that they
+    /// stand for, and then the one for where that isn't known.
+    pub conditional: BTreeMap<usize, [usize; Next::ALL.len() + 1]>,
 }
 
 impl CodeBook {
@@ -35,6 +40,13 @@ impl CodeBook {
         for memory in self.memories_mut() {
             memory.name.insert_str(0, part);
         }
+        self
+    }
+
+    /// The same book, for a collector in which so many lanes share a stream.
+    pub fn shared_by(mut self, lanes: usize) -> Self {
+        self.heads.lanes_per_read = lanes;
+        self.lists.lanes_per_read = lanes;
         self
     }
 
@@ -81,6 +93,7 @@ impl CodeBook {
             lists,
             lengths,
             length_bits,
+            conditional: BTreeMap::new(),
         }
     }
 
@@ -103,6 +116,13 @@ impl CodeBook {
 
     pub fn memories(&self) -> impl Iterator<Item = &Memory> {
         [&self.heads, &self.lists].into_iter().chain(&self.lengths)
+    }
+
+    /// The ids that a code stands for, that of the longest pattern first.
+    pub fn ids(&self, code: u64) -> Vec<PatternId> {
+        let mut hits = Vec::new();
+        self.expand(&[code], u32::MAX.into(), &mut hits);
+        hits.iter().map(|hit| hit.id).collect()
     }
 
     /// Appends, as the RTL does, the hits of the codes of the bytes that follow `position` others.

@@ -17,7 +17,15 @@ pub struct Context {
     pub own: String,
     /// Flows in each channel, or 0.
     pub flows: usize,
+    /// Whether each channel has a table of connections.
+    pub tracks: bool,
+    /// Whether the engine is told of each packet that was cut short.
+    pub marks_cuts: bool,
+    /// Whether the engine gives the hits of a channel's lanes as one stream.
+    pub joins_lanes: bool,
     pub loadable: bool,
+    /// Whether the bus decodes only the addresses of a register window.
+    pub has_window: bool,
     /// Whether tables start without their images.
     pub starts_empty: bool,
     /// Each table's first word on the bus.
@@ -96,6 +104,14 @@ impl Context {
             ".in_flow(in_flow[{lane}*{0} +: {0}]), .in_restart(in_restart[{lane}])",
             self.flow_bits()
         )
+    }
+
+    /// Whether a lane's beat ends a packet that was cut short.
+    pub fn cut_of(&self, lane: &str) -> String {
+        match self.marks_cuts {
+            true => format!("in_cut[{lane}]"),
+            false => "1'b0".into(),
+        }
     }
 
     /// At the end of a list of parameters: the address of the table with this prefix.

@@ -1,10 +1,10 @@
 //! A table of a core. Images, bit counts and the software walk all derive from these.
 
-use std::collections::BTreeMap;
-
-use super::{Context, bits_for};
-use crate::pattern::text::{nibble, push_hex};
+use super::bits_for;
 use crate::target::{MAX_BITS_IN_LOGIC, Resources, SHALLOW_WORDS, Target, ULTRA_RAM_SHAPE};
+
+/// The most bits in a slice of a wide table. The tools' time grows with the square of that.
+const WIDE_SLICE_BITS: usize = 4096;
 
 /// Where a table's words go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,12 @@ pub enum Storage {
     Stacked,
     /// In an image file, for each reader to read without a clock, from LUTs.
     Distributed,
+    /// As an image, and the bus can also patch it: set all columns of a word in one cycle in which
+    /// that isn't read.
+    Patched,
+    /// In a few images, each of many columns of the bus, for one reader. The bus can also write all
+    /// columns at once.
+    Wide,
     /// In UltraRAM, for one reader. Only the bus fills it: its image is for updates.
     Ultra,
     /// In parameters, to become logic for each reader.
@@ -57,16 +63,20 @@ impl Memory {
     /// An image of two rows or more, each some fields of `field_bits` bits, the first lowest.
     pub fn of_fields(name: impl Into<String>, field_bits: usize, rows: Vec<Vec<u64>>) -> Self {
         let width = field_bits * rows[0].len();
-        let mut words = vec![0; rows.len() * width.div_ceil(64)];
-        for (limbs, row) in words.chunks_mut(width.div_ceil(64)).zip(rows) {
-            for (low, field) in (0..).step_by(field_bits).zip(row) {
-                let shifted = u128::from(field) << (low % 64);
-                for (limb, part) in limbs[low / 64..].iter_mut().zip([shifted, shifted >> 64]) {
-                    *limb |= part as u64;
-                }
+        let words = rows.iter().flat_map(|row| Self::limbs_of(field_bits, row));
+        Self::image(name, width, words.collect())
+    }
+
+    /// The limbs of one such row.
+    pub fn limbs_of(field_bits: usize, fields: &[u64]) -> Vec<u64> {
+        let mut limbs = vec![0; (field_bits * fields.len()).div_ceil(64)];
+        for (low, &field) in (0..).step_by(field_bits).zip(fields) {
+            let shifted = u128::from(field) << (low % 64);
+            for (limb, part) in limbs[low / 64..].iter_mut().zip([shifted, shifted >> 64]) {
+                *limb |= part as u64;
             }
         }
-        Self::image(name, width, words)
+        limbs
     }
 
     pub fn logic(name: impl Into<String>, width: usize, words: Vec<u64>) -> Self {
@@ -86,7 +96,7 @@ impl Memory {
         Self { reads, ..self }
     }
 
-    fn limbs(&self) -> usize {
+    pub(super) fn limbs(&self) -> usize {
         self.width.div_ceil(64)
     }
 
@@ -121,9 +131,10 @@ impl Memory {
     }
 
     /// The bits of a word that have one image.
-    fn slice_bits(&self, target: &Target) -> usize {
+    pub(super) fn slice_bits(&self, target: &Target) -> usize {
         match self.storage {
             Storage::Ultra => self.width,
+            Storage::Wide => self.width.min(WIDE_SLICE_BITS),
             Storage::Stacked => target.widest_slice(self.width),
             _ => target.slice_bits(self.depth(), self.width),
         }
@@ -141,6 +152,16 @@ impl Memory {
         (0..width)
             .step_by(bits)
             .map(move |low| (low, bits.min(width - low)))
+    }
+
+    /// The columns that it takes on the bus.
+    pub fn bus_columns(&self, target: &Target) -> usize {
+        let columns = self.columns(target).count();
+        match self.storage {
+            Storage::Patched => 2 * columns,
+            Storage::Wide => columns + 1,
+            _ => columns,
+        }
     }
 
     /// The readers that share one copy.
@@ -167,7 +188,7 @@ impl Memory {
     /// Whether synthesis is left to build it from logic, and would.
     fn may_be_logic(&self, target: &Target) -> bool {
         let bits = self.depth() * self.width;
-        bits <= target.logic_rom_bits
+        bits <= target.most_bits_in_logic()
             && (bits <= MAX_BITS_IN_LOGIC || self.depth() <= SHALLOW_WORDS)
     }
 
@@ -188,6 +209,7 @@ impl Memory {
                 Resources::logic(bits / if target.writable { 6 } else { 10 }, 0)
                     * self.readers(lanes)
             }
+            Storage::Wide => target.ram(self.depth(), self.width) * self.readers(lanes),
             Storage::Block { shared: false }
                 if self.depth() <= target.wide_ram_shape.0 && self.depth() > SHALLOW_WORDS =>
             {
@@ -201,91 +223,14 @@ impl Memory {
                     * self.readers(lanes)
             }
             _ => {
-                let slice = target.blocks(self.depth(), self.slice_bits(target));
+                let slice = target.slice_blocks(self.depth(), self.slice_bits(target));
                 Resources {
                     block_rams: slice * self.slice_count(target) * self.copies(target, lanes),
+                    luts: self.width * self.readers(lanes) * target.luts_per_bit_read(),
                     ..Resources::default()
                 }
             }
         }
-    }
-
-    /// The Verilog expression that names the image to a `table`.
-    pub fn path_literal(&self, top: &Context) -> String {
-        format!("{{MEM_PATH, \"/{top}_{}\"}}", self.name)
-    }
-
-    /// The images that it is cut into.
-    pub fn slice_count(&self, target: &Target) -> usize {
-        match self.storage {
-            Storage::Logic => 0,
-            _ => self.width.div_ceil(self.slice_bits(target)),
-        }
-    }
-
-    /// Each slice's file, lowest bit and width.
-    fn slices(&self, top: &str, target: &Target) -> Vec<(String, usize, usize)> {
-        let bits = self.slice_bits(target);
-        let slice = |low: usize| {
-            let number = if bits < self.width {
-                format!("_{:03x}", low / bits)
-            } else {
-                String::new()
-            };
-            (
-                format!("{top}_{}{number}.mem", self.name),
-                low,
-                bits.min(self.width - low),
-            )
-        };
-        (0..self.width)
-            .step_by(bits)
-            .filter(|_| self.storage != Storage::Logic)
-            .map(slice)
-            .collect()
-    }
-
-    /// The name and text of each slice's image: one bare hex word a line.
-    pub fn images(&self, top: &str, target: &Target) -> Vec<(String, Vec<u8>)> {
-        let image = |(name, low, bits): (String, usize, usize)| {
-            let mut text = Vec::with_capacity(self.depth() * (bits / 4 + 2));
-            for address in 0..self.depth() {
-                for from in (0..bits).step_by(32).rev() {
-                    let width = (bits - from).min(32);
-                    push_hex(
-                        &mut text,
-                        self.field(address, low + from, width) as u32,
-                        width.div_ceil(4),
-                    );
-                }
-                text.push(b'\n');
-            }
-            (name, text)
-        };
-        self.slices(top, target).into_iter().map(image).collect()
-    }
-
-    /// Takes its words from a core's images, if they have its shape.
-    pub fn restore(
-        &mut self,
-        top: &str,
-        target: &Target,
-        images: &BTreeMap<String, Vec<u8>>,
-    ) -> Option<()> {
-        for (name, low, bits) in self.slices(top, target) {
-            let words = images.get(&name)?.split(u8::is_ascii_whitespace);
-            let mut words = words.filter(|word| !word.is_empty());
-            for address in 0..self.depth() {
-                let mut limbs = words.next()?.rchunks(16);
-                for from in (0..bits).step_by(64) {
-                    let append = |limb: u64, &digit| Some(limb << 4 | u64::from(nibble(digit)?));
-                    let limb = (limbs.next().unwrap_or_default().iter()).try_fold(0, append)?;
-                    self.set_field(address, low + from, (bits - from).min(64), limb);
-                }
-            }
-            words.next().is_none().then_some(())?;
-        }
-        Some(())
     }
 
     /// The table as a Verilog literal, transposed: bit 0 of all its words, then bit 1, and so on.

@@ -4,6 +4,7 @@ pub mod blocks;
 mod code_book;
 mod context;
 mod control;
+mod image;
 mod memory;
 mod module;
 pub mod ram;

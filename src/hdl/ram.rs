@@ -4,12 +4,12 @@
 //! Vivado and Yosys read `ram_style` and `rom_style`, and Quartus `ramstyle` and `romstyle`. Yosys
 //! knows all four and obeys the first, so Vivado's always stands beside Quartus's.
 
-use super::Memory;
+use super::{Memory, Storage};
 use crate::target::{Family, LEAST_IN_ULTRA_RAM, SHALLOW_WORDS, Target};
 
 /// Quartus infers an MLAB only when told to. The others choose LUTs by themselves, where there are any.
 pub const IN_LUTS: &str = r#"ram_style = "auto", ramstyle = "MLAB, no_rw_check", no_rw_check"#;
-const ANYWHERE: &str = r#"ram_style = "auto", ramstyle = "no_rw_check", no_rw_check"#;
+pub const ANYWHERE: &str = r#"ram_style = "auto", ramstyle = "no_rw_check", no_rw_check"#;
 pub const IN_ULTRA_RAM: &str = r#"ram_style = "ultra", ramstyle = "no_rw_check", no_rw_check"#;
 
 /// One branch of a RAM's `generate`. No tool but Vivado takes a parameter as an attribute's value.
@@ -38,15 +38,20 @@ pub struct RamRules {
     pub slicings: Vec<(usize, usize, usize)>,
     /// The slices of the table that has most, or 0 if none is sliced.
     pub most_slices: usize,
+    /// Whether any table can be patched.
+    pub has_patches: bool,
 }
 
 impl RamRules {
     pub fn new<'a>(target: &Target, tables: impl Iterator<Item = &'a Memory>) -> Self {
-        let slices = tables.map(|table| table.slice_count(target));
+        let tables: Vec<_> = tables.collect();
+        let sliced = tables.iter().filter(|table| table.storage != Storage::Wide);
+        let slices = sliced.map(|table| table.slice_count(target));
         Self {
             family: Some(target.family),
             has_ultra_ram: target.has_ultra_ram(),
             slicings: target.slicings().collect(),
+            has_patches: tables.iter().any(|table| table.storage == Storage::Patched),
             most_slices: slices.filter(|&count| count > 1).max().unwrap_or(0),
         }
     }

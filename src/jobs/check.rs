@@ -32,6 +32,9 @@ pub struct CheckOptions {
     /// What a packet is to those tables
     #[arg(long, default_value = "payload")]
     pub framing: Framing,
+    /// Give them for a core that follows N connections, and list the rules that it doesn't vouch for
+    #[arg(long, value_name = "N")]
+    pub track: Option<usize>,
     /// Traffic to name those rules by: pcap, pcapng, or any file as one packet [default: a built-in sample]
     #[arg(short, long, num_args = 1.., value_name = "FILE")]
     pub input: Vec<PathBuf>,
@@ -74,6 +77,9 @@ pub struct CheckReport {
     /// How many rules have each class under `--report rules`, and why those that aren't exact aren't.
     classes: BTreeMap<Class, usize>,
     inexact: Vec<Note>,
+    /// Given for `--track`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    not_vouched: Option<Vec<Note>>,
     /// Given for `--checker tables`.
     #[serde(skip_serializing_if = "Option::is_none")]
     profile: Option<Profile>,
@@ -142,6 +148,7 @@ pub fn check_for(
 ) -> Result<CheckReport> {
     let has_traffic = !options.input.is_empty() || !options.learn.is_empty();
     match (options.checker, has_traffic) {
+        _ if options.track.is_some() => check_tables(rules, options, progress),
         (Some(Checker::Tables), _) | (None, true) => check_tables(rules, options, progress),
         (_, false) => check(rules, &options.reading),
         (_, true) => Err(Error::input("--input and --learn are for --checker tables")),
@@ -162,17 +169,27 @@ fn check_tables(
         .clone_from(&options.learn);
     settings.bytes_per_cycle = PROFILED_WIDTH;
     settings.report = Report::Rules;
-    settings.checker = Some(Checker::Tables);
-    settings.framing = options.framing;
+    settings.checker = options.checker.or(Some(Checker::Tables));
+    settings.framing = options.track.map_or(options.framing, |_| Framing::Ethernet);
+    settings.track = options.track;
     settings.skip_unsupported = true;
     let spec = settings.spec()?;
     let traffic = super::traffic_for_rates(&options.input, &spec, progress)?;
-    let mut reading = super::read_and_weaken(rules, &options.reading, spec.backend())?;
+    let mut reading = super::read_and_plan(rules, &options.reading, &spec)?;
     let outline = Outline::new(&reading.set, &spec)?;
     let tables = RuleTables::compile(&outline.table_brief().expect("the core has tables"))?;
     let profile = Profile::of(&tables, &outline.set, PROFILED_WIDTH, &traffic)?;
     reading.set = outline.set;
+    let note = |rule: &Rule| {
+        Some(Note::new(
+            &rule.origin,
+            &rule.name,
+            rule.not_vouched.as_ref()?,
+        ))
+    };
+    let not_vouched = reading.set.rules.iter().filter_map(note).collect();
     Ok(CheckReport {
+        not_vouched: options.track.map(|_| not_vouched),
         profile: Some(profile),
         ..account(reading, &options.reading)
     })
@@ -198,6 +215,7 @@ fn account(reading: Reading, options: &ReadOptions) -> CheckReport {
     let mut warnings = reading.warnings();
     warnings.extend(reading.selection_warning(options.select));
     CheckReport {
+        not_vouched: None,
         profile: None,
         left_out: all_notes.filter(|note| note.kind.is_some()).collect(),
         widened: notes(Finding::Widened),
@@ -282,6 +300,18 @@ impl fmt::Display for CheckReport {
             self.nocase,
             self.longest,
         )?;
+        if let Some(notes) = &self.not_vouched {
+            writeln!(
+                f,
+                "with --track: {} not vouched for",
+                counted(notes.len(), "rule")
+            )?;
+            let lines: String = notes
+                .iter()
+                .map(|note| note.line("not vouched for"))
+                .collect();
+            f.write_str(&inert(&lines))?;
+        }
         self.profile
             .iter()
             .try_for_each(|profile| write!(f, "{profile}"))

@@ -87,6 +87,18 @@ pub fn compare(
 }
 
 impl Row {
+    /// Its engine, with the one for regexes if it has that.
+    pub(super) fn engines(&self) -> String {
+        match self
+            .estimate
+            .as_ref()
+            .and_then(|own| own.regex_engine.as_ref())
+        {
+            Some(second) => format!("{}+{second}", self.engine),
+            None => self.engine.into(),
+        }
+    }
+
     pub(super) fn of_each(ranking: Ranking) -> Vec<Self> {
         let row = |candidate: Candidate| Self {
             engine: candidate.engine,
@@ -99,19 +111,21 @@ impl Row {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.engines.iter().map(|row| row.engines().len());
+        let names = names.fold(9, usize::max);
         writeln!(
             f,
-            "engine    width  bytes/cycle  Gb/s*   table bits  block RAMs      LUTs  flip-flops  fits {}",
-            self.target
+            "{:names$} width  bytes/cycle  Gb/s*   table bits  block RAMs      LUTs  flip-flops  fits {}",
+            "engine", self.target
         )?;
-        for Row {
-            engine,
-            estimate,
-            refusal,
+        for row @ Row {
+            estimate, refusal, ..
         } in &self.engines
         {
+            let engine = row.engines();
             let Some(Estimate {
                 width,
+                interleave,
                 bytes_per_cycle,
                 gbps,
                 memory_bits,
@@ -124,26 +138,33 @@ impl fmt::Display for Comparison {
                 ..
             }) = estimate
             else {
-                writeln!(f, "{engine:9} {}", refusal.as_deref().unwrap_or_default())?;
+                writeln!(
+                    f,
+                    "{engine:names$} {}",
+                    refusal.as_deref().unwrap_or_default()
+                )?;
                 continue;
             };
             let mut verdict = String::from(if *fits { "yes" } else { "no" });
             verdict.extend((*left_out > 0).then(|| format!(", without {left_out}")));
+            verdict.extend(interleave.map(|turns| format!(", with --interleave {turns}")));
             verdict.extend(sampled.then_some(", from a sample"));
             writeln!(
                 f,
-                "{engine:9} {width:5} {bytes_per_cycle:12.2} {gbps:6.1} {memory_bits:12} {block_rams:11} {luts:9} {flip_flops:11}  {verdict}"
+                "{engine:names$} {width:5} {bytes_per_cycle:12.2} {gbps:6.1} {memory_bits:12} {block_rams:11} {luts:9} {flip_flops:11}  {verdict}"
             )?;
         }
-        writeln!(f, "\nengine    limited by          worst bytes/cycle")?;
-        for Row {
-            engine, estimate, ..
-        } in &self.engines
-        {
-            if let Some(own) = estimate {
+        writeln!(
+            f,
+            "\n{:names$} limited by          worst bytes/cycle",
+            "engine"
+        )?;
+        for row in &self.engines {
+            if let Some(own) = &row.estimate {
+                let engine = row.engines();
                 writeln!(
                     f,
-                    "{engine:9} {:19} {:.2} on {}, by the {}",
+                    "{engine:names$} {:19} {:.2} on {}, by the {}",
                     own.limited_by,
                     own.worst_bytes_per_cycle,
                     own.worst_traffic,

@@ -9,7 +9,7 @@ use super::listing::{Listing, is_selected};
 use super::scan::in_order::InOrder;
 use crate::error::Result;
 use crate::golden;
-use crate::pattern::{Class, Hit, PatternId, Report, Rule, RuleSet, Searcher};
+use crate::pattern::{Class, Hit, PatternId, Report, Rule, RuleSet, SENTINEL, Searcher};
 use crate::spec::Spec;
 use crate::traffic::Packet;
 
@@ -17,6 +17,7 @@ pub struct Expectation<'a> {
     packets: &'a [Packet],
     /// By set, then packet.
     pub hits: Vec<Vec<Vec<Hit>>>,
+    pub opaque: Vec<Vec<bool>>,
     /// By set, for a core that reports rules.
     written: Vec<Written>,
     /// For each packet, the one before it in its flow.
@@ -54,20 +55,25 @@ impl<'a> Expectation<'a> {
     pub fn new(sets: &[RuleSet], spec: &Spec, packets: &'a [Packet]) -> Result<Self> {
         let walk = |set: &RuleSet, searcher: Box<dyn Searcher>| {
             let listing = Listing::new(set, spec.report, false);
-            let mut walkers = InOrder::new(&*searcher, spec.flows.is_some());
+            let mut walkers = InOrder::new(&*searcher, spec.has_flows());
             let hits = |packet: &Packet| {
                 let mut hits = Vec::new();
                 walkers.walk(packet.scanned(), 0, true, &packet.about, &mut hits);
+                let has_sentinel = hits.last().is_some_and(|last| last.id == SENTINEL);
                 listing.select(&mut hits, packet.about.unselected);
-                hits
+                (hits, has_sentinel || packet.about.is_opaque)
             };
-            packets.iter().map(hits).collect()
+            packets.iter().map(hits).collect::<(Vec<_>, Vec<_>)>()
         };
         let modelled = |set: &RuleSet| Ok(walk(set, golden::searcher(set, spec.report)?));
         let written = |set: &RuleSet| {
             let entry = |rule: &Rule| (rule.id, (rule.check().class, rule.groups));
             Ok(Written {
-                holding: walk(set, golden::as_written(set)?),
+                // A tracking core answers for connections, and only the IDS can bound that.
+                holding: match spec.tracks_rules() {
+                    true => vec![Vec::new(); packets.len()],
+                    false => walk(set, golden::as_written(set)?).0,
+                },
                 covered: set.covered().map(entry).collect(),
             })
         };
@@ -76,17 +82,19 @@ impl<'a> Expectation<'a> {
         let earlier = |(number, packet): (usize, &Packet)| {
             latest
                 .insert(packet.about.flow, number)
-                .filter(|_| spec.flows.is_some() && !packet.about.starts_flow)
+                .filter(|_| spec.has_flows() && !packet.about.starts_flow)
         };
+        let (hits, opaque) = sets.par_iter().map(modelled).collect::<Result<_>>()?;
         Ok(Self {
             packets,
-            hits: sets.par_iter().map(modelled).collect::<Result<_>>()?,
+            hits,
+            opaque,
             written: of_rules.map(written).collect::<Result<_>>()?,
             earlier: packets.iter().enumerate().map(earlier).collect(),
             lengths: sets
                 .iter()
                 .flat_map(|set| &set.patterns)
-                .map(|pattern| (pattern.id, pattern.body.characters()))
+                .map(|pattern| (pattern.id, pattern.body.reach().unwrap_or(usize::MAX)))
                 .collect(),
         })
     }
@@ -115,6 +123,12 @@ impl<'a> Expectation<'a> {
         };
         let must = musts[0].iter().filter(is_sure).copied().collect();
         (must, sorted(mays.concat()))
+    }
+
+    /// Whether a packet must be opaque, and whether it may be.
+    pub fn opacity(&self, packet: usize, sets: &[RangeInclusive<usize>]) -> [bool; 2] {
+        let each = || sets[packet].clone().map(|set| self.opaque[set][packet]);
+        [each().all(|own| own), each().any(|own| own)]
     }
 
     /// Whether an id is that of a covered rule in a group that a packet selects.

@@ -120,7 +120,7 @@ fn shortfall(design: &Design, set: &RuleSet, asked: &Spec, brief: Brief) -> Opti
     let advice = design.advice_of_tables(set, asked, brief);
     Some(format!(
         "no core is expected to reach {rate} Gb/s; the best, {} at --bytes-per-cycle {}, would give {:.1} Gb/s, limited by the {}{}",
-        design.spec.engine,
+        design.spec.engines(),
         expected.width,
         expected.gbps,
         expected.limited_by,
@@ -159,7 +159,7 @@ fn describe(design: &Design, folder: &Path, progress: Progress) {
         .collect();
     progress.say(format_args!(
         "{}: {}; {} table bits, {:.1} bytes a character",
-        design.engine.name(),
+        design.spec.engines(),
         figures.join(", "),
         design.memory_bits(),
         design.memory_bits() as f64 / 8.0 / design.characters() as f64,
@@ -171,7 +171,7 @@ fn describe(design: &Design, folder: &Path, progress: Progress) {
             .collect();
         progress.say(format_args!(
             "{}: about {}",
-            design.target.name,
+            design.target.title(),
             parts.join(", ")
         ));
     }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
 use crate::pattern::text::{append_first, printable};
-use crate::pattern::{Action, Hit, PatternId, Protocol, Report, RuleSet, Subject};
+use crate::pattern::{Action, Hit, PatternId, Protocol, Report, RuleSet, SENTINEL, Subject};
 use crate::traffic::About;
 
 /// What `scan` and `sim` report, and how they print it.
@@ -116,8 +116,10 @@ impl Listing {
         self.names.get(id as usize).map_or("?", String::as_str)
     }
 
-    /// Drops the hits that are only in groups that a packet leaves out.
+    /// Drops the sorted hits that give no record: a sentinel's, and those that are only in groups that
+    /// a packet leaves out.
     pub fn select(&self, hits: &mut Vec<Hit>, unselected: u64) {
+        hits.pop_if(|last| last.id == SENTINEL);
         if unselected != 0 {
             hits.retain(|hit| {
                 self.groups

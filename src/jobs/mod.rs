@@ -4,6 +4,7 @@ mod check;
 mod chips;
 mod compare;
 mod expectation;
+mod gate;
 mod generate;
 mod listing;
 mod outputs;
@@ -24,6 +25,7 @@ use std::path::PathBuf;
 
 pub use check::{CheckOptions, CheckReport, check, check_for};
 pub use compare::{CompareOptions, Comparison, compare};
+pub use gate::{GateOptions, gate};
 pub use generate::{GenerateOptions, generate};
 pub use listing::PrintOptions;
 pub use project::project_arguments;
@@ -38,6 +40,7 @@ pub use update::{UpdateOptions, update};
 use crate::bundle::Bundle;
 use crate::design::Design;
 use crate::error::{Error, Result};
+use crate::pattern::text::counted;
 use crate::pattern::{Report, RuleSet};
 use crate::plan::{self, Backend};
 use crate::rules::{self, Finding, Omission, ReadOptions, Reading, Select};
@@ -58,7 +61,16 @@ fn read_and_weaken(paths: &[PathBuf], options: &ReadOptions, backend: Backend) -
     Ok(reading)
 }
 
-/// The same for one core, with what the user should know of it said.
+/// The same for one core. Its specification may say more than its back end.
+fn read_and_plan(paths: &[PathBuf], options: &ReadOptions, spec: &Spec) -> Result<Reading> {
+    let mut reading = read_and_weaken(paths, options, spec.backend())?;
+    if spec.tracks_rules() {
+        plan::track::track(&mut reading.set, options.min_length, &spec.briefing())?;
+    }
+    Ok(reading)
+}
+
+/// The same, with what the user should know of it said.
 fn read_rules(
     paths: &[PathBuf],
     options: &ReadOptions,
@@ -70,7 +82,7 @@ fn read_rules(
     if report == Report::Rules {
         options.select = Select::All;
     }
-    let reading = read_and_weaken(paths, &options, spec.backend())?;
+    let reading = read_and_plan(paths, &options, spec)?;
     for remark in reading.remarks_of(Finding::LeftOut(Omission::Invalid)) {
         progress.say(format_args!(
             "left out {}: {}",
@@ -130,7 +142,19 @@ fn stored_design(bundle: &Bundle, spec: &Spec, progress: Progress) -> Result<Des
     Design::build(&bundle.manifest.set()?, spec)
 }
 
+/// What to say of so many rules that a tracking core doesn't vouch for.
+fn not_vouched(count: usize) -> Option<String> {
+    (count > 0).then(|| {
+        format!(
+            "the core doesn't vouch for {}, which `patgen check --track` and not_vouched in patgen.json name",
+            counted(count, "rule")
+        )
+    })
+}
+
 fn list_unsupported(design: &Design, progress: Progress) {
+    let rules = design.set.rules.iter();
+    progress.warn(not_vouched(rules.filter(|rule| rule.not_vouched.is_some()).count()).as_slice());
     for message in &design.omissions {
         progress.say(format_args!("left out {message}"));
     }

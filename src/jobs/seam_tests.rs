@@ -49,7 +49,7 @@ fn the_stages_serve_a_wide_bursty_engine_of_varying_latency() {
         let reading = Default::default();
         bundle::write(folder.path(), vec![Core::new(&design, &reading)], &[]).unwrap();
         let bundle = Bundle::open(folder.path()).unwrap();
-        let run = simulate_packets(
+        let (run, _) = simulate_packets(
             &bundle,
             &packets,
             &[],

@@ -3,10 +3,10 @@
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{ENGINES, EngineOptions};
+use crate::engine::{ENGINES, EngineOptions, REGEX_ENGINES};
 use crate::error::Result;
 use crate::pattern::{Checker, Report};
-use crate::spec::{AUTO, Overflow, Request, Revision, Spec};
+use crate::spec::{AUTO, Overflow, Request, Revision, Spec, Wrap};
 use crate::target::{TARGETS, Target};
 use crate::traffic::{self, Framing};
 
@@ -22,6 +22,11 @@ pub struct Settings {
     /// How patterns are found
     #[arg(long, default_value = AUTO, value_parser = engine_names())]
     pub engine: String,
+    /// A second engine beside that, for all but the literals [default: with auto, as suits the set]
+    #[arg(long, value_name = "ENGINE", value_parser = REGEX_ENGINES)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub regex_engine: Option<String>,
+
     /// The device to shape the tables for.
     #[arg(long, default_value = "generic", long_help = target_help(), help = target_help())]
     pub target: String,
@@ -29,6 +34,9 @@ pub struct Settings {
     #[arg(skip)]
     #[serde(skip_serializing_if = "Option::is_none")]
     device: Option<Target>,
+    /// Keep this share of the device for the rest of your design, up to 95
+    #[arg(long, value_name = "PERCENT")]
+    pub reserve: Option<usize>,
     /// The line rate that each channel is to take. With --bytes-per-cycle at 1, the width follows
     /// from it
     #[arg(long, value_name = "GBPS")]
@@ -45,7 +53,7 @@ pub struct Settings {
     /// Which matches become records
     #[arg(long, default_value = "every")]
     pub report: Report,
-    /// How --report rules is decided [default: tables with --loadable, and else circuit]
+    /// How --report rules is decided [default: tables with --loadable or --track, and else circuit]
     #[arg(long)]
     pub checker: Option<Checker>,
     /// With --checker tables, the checkers that run rules' programs, up to 8 [default: one for
@@ -67,6 +75,9 @@ pub struct Settings {
     /// Match across the packets of each of N flows, a power of two
     #[arg(long, value_name = "N")]
     pub flows: Option<usize>,
+    /// Follow N TCP connections in a table on the chip, a power of two; needs --framing ethernet
+    #[arg(long, value_name = "N")]
+    pub track: Option<usize>,
     /// Add an AXI4-Lite port through which `patgen update` changes the patterns or rules under traffic
     #[arg(long)]
     pub loadable: bool,
@@ -83,9 +94,16 @@ pub struct Settings {
     /// Leave the tables uninitialized, for load.bus to fill before any traffic
     #[arg(long, requires = "loadable")]
     pub start_empty: bool,
+    /// Fit the registers and the tables into 4 KB of addresses, at any multiple of 4 KB
+    #[arg(long, requires = "loadable")]
+    pub register_window: bool,
     /// More registers at the ports and round the engine, up to 8, to close timing on a large chip
     #[arg(long, default_value_t = 0, value_name = "STAGES")]
     pub pipeline: usize,
+    /// The lanes that share each channel, up to 256; a few more make up for packets of uneven length
+    /// [default: as many as the width and --interleave need]
+    #[arg(long, value_name = "N")]
+    pub lanes: Option<usize>,
     /// Where lanes share a channel, the size of the regions that long packets are cut into
     /// [default: 2048, or 16 times the longest pattern]
     #[arg(long, value_name = "BYTES")]
@@ -93,6 +111,13 @@ pub struct Settings {
     /// Also write <top>_filter, which holds Ethernet frames of up to this size for their verdict
     #[arg(long, value_name = "BYTES")]
     pub filter: Option<usize>,
+    /// Have the filter write its verdict into each frame, for `patgen gate --stamped`
+    #[arg(long)]
+    pub stamp: bool,
+    /// Also write the module for this NIC's application slot. It implies --framing ethernet, --filter
+    /// 2048, --stamp and a width of 64, and with --loadable, --register-window
+    #[arg(long, value_name = "NIC")]
+    pub wrap: Option<Wrap>,
     /// Beats with matches that each channel can hold: a power of two from 256 to 32768 [default:
     /// by target]
     #[arg(long, value_name = "N")]
@@ -139,7 +164,8 @@ impl Settings {
             Some(device) => device.clone(),
             None => Target::named(&self.target)?,
         };
-        let usual_checker = match self.loadable && self.report == Report::Rules {
+        let needs_tables = self.loadable || self.track.is_some();
+        let usual_checker = match needs_tables && self.report == Report::Rules {
             true => Checker::Tables,
             false => Checker::Circuit,
         };
@@ -149,10 +175,12 @@ impl Settings {
             // The anchors learn too, so the flag doesn't stand for one engine.
             engine_options.hybrid.learn.clear();
         }
-        Spec::check(Request {
+        let request = Request {
             engine: self.engine.clone(),
+            regex_engine: self.regex_engine.clone(),
             engine_options,
             target,
+            reserve: self.reserve,
             rate: self.rate,
             top: self.top.clone(),
             bytes_per_cycle: self.bytes_per_cycle,
@@ -165,21 +193,28 @@ impl Settings {
             records_per_cycle: self.records_per_cycle,
             framing: self.framing,
             flows: self.flows,
+            track: self.track,
             loadable: self.loadable,
             spare: self.spare,
             max_ids: self.max_ids,
             max_length: self.max_length,
             start_empty: self.start_empty,
+            register_window: self.register_window,
             pipeline: self.pipeline,
+            lanes: self.lanes,
             region_bytes: self.region_bytes,
             filter: self.filter,
+            stamp: self.stamp,
+            wrap: self.wrap,
             queue_depth: self.queue_depth,
             skip_unsupported: self.skip_unsupported,
             groups: Vec::new(),
             is_split: false,
             learned: self.learned()?.into(),
+            fixed_bodies: None,
             revision: Revision::LATEST,
-        })
+        };
+        Spec::check(request.completed())
     }
 
     fn learned(&self) -> Result<Vec<u8>> {

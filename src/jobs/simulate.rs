@@ -88,6 +88,8 @@ pub struct Simulation {
     pub matches: u64,
     /// Packets that it flagged `lost`.
     pub lost_packets: u64,
+    /// Packets that have a match or a flag.
+    pub flagged_packets: u64,
     /// Differences from the golden model, and breaches of the protocol.
     pub mismatches: u64,
     /// Memory images whose words are not those that patgen wrote.
@@ -132,11 +134,12 @@ pub fn simulate(
     }
     progress.warn(&summary.warnings);
     progress.say(summary);
-    let simulation = simulate_packets(&bundle, &packets, inputs, options, out, progress)?;
+    let (simulation, _) = simulate_packets(&bundle, &packets, inputs, options, out, progress)?;
     outputs::write_stats(options.stats.as_deref(), &simulation)?;
     Ok(simulation)
 }
 
+/// Also gives what the core said of each packet.
 pub(super) fn simulate_packets(
     bundle: &Bundle,
     packets: &[Packet],
@@ -144,7 +147,7 @@ pub(super) fn simulate_packets(
     options: &SimulateOptions,
     out: &mut dyn Write,
     progress: Progress,
-) -> Result<Simulation> {
+) -> Result<(Simulation, Vec<Checked>)> {
     let spec = &bundle.spec;
     let mut files = bundle.images()?;
     let mut simulation = Simulation {
@@ -169,9 +172,9 @@ pub(super) fn simulate_packets(
         ));
     }
     if options.export {
-        beats.extend(bench.self_checking(&expectation.hits[0]));
+        beats.extend(bench.self_checking(&expectation.hits[0], &expectation.opaque[0]));
         export(bundle, beats, inputs, progress)?;
-        return Ok(simulation);
+        return Ok((simulation, Vec::new()));
     }
 
     files.append(&mut beats);
@@ -199,7 +202,8 @@ pub(super) fn simulate_packets(
         let expected = Expected {
             length: packet.scanned().len(),
             user: bench.user(number),
-            flow: packet.about.flow,
+            flow: bench.tid(number),
+            opacity: expectation.opacity(number, &sets),
             unparsed: spec.framing == Framing::Ethernet && packet.about.payload.is_none(),
             generations: sets[number].clone(),
             must: &must,
@@ -223,7 +227,7 @@ pub(super) fn simulate_packets(
         progress.say(format_args!("first mismatch: {first}"));
     }
     progress.say(&simulation);
-    Ok(simulation)
+    Ok((simulation, results))
 }
 
 /// Writes a testbench that checks itself into the core's folder.
@@ -335,6 +339,7 @@ impl Simulation {
         for result in results {
             self.matches += result.hits.len() as u64;
             self.lost_packets += u64::from(result.lost);
+            self.flagged_packets += u64::from(result.has_record_or_flag());
             self.mismatches += result.differences.len() as u64;
         }
     }

@@ -70,7 +70,7 @@ pub fn synthesize(
     outputs::check(&[options.stats.as_deref()], &[])?;
     let bundle = Bundle::open(folder)?;
     let spec = &bundle.spec;
-    let target = &spec.target;
+    let target = &spec.usable_target();
     let router = match options.no_route || options.part != Part::Core {
         true => None,
         false => Router::find(target)?,

@@ -107,6 +107,7 @@ fn as_built(given: &ReadOptions, built: &ReadOptions) -> Result<ReadOptions> {
             given.select
         },
         nocase: given.nocase || built.nocase,
+        widen: given.widen || built.widen,
         skip_invalid: given.skip_invalid || built.skip_invalid,
         min_length: if given.min_length == 0 {
             built.min_length

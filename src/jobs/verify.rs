@@ -27,7 +27,15 @@ pub struct Checked {
     /// Sorted.
     pub hits: Vec<Hit>,
     pub lost: bool,
+    /// Whether the closing record has any flag.
+    pub is_flagged: bool,
     pub differences: Vec<Difference>,
+}
+
+impl Checked {
+    pub fn has_record_or_flag(&self) -> bool {
+        self.is_flagged || !self.hits.is_empty()
+    }
 }
 
 /// What the core was given, and what it is to say of it.
@@ -36,6 +44,8 @@ pub struct Expected<'a> {
     pub user: String,
     pub flow: usize,
     pub unparsed: bool,
+    /// Whether it must be opaque, and whether it may be.
+    pub opacity: [bool; 2],
     pub generations: RangeInclusive<usize>,
     /// The matches that must come, and those that may. They differ only during an update.
     pub must: &'a [Hit],
@@ -50,8 +60,8 @@ pub fn check(transfers: &[Transfer], expected: &Expected, spec: &Spec) -> Checke
         Some((closing, matches)) if closing.last => (Some(closing), matches),
         _ => (None, transfers),
     };
-    let is_flagged = closing.is_some_and(|closing| closing.record.is_lost());
-    let lost = spec.may_lose() && is_flagged || spec.is_too_long(expected.length);
+    let says_lost = closing.is_some_and(|closing| closing.record.is_lost());
+    let lost = spec.may_lose() && says_lost || spec.is_too_long(expected.length);
     let mut hits: Vec<Hit> = matches
         .iter()
         .filter_map(|transfer| transfer.record.hit())
@@ -62,7 +72,7 @@ pub fn check(transfers: &[Transfer], expected: &Expected, spec: &Spec) -> Checke
     let problem = match closing {
         None => Some("the closing record never came".into()),
         Some(_) if hits.len() < matches.len() => Some("a closing record came without tlast".into()),
-        Some(closing) => wrong_closing(closing, lost, expected),
+        Some(closing) => wrong_closing(closing, lost, expected, spec),
     };
     let has_wrong_flow = transfers.iter().any(|given| given.flow != expected.flow);
     let problem = problem.or_else(|| {
@@ -72,6 +82,7 @@ pub fn check(transfers: &[Transfer], expected: &Expected, spec: &Spec) -> Checke
     Checked {
         hits,
         lost,
+        is_flagged: closing.is_none_or(|closing| closing.record.is_flagged()),
         differences,
     }
 }
@@ -117,13 +128,24 @@ fn wrong_hits(hits: &[Hit], lost: bool, expected: &Expected, spec: &Spec) -> Vec
 }
 
 /// What is wrong with the transfer that closes a packet, if anything.
-fn wrong_closing(closing: &Transfer, lost: bool, expected: &Expected) -> Option<String> {
+fn wrong_closing(
+    closing: &Transfer,
+    lost: bool,
+    expected: &Expected,
+    spec: &Spec,
+) -> Option<String> {
     let Transfer { record, user, .. } = closing;
     let mut generations = expected.generations.clone().map(|count| count as u8);
     let generation = generations
         .find(|&count| count == record.generation())
         .unwrap_or(*expected.generations.start() as u8);
     let wanted = Record::closing(expected.length, lost).flagged(expected.unparsed, generation);
+    // With the rules of a lost packet, a sentinel may be missed or come on top.
+    let [must, may] = match lost && spec.tracks_rules() {
+        true => [false, true],
+        false => expected.opacity,
+    };
+    let wanted = wanted.opaque(must || may && record.is_opaque());
     if *record != wanted {
         return Some(format!(
             "the closing record is {:016x}, not {:016x}",
@@ -196,6 +218,7 @@ mod tests {
             user: "0".into(),
             flow: 0,
             unparsed: false,
+            opacity: [false; 2],
             generations: 0..=0,
             must: &GOLDEN,
             may: &GOLDEN,

@@ -23,6 +23,11 @@ impl ByteSet {
         self.0[usize::from(byte / 64)] >> (byte % 64) & 1 == 1
     }
 
+    /// Its members, ascending.
+    pub fn bytes(self) -> impl Iterator<Item = u8> {
+        (0..=255).filter(move |&byte| self.contains(byte))
+    }
+
     pub fn is_empty(self) -> bool {
         self == Self::default()
     }

@@ -126,6 +126,16 @@ impl Step {
         }
     }
 
+    /// For one that comes before the cursor has moved.
+    pub fn count_from_start(&mut self) {
+        match self {
+            Self::Term(term) => term.relative = false,
+            Self::ByteTest(ByteTest { number, .. }) => number.relative = false,
+            Self::ByteJump(ByteJump { number, .. }) => number.relative = false,
+            Self::DataTest(test) => test.relative = false,
+        }
+    }
+
     pub fn moves_cursor(&self) -> bool {
         match self {
             Self::Term(term) => !term.negated,
@@ -158,8 +168,20 @@ impl Step {
 /// Patterns of which a packet must hold one, anywhere.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Choice {
-    pub bodies: Vec<Body>,
-    pub nocase: bool,
+    /// Each with its `nocase`.
+    pub bodies: Vec<(Body, bool)>,
+}
+
+impl Choice {
+    pub fn of(bodies: impl IntoIterator<Item = Body>, nocase: bool) -> Self {
+        Self {
+            bodies: bodies.into_iter().map(|body| (body, nocase)).collect(),
+        }
+    }
+
+    pub fn bodies(&self) -> impl Iterator<Item = &Body> {
+        self.bodies.iter().map(|(body, _)| body)
+    }
 }
 
 /// What `--report rules` checks for one rule.
@@ -173,6 +195,8 @@ pub struct Conditions {
     pub header_tests: Vec<HeaderTest>,
     /// Whether the rule has no content, so that only its header and its tests can find it.
     pub is_contentless: bool,
+    /// The bits that the packet's first byte must have, which in a tracking core is a preamble's.
+    pub preamble_bits: u8,
 }
 
 impl Conditions {
@@ -184,7 +208,7 @@ impl Conditions {
     pub fn bodies(&self) -> impl Iterator<Item = (&Body, bool)> {
         let terms = self.terms().map(|term| (&term.body, term.nocase));
         let choices = (self.choice.iter())
-            .flat_map(|choice| choice.bodies.iter().map(|body| (body, choice.nocase)));
+            .flat_map(|choice| choice.bodies.iter().map(|(body, nocase)| (body, *nocase)));
         terms.chain(choices)
     }
 }

@@ -4,10 +4,28 @@ use rustc_hash::FxHashMap;
 
 use super::{Hit, Searcher, Walker};
 
+/// Some bytes of a flow.
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    pub flow: usize,
+    /// The flow's bytes before it; at 0 the flow starts afresh.
+    pub position: u64,
+    pub bytes: &'a [u8],
+    pub ends_packet: bool,
+}
+
+impl Piece<'_> {
+    pub fn feed_to(self, walker: &mut dyn Walker, hits: &mut Vec<Hit>) {
+        walker.feed(self.bytes, hits);
+        if self.ends_packet {
+            walker.pause(hits);
+        }
+    }
+}
+
 pub trait FlowWalker: Send {
-    /// Takes the bytes that follow `position` others of a flow; at 0 the flow starts afresh. It
-    /// appends their hits, in any order, with ends that count from the flow's start.
-    fn feed(&mut self, flow: usize, position: u64, bytes: &[u8], hits: &mut Vec<Hit>);
+    /// Takes a piece of a packet as a [`Walker`] does. The ends of its hits count from the flow's start.
+    fn feed(&mut self, piece: Piece, hits: &mut Vec<Hit>);
 }
 
 /// A whole walker for each flow.
@@ -26,11 +44,11 @@ impl<'a, S: ?Sized> WalkerEach<'a, S> {
 }
 
 impl<S: Searcher + ?Sized> FlowWalker for WalkerEach<'_, S> {
-    fn feed(&mut self, flow: usize, position: u64, bytes: &[u8], hits: &mut Vec<Hit>) {
-        let walker = (self.walkers.entry(flow)).or_insert_with(|| self.searcher.walker());
-        if position == 0 {
+    fn feed(&mut self, piece: Piece, hits: &mut Vec<Hit>) {
+        let walker = (self.walkers.entry(piece.flow)).or_insert_with(|| self.searcher.walker());
+        if piece.position == 0 {
             walker.finish(&mut Vec::new());
         }
-        walker.feed(bytes, hits);
+        piece.feed_to(&mut **walker, hits);
     }
 }

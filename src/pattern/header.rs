@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::scope::Preamble;
 use super::{Conditions, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -47,6 +48,8 @@ pub struct Frame {
     pub ip_protocol: u8,
     /// TCP's flags, or ICMP's type; and ICMP's code.
     pub control: [u8; 2],
+    /// What a core that tracks rules puts before the payload.
+    pub preamble: Option<Preamble>,
 }
 
 impl Frame {
@@ -60,6 +63,7 @@ impl Frame {
             transport: None,
             ip_protocol,
             control: [0; 2],
+            preamble: None,
         }
     }
 
@@ -84,6 +88,15 @@ pub struct Header {
 
 impl Header {
     pub const ANY_PORT: [(u16, u16); 1] = [(0, u16::MAX)];
+
+    /// One that every frame of some protocols passes.
+    pub fn of_protocols(protocols: &[Protocol]) -> Self {
+        Self {
+            protocols: protocols.into(),
+            ports: [Self::ANY_PORT; 2].map(Vec::from),
+            both_ways: false,
+        }
+    }
 
     pub fn admits(&self, Transport { protocol, ports }: Transport) -> bool {
         let fit = |ports: [u16; 2]| {

@@ -1,12 +1,14 @@
 //! Patterns, rules and matches: the words that everything else speaks.
 
 mod action;
+mod body_text;
 mod byte_set;
 mod conditions;
 mod flows;
 mod header;
 mod numbers;
-mod regex;
+pub mod regex;
+pub mod scope;
 mod set;
 mod signature;
 pub mod text;
@@ -16,13 +18,15 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use action::Action;
+pub use body_text::BodyText;
 pub use byte_set::ByteSet;
 pub use conditions::{Check, Choice, Class, Conditions, Step, Term};
-pub use flows::FlowWalker;
+pub use flows::{FlowWalker, Piece};
 pub use header::{EXTENSIONS, Frame, Header, HeaderByte, HeaderTest, Ports, Protocol, Transport};
 pub use numbers::{ByteJump, ByteTest, DataTest, Number, Relation};
-pub use regex::{Regex, class_bytes};
-pub use set::{Anchoring, Rule, RuleSet, Subject};
+pub use regex::{Assertion, Before, LOOK_AHEAD, Next, Nexts, Regex, Syntax, class_bytes};
+pub use scope::{Encoding, Scope, Service, Side};
+pub use set::{Anchoring, Checked, Cue, Rule, RuleSet, SENTINEL, Sentinel, Subject};
 pub use signature::{Gap, Item, Signature, Window, parse_hex};
 pub use ties::{Ending, Filler, Site, Ties};
 
@@ -66,6 +70,15 @@ impl Body {
             Self::Signature(signature) => signature.reach(),
             Self::Regex(regex) => regex.reach(),
         }
+    }
+
+    pub fn is_regex(&self) -> bool {
+        matches!(self, Self::Regex(_))
+    }
+
+    /// Whether it is a regex with an assertion of some kind.
+    pub fn asserts(&self, is_such: fn(Assertion) -> bool) -> bool {
+        matches!(self, Self::Regex(regex) if regex.assertions().any(is_such))
     }
 
     /// The bytes or positions that the pattern spells out: the papers' "characters".
@@ -112,14 +125,24 @@ pub struct Hit {
     pub id: PatternId,
 }
 
+/// Takes from some hits those to which a walker can add no more, after `position` bytes. It sorts them.
+pub fn take_settled(hits: &mut Vec<Hit>, position: u64) -> std::vec::Drain<'_, Hit> {
+    hits.sort_unstable();
+    let settled = hits.partition_point(|hit| hit.end + LOOK_AHEAD as u64 <= position);
+    hits.drain(..settled)
+}
+
 /// Finds patterns in one packet after another, each fed in pieces of any size.
 pub trait Walker: Send {
-    /// Takes the packet's next bytes. On return every hit that ends in them has been appended to
-    /// `hits`, in any order.
+    /// Takes the packet's next bytes, and appends hits to `hits`, in any order. Those that end within
+    /// the last [`LOOK_AHEAD`] bytes may wait for what follows.
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>);
 
     /// Gives the headers of the packets that follow, if those are frames.
     fn frame(&mut self, _frame: Option<Frame>) {}
+
+    /// Appends the hits that were waiting, since a packet of a flow has ended. The flow goes on.
+    fn pause(&mut self, _hits: &mut Vec<Hit>) {}
 
     /// Appends the hits that only a packet's end decides, and starts a new packet.
     fn finish(&mut self, hits: &mut Vec<Hit>);
@@ -135,7 +158,8 @@ pub trait Walker: Send {
     fn packet_into(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
         self.feed(bytes, hits);
         self.finish(hits);
-        hits.sort_unstable();
+        // Hits mostly come as a few sorted runs, which the stable sort merges.
+        hits.sort();
     }
 }
 

@@ -2,7 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Action, Body, Check, Class, Origin, Pattern, PatternId, Report};
+use super::{Action, Body, Check, Class, Conditions, Encoding, Origin, Pattern, PatternId};
+use super::{Report, Scope};
+
+/// The id of every sentinel's hits, which become the flag `opaque` and no record.
+pub const SENTINEL: PatternId = PatternId::MAX;
 
 /// A rule as read.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +26,41 @@ pub struct Rule {
     pub groups: u64,
     /// Given once it is planned for `--checker tables`.
     pub anchoring: Option<Anchoring>,
+    pub scope: Scope,
+    /// What a tracking core checks in place of its conditions. It is reported where one holds.
+    pub cues: Vec<Cue>,
+    /// Why a tracking core doesn't vouch for it.
+    pub not_vouched: Option<String>,
+}
+
+/// Conditions that some frame of a connection meets, if a rule holds on that connection.
+#[derive(Clone, Debug)]
+pub struct Cue {
+    pub conditions: Conditions,
+    pub anchoring: Option<Anchoring>,
+}
+
+/// A rule of patgen's own. Where it holds, one of the set's may hold with no sign of it.
+#[derive(Clone, Debug)]
+pub struct Sentinel {
+    /// What it finds; or with none, it is the copy of a rule that sets a flowbit.
+    pub encoding: Option<Encoding>,
+    pub rule: Rule,
+}
+
+/// Conditions that a core checks, and the rule that it reports where they hold.
+#[derive(Clone, Copy)]
+pub struct Checked<'a> {
+    pub rule: &'a Rule,
+    pub conditions: &'a Conditions,
+    pub anchoring: Option<&'a Anchoring>,
+}
+
+impl<'a> Checked<'a> {
+    /// The ids of its anchors. It has none without tables, or if its header finds it.
+    pub fn anchors(self) -> &'a [PatternId] {
+        self.anchoring.map_or(&[], |own| &own.anchors)
+    }
 }
 
 /// What the compiler chose for a rule in tables. An update keeps it while the rule stays the same.
@@ -35,9 +74,26 @@ pub struct Anchoring {
 }
 
 impl Rule {
-    /// The ids of its anchors. It has none without tables, or if its header finds it.
-    pub fn anchors(&self) -> &[PatternId] {
-        self.anchoring.as_ref().map_or(&[], |own| &own.anchors)
+    /// Its cues, or else its own check if it is covered.
+    pub fn checked(&self) -> impl Iterator<Item = Checked<'_>> {
+        let own = (self.is_covered() && self.cues.is_empty())
+            .then(|| (&self.check().conditions, &self.anchoring));
+        let cues = self
+            .cues
+            .iter()
+            .map(|cue| (&cue.conditions, &cue.anchoring));
+        cues.chain(own).map(|(conditions, anchoring)| Checked {
+            rule: self,
+            conditions,
+            anchoring: anchoring.as_ref(),
+        })
+    }
+
+    /// The anchoring of each of those.
+    fn anchorings_mut(&mut self) -> impl Iterator<Item = &mut Option<Anchoring>> {
+        let has_own = self.is_covered() && self.cues.is_empty();
+        let cues = self.cues.iter_mut().map(|cue| &mut cue.anchoring);
+        cues.chain(has_own.then_some(&mut self.anchoring))
     }
 
     /// What a core checks.
@@ -63,6 +119,8 @@ pub struct RuleSet {
     pub groups: Vec<String>,
     /// What the engine finds under `--checker tables`. Their ids are their own.
     pub anchors: Vec<Pattern>,
+    /// Those of a core that tracks rules.
+    pub sentinels: Vec<Sentinel>,
     ids: FxHashMap<(Body, bool), PatternId>,
     named: FxHashSet<(PatternId, String)>,
 }
@@ -100,6 +158,10 @@ impl RuleSet {
         }
     }
 
+    pub fn has_regexes(&self) -> bool {
+        self.patterns.iter().any(|pattern| pattern.body.is_regex())
+    }
+
     /// Adds a rule that holds when all its `bodies`, each with its `nocase`, occur. It joins the
     /// last of the groups, if there is one.
     pub fn add(
@@ -131,13 +193,10 @@ impl RuleSet {
             id: id as PatternId,
             name,
             origin,
-            message: None,
-            action: Action::default(),
             patterns,
             written,
-            weakened: None,
-            anchoring: None,
             groups,
+            ..Rule::default()
         });
         &mut self.rules[id]
     }
@@ -176,6 +235,24 @@ impl RuleSet {
     /// The rules that `--report rules` reports.
     pub fn covered(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().filter(|rule| rule.is_covered())
+    }
+
+    /// Its rules, and then those of its sentinels.
+    pub fn rules_and_sentinels(&self) -> impl Iterator<Item = &Rule> {
+        let sentinels = self.sentinels.iter().map(|sentinel| &sentinel.rule);
+        self.rules.iter().chain(sentinels)
+    }
+
+    /// All that a core checks.
+    pub fn checked(&self) -> impl Iterator<Item = Checked<'_>> {
+        self.rules_and_sentinels().flat_map(Rule::checked)
+    }
+
+    /// The anchoring of each of those.
+    pub fn anchorings_mut(&mut self) -> impl Iterator<Item = &mut Option<Anchoring>> {
+        let sentinels = self.sentinels.iter_mut().map(|sentinel| &mut sentinel.rule);
+        let rules = self.rules.iter_mut().chain(sentinels);
+        rules.flat_map(Rule::anchorings_mut)
     }
 
     /// All that a report names, by ascending id.

@@ -7,6 +7,7 @@ mod planner;
 mod rules;
 mod stepper;
 pub mod tables;
+pub mod track;
 mod weaken;
 
 use std::borrow::Cow;

@@ -31,7 +31,9 @@ pub fn lower(planner: &mut Planner, conditions: &Conditions, with_header: bool) 
     );
     if let Some(choice) = &conditions.choice {
         let ends = choice.bodies.iter();
-        let ends: Vec<_> = ends.map(|body| planner.ends(body, choice.nocase)).collect();
+        let ends: Vec<_> = ends
+            .map(|(body, nocase)| planner.ends(body, *nocase))
+            .collect();
         let any = planner.circuit.any(ends);
         all.push(planner.circuit.link(any, 1, None));
     }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::circuit::{Circuit, Signal, Span, Wire};
-use crate::pattern::{Frame, Hit, PatternId, Searcher, Transport, Walker};
+use crate::pattern::{Frame, Hit, PatternId, Searcher, Transport, Walker, take_settled};
 
 /// What is to be done when a signal is high.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,6 +66,7 @@ impl Searcher for Stepper<'_> {
         Box::new(Walk {
             stepper: self,
             atoms: self.atoms.walker(),
+            waiting: Vec::new(),
             times: vec![VecDeque::new(); self.circuit.signals.len()],
             touched: Vec::new(),
             position: 0,
@@ -77,6 +78,8 @@ impl Searcher for Stepper<'_> {
 struct Walk<'a> {
     stepper: &'a Stepper<'a>,
     atoms: Box<dyn Walker + 'a>,
+    /// The atoms' hits that it hasn't stepped through yet.
+    waiting: Vec<Hit>,
     /// For each link and absence, the times of its source that still matter.
     times: Vec<VecDeque<u64>>,
     touched: Vec<Wire>,
@@ -130,6 +133,14 @@ impl Walk<'_> {
         times.push_back(now);
     }
 
+    /// Steps through the atoms' hits that are all there after `position` bytes.
+    fn step_settled(&mut self, position: u64, hits: &mut Vec<Hit>) {
+        let settled: Vec<_> = take_settled(&mut self.waiting, position).collect();
+        for ending in settled.chunk_by(|a, b| a.end == b.end) {
+            self.step(ending, hits);
+        }
+    }
+
     fn step(&mut self, ending: &[Hit], hits: &mut Vec<Hit>) {
         let Stepper {
             circuit, watches, ..
@@ -167,13 +178,14 @@ impl Walk<'_> {
 
 impl Walker for Walk<'_> {
     fn feed(&mut self, bytes: &[u8], hits: &mut Vec<Hit>) {
-        let mut atoms = Vec::new();
-        self.atoms.feed(bytes, &mut atoms);
-        atoms.sort_unstable();
-        for ending in atoms.chunk_by(|a, b| a.end == b.end) {
-            self.step(ending, hits);
-        }
+        self.atoms.feed(bytes, &mut self.waiting);
         self.position += bytes.len() as u64;
+        self.step_settled(self.position, hits);
+    }
+
+    fn pause(&mut self, hits: &mut Vec<Hit>) {
+        self.atoms.pause(&mut self.waiting);
+        self.step_settled(u64::MAX, hits);
     }
 
     fn frame(&mut self, frame: Option<Frame>) {
@@ -181,7 +193,8 @@ impl Walker for Walk<'_> {
     }
 
     fn finish(&mut self, hits: &mut Vec<Hit>) {
-        self.atoms.finish(hits);
+        self.atoms.finish(&mut self.waiting);
+        self.step_settled(u64::MAX, hits);
         let circuit = self.stepper.circuit;
         let end = std::mem::take(&mut self.position);
         let holding = circuit

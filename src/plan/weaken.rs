@@ -49,7 +49,7 @@ pub fn weaken(set: &mut RuleSet, min_length: usize, backend: Backend) {
 
 /// Passes each step through `change`. Where that leaves one out that moves the cursor, those that
 /// count from it go adrift.
-fn revise(steps: &mut Vec<Step>, mut change: impl FnMut(Step) -> Option<Step>) {
+pub(super) fn revise(steps: &mut Vec<Step>, mut change: impl FnMut(Step) -> Option<Step>) {
     let mut has_cursor = true;
     for step in std::mem::take(steps) {
         let moves_cursor = step.moves_cursor();
@@ -72,7 +72,7 @@ fn drop_short(check: &mut Check, least: usize) {
     if !conditions.bodies().any(|(body, _)| is_short(body)) {
         return;
     }
-    (conditions.choice).take_if(|choice| choice.bodies.iter().any(is_short));
+    (conditions.choice).take_if(|choice| choice.bodies().any(is_short));
     revise(&mut conditions.steps, |step| {
         Some(step).filter(|step| !step.term().is_some_and(|term| is_short(&term.body)))
     });

@@ -2,7 +2,7 @@
 
 use super::forms::{Anchors, Form, needs_escape};
 use super::wire::Run;
-use crate::pattern::Term;
+use crate::pattern::{Encoding, Side, Term};
 
 /// What a buffer is part of. Two messages travel in two packets, however short they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,17 @@ pub enum Message {
     Certificate,
     /// One that no other buffer is known to share.
     Own,
+}
+
+impl Message {
+    /// Who sends it, if only one side can.
+    pub fn sender(self) -> Option<Side> {
+        match self {
+            Self::Request | Self::ClientHello => Some(Side::Client),
+            Self::Response => Some(Side::Server),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +107,25 @@ impl Selection {
 
     pub fn is_derived(&self) -> bool {
         self.buffer.form == Form::Derived || self.transforms.contains(&Transform::Derive)
+    }
+
+    /// Those under which its bytes don't travel as [`Self::travel`] says.
+    pub fn encodings(&self) -> Vec<Encoding> {
+        use Encoding::*;
+        let mut encodings = match (self.buffer.form, self.buffer.message) {
+            (Form::Uri, _) => vec![Uri, Http2],
+            (Form::Host, _) => vec![Uri, FoldedHeaders, Http2],
+            (Form::RequestLine | Form::StatusLine, _) => vec![Http2],
+            (Form::Body | Form::File, _) => vec![Body, Http2],
+            (Form::Unescaped, _) => vec![Escapes, Body, Http2],
+            (Form::WideName, _) => vec![Uri, Http2],
+            (_, Message::Request | Message::Response | Message::Http) => vec![FoldedHeaders, Http2],
+            (Form::DnsName, _) => vec![DnsPointers],
+            (_, Message::ClientHello | Message::Certificate) => vec![TlsRecords],
+            _ => Vec::new(),
+        };
+        encodings.extend((self.transforms.contains(&Transform::UrlDecode)).then_some(Escapes));
+        encodings
     }
 
     pub fn travel(&self, bytes: &[u8], nocase: bool, mut anchors: Anchors) -> Travel {

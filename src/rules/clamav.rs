@@ -1,18 +1,21 @@
 //! ClamAV `.ndb` body signatures: `name:type:offset:hex[:min level[:max level]]`.
 
 use super::source::Source;
-use super::{Entry, Outcome, ReadOptions};
+use super::{Entry, Outcome, ReadOptions, logical};
 use crate::pattern::{Body, Check, Class, Window, parse_hex, text};
 
 /// HTML and ASCII text, which ClamAV puts in lower case, with blanks squeezed, before it matches.
-const NORMALISED_TYPES: [u32; 2] = [3, 7];
+pub const NORMALISED_TYPES: [u32; 2] = [3, 7];
 
 pub fn read(source: &Source, options: &ReadOptions) -> Vec<Entry> {
     let lines = source.lines().map(|(line, text)| (line, text.trim_ascii()));
     let entry = |(line, bytes): (usize, &[u8])| {
+        if matches!(source.extension(), "ldb" | "ldu") || logical::resembles_signature(bytes) {
+            return logical::entry(line, bytes, options);
+        }
         let fields = fields(bytes);
         let name = Some(text::name(fields[0])).filter(|name| !name.is_empty());
-        match Signature::parse(&fields, options.nocase) {
+        match Signature::of_fields(&fields, options.nocase) {
             Ok(signature) => signature.entry(line, name),
             Err(cause) => Entry::new(line, name, Outcome::Invalid(cause)),
         }
@@ -42,16 +45,16 @@ fn fields(line: &[u8]) -> Vec<&[u8]> {
     fields.map(<[u8]>::trim_ascii).collect()
 }
 
-struct Signature {
-    body: Body,
-    nocase: bool,
+pub struct Signature {
+    pub body: Body,
+    pub nocase: bool,
     class: Class,
     /// How it matches other than it does in ClamAV.
-    caveats: Vec<String>,
+    pub caveats: Vec<String>,
 }
 
 impl Signature {
-    fn parse(fields: &[&[u8]], nocase: bool) -> Result<Self, String> {
+    fn of_fields(fields: &[&[u8]], nocase: bool) -> Result<Self, String> {
         let ([_, kind, offset, hex] | [_, kind, offset, hex, _] | [_, kind, offset, hex, _, _]) =
             fields
         else {
@@ -62,6 +65,11 @@ impl Signature {
         };
         let kind = file_type(kind)
             .ok_or_else(|| format!("the file type `{}` is no number", text::excerpt(kind, 20)))?;
+        Self::parse(kind, offset, hex, nocase)
+    }
+
+    /// `kind` is the type of file.
+    pub fn parse(kind: u32, offset: &[u8], hex: &[u8], nocase: bool) -> Result<Self, String> {
         let offset_text = text::excerpt(offset, 30);
         let start = start(offset).ok_or_else(|| format!("bad offset `{offset_text}`"))?;
         let is_normalised = NORMALISED_TYPES.contains(&kind);
@@ -111,7 +119,7 @@ impl Signature {
     }
 }
 
-fn number(field: &[u8]) -> Option<u32> {
+pub fn number(field: &[u8]) -> Option<u32> {
     std::str::from_utf8(field).ok()?.parse().ok()
 }
 

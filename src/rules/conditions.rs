@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::buffers::{Buffer, Message, Selection};
 use super::forms::Anchors;
 use super::wire::Spelling;
-use crate::pattern::{Body, Check, Choice, Class, Header, Site, Step, Term};
+use crate::pattern::{Body, Check, Choice, Class, Header, Scope, Side, Site, Step, Term};
 
 /// The greatest offset, depth, distance, within or length. Snort's own is 65,535.
 const MAX_PLACE: i64 = 1 << 24;
@@ -80,8 +80,8 @@ enum Item {
     Content(usize),
     /// A test that is no content, and its place among the selections.
     Test(Step, usize),
-    /// An option that leaves the cursor at a place that a core can't know.
-    Move,
+    /// An option that leaves the cursor at a place that a core can't know, and its selection.
+    Move(usize),
 }
 
 /// Takes a rule's contents and options in their order.
@@ -94,8 +94,8 @@ pub struct Builder {
     openings: FxHashMap<usize, usize>,
     /// Whether the rule may look at a request and at its response.
     pub two_way: bool,
-    /// Which of the two it is matched with, if it says.
-    pub side: Option<Message>,
+    /// Who sends what it is matched with, if it says.
+    pub sender: Option<Side>,
     pub check: Check,
 }
 
@@ -111,6 +111,8 @@ enum Cursor {
 /// What a rule comes to.
 pub struct Built {
     pub check: Check,
+    /// As far as its contents tell.
+    pub scope: Scope,
     /// Patterns of which one is on the wire whenever the rule holds; or if `wire_in_doubt`, the
     /// best guess at such.
     pub wire: Option<Choice>,
@@ -136,7 +138,7 @@ impl Default for Builder {
             current: 0,
             openings: FxHashMap::default(),
             two_way: false,
-            side: None,
+            sender: None,
             check: Check::default(),
         }
     }
@@ -188,7 +190,7 @@ impl Builder {
 
     /// The next relative content counts from a place that a core can't know.
     pub fn move_cursor(&mut self) {
-        self.items.push(Item::Move);
+        self.items.push(Item::Move(self.current));
     }
 
     /// Adds a test of a number or of the length.
@@ -205,6 +207,33 @@ impl Builder {
 
     fn selection_of(&self, index: usize) -> &Selection {
         &self.selections[self.contents[index].selection]
+    }
+
+    /// Whether anything so far looks at the payload itself.
+    pub fn reads_payload(&self) -> bool {
+        self.items.iter().any(|item| match *item {
+            Item::Content(index) => self.selection_of(index).is_packet(),
+            Item::Test(_, selection) | Item::Move(selection) => {
+                self.selections[selection].is_packet()
+            }
+        })
+    }
+
+    /// `lead` is the content whose message the steps from buffers are of.
+    fn scope(&self, lead: Option<usize>, buffer_steps: usize) -> Scope {
+        let message = lead.map(|lead| self.selection_of(lead).buffer.message);
+        let is_two_way = lead.is_some() && self.two_way || message == Some(Message::Own);
+        let implied = message.and_then(Message::sender);
+        let wanted = self.contents.iter().filter(|content| !content.term.negated);
+        let encodings = |content: &Content| self.selections[content.selection].encodings();
+        Scope {
+            sender: implied.or(self.sender).filter(|_| !is_two_way),
+            is_two_way,
+            has_buffer: self.selections.iter().any(|own| !own.is_packet()),
+            buffer_steps,
+            encodings: wanted.flat_map(encodings).collect(),
+            ..Scope::default()
+        }
     }
 
     fn is_in_doubt(&self, index: usize) -> bool {
@@ -259,7 +288,11 @@ impl Builder {
     fn message(&self, index: usize) -> Message {
         match self.selection_of(index).buffer.message {
             Message::Request | Message::Response | Message::Http if !self.two_way => Message::Http,
-            Message::Http => self.side.unwrap_or(Message::Own),
+            Message::Http => match self.sender {
+                Some(Side::Client) => Message::Request,
+                Some(Side::Server) => Message::Response,
+                None => Message::Own,
+            },
             message => message,
         }
     }
@@ -279,7 +312,7 @@ impl Builder {
         let mut cursor = Cursor::AtStart;
         for item in &self.items {
             let (step, selection, content) = match item {
-                Item::Move => {
+                Item::Move(_) => {
                     cursor = Cursor::Unknown;
                     continue;
                 }
@@ -350,6 +383,7 @@ impl Builder {
         let travels = (sought.iter()).map(|own| own.as_ref().is_some_and(|own| own.travels));
         let travels = travels.collect();
         let mut steps = self.packet_steps();
+        let packet_steps = steps.len();
 
         let in_buffer = |index: usize| !self.selection_of(index).is_packet();
         let is_sure = |index: usize| !self.is_in_doubt(index);
@@ -380,6 +414,7 @@ impl Builder {
             Some(_) => Some((Class::RawOnly, "its contents apply to a buffer")),
             None => self.shortfall(&steps, seeks),
         };
+        let scope = self.scope(lead, steps.len() - packet_steps);
         if let Some((class, reason)) = shortfall {
             self.check.lower(class, reason);
         }
@@ -388,6 +423,7 @@ impl Builder {
         self.check.conditions.choice = choice;
         Built {
             check: self.check,
+            scope,
             wire: wire.map(|spelling| spelling.choice),
             wire_in_doubt,
             contents: self.contents,

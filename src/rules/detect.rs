@@ -4,7 +4,7 @@
 //! when it is malformed. Read as a list it would give a core that quietly finds nothing.
 
 use super::source::Source;
-use super::{Format, clamav, foreign, snort, yaml};
+use super::{Format, clamav, foreign, logical, snort, yaml, yara};
 use crate::error::Result;
 
 pub fn format(source: &Source) -> Result<Format> {
@@ -12,6 +12,15 @@ pub fn format(source: &Source) -> Result<Format> {
         || (source.lines().map(|(_, line)| line.trim_ascii())).filter(|line| !line.is_empty());
     let live = || lines().filter(|line| line[0] != b'#');
     let commented_rule = |line| snort::resembles_rule(snort::uncomment(line));
+    let named = match source.extension() {
+        "regex" => Some(Format::Regex),
+        "yar" | "yara" => Some(Format::Yara),
+        "ldb" | "ldu" => Some(Format::Clamav),
+        _ => None,
+    };
+    if let Some(format) = named {
+        return refuse_binary(source).map(|()| format);
+    }
     if yaml::has_extension(source.label().as_ref()) || live().any(opens_yaml) {
         return Ok(Format::Yaml);
     }
@@ -21,6 +30,12 @@ pub fn format(source: &Source) -> Result<Format> {
     // A string of a YARA rule may look like a rule's start, but only Snort's end as they do.
     let is_snort = live().any(|line| snort::resembles_rule(line) && line.ends_with(b";)"));
     if !is_snort {
+        if yara::resembles_rules(source) {
+            return Ok(Format::Yara);
+        }
+        if live().any(logical::resembles_signature) {
+            return Ok(Format::Clamav);
+        }
         foreign::refuse_by_content(source)?;
     }
     Ok(

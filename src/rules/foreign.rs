@@ -13,8 +13,6 @@ use crate::error::Result;
 enum Sign {
     /// One such line is enough.
     Any,
-    /// So is one in a file that has this word too.
-    With(&'static str),
     /// A list might have a few, so all must be such, unless the file's name ends in `.db`.
     All,
 }
@@ -27,23 +25,7 @@ struct Foreign {
     line: Option<(Sign, &'static str)>,
 }
 
-const FORMATS: [Foreign; 9] = [
-    Foreign {
-        name: "YARA rules",
-        extensions: &["yar", "yara"],
-        line: Some((
-            Sign::With("condition"),
-            r"((private|global)\s+)*rule\s+\w+\s*([:{/].*)?",
-        )),
-    },
-    Foreign {
-        name: "ClamAV logical signatures (.ldb)",
-        extensions: &["ldb", "ldu"],
-        line: Some((
-            Sign::Any,
-            r"[^;]+;([^;]*,)?Target:\d+(,[^;]*)?;[\d&|()=<>, ]+;.+",
-        )),
-    },
+const FORMATS: [Foreign; 6] = [
     Foreign {
         name: "ClamAV file hashes (.hdb, .hsb)",
         extensions: &["hdb", "hsb", "hdu", "hsu", "fp", "sfp", "imp"],
@@ -82,23 +64,21 @@ const FORMATS: [Foreign; 9] = [
             r"signature\s+[\w\-.]+\s*\{\s*((ip-proto|payload|event)\s.*)?",
         )),
     },
-    Foreign {
-        name: "regexes, one a line (.regex)",
-        extensions: &["regex"],
-        line: None,
-    },
 ];
+
+/// A regex that must match all of a line, but for white space around it.
+pub fn whole_line(regex: &str) -> Regex {
+    let syntax = syntax::Config::new().unicode(false).utf8(false);
+    let built = Regex::builder()
+        .syntax(syntax)
+        .build(&format!(r"^\s*(?:{regex})\s*$"));
+    built.expect("the tests compile every format's regex")
+}
 
 /// Refuses a file that has a line of another format, unless that may well be a list's.
 pub fn refuse_by_content(source: &Source) -> Result<()> {
     static LINES: LazyLock<Vec<Option<(Sign, Regex)>>> = LazyLock::new(|| {
-        let compile = |(sign, line)| {
-            let syntax = syntax::Config::new().unicode(false).utf8(false);
-            let regex = Regex::builder()
-                .syntax(syntax)
-                .build(&format!(r"^\s*(?:{line})\s*$"));
-            (sign, regex.expect("the tests compile every format's regex"))
-        };
+        let compile = |(sign, line)| (sign, whole_line(line));
         FORMATS
             .iter()
             .map(|format| format.line.map(compile))
@@ -109,7 +89,6 @@ pub fn refuse_by_content(source: &Source) -> Result<()> {
         let is_such = |(_, line): &(usize, &[u8])| regex.is_match(*line);
         let is_told = match sign {
             Sign::Any => true,
-            Sign::With(word) => memchr::memmem::find(source.text(), word.as_bytes()).is_some(),
             Sign::All => source.extension() == "db" || source.entries().all(|line| is_such(&line)),
         };
         if is_told && let Some((line, _)) = source.entries().find(is_such) {

@@ -10,12 +10,18 @@ mod files;
 mod foreign;
 mod forms;
 mod list;
+mod logical;
+mod needs;
 mod options;
 mod reading;
+mod regexes;
+mod sentinels;
 mod snort;
 mod source;
+mod spelling;
 mod wire;
 pub mod yaml;
+mod yara;
 
 #[cfg(test)]
 mod tests;
@@ -23,10 +29,11 @@ mod tests;
 use std::path::PathBuf;
 
 use crate::error::Result;
-use crate::pattern::{Action, Body, Check, Checker};
+use crate::pattern::{Action, Body, Check, Checker, Class, Scope};
 pub use options::{Format, MAX_GROUPS, ReadOptions, Select};
 use reading::Placed;
 pub use reading::{FileSummary, Finding, Omission, Reading, Remark};
+pub use sentinels::sentinels;
 pub use snort::Dialect;
 use source::Source;
 
@@ -39,6 +46,7 @@ struct Entry {
     action: Action,
     /// Its conditions, if they are more than that its patterns occur.
     check: Option<Check>,
+    scope: Scope,
     version: Option<Version>,
     /// How it matches more than it was written to.
     caveat: Option<String>,
@@ -73,11 +81,21 @@ impl Entry {
             message: None,
             action: Action::default(),
             check: None,
+            scope: Scope::default(),
             version: None,
             caveat: None,
             warning: None,
             off_wire: false,
         }
+    }
+
+    /// The same, as a candidate that matches more than it was written to.
+    fn widened(mut self, caveat: Option<String>) -> Self {
+        if let (Some(caveat), Outcome::Used(bodies)) = (&caveat, &self.outcome) {
+            let check = self.check.get_or_insert_with(|| Check::of_patterns(bodies));
+            check.lower(Class::Candidate, caveat);
+        }
+        Self { caveat, ..self }
     }
 }
 
@@ -140,6 +158,8 @@ impl<'a> Reader<'a> {
             Format::Literal => (list::read_literals(source, options), None),
             Format::Clamav => (clamav::read(source, options), None),
             Format::Yaml => (yaml::read(source, options)?, None),
+            Format::Regex => (regexes::read(source, options), None),
+            Format::Yara => (yara::read(source, options)?, None),
             Format::Snort => {
                 let (entries, dialect) = self.snort.read(source);
                 (entries, Some(dialect))

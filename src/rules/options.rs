@@ -21,10 +21,14 @@ pub enum Format {
     Literal,
     /// Snort 2, Snort 3 and Suricata rules
     Snort,
-    /// ClamAV .ndb body signatures
+    /// ClamAV's body signatures (.ndb) and logical signatures (.ldb)
     Clamav,
     /// A list of patterns, each a text, hex or regex
     Yaml,
+    /// One regex a line in PCRE's syntax, bare or as /BODY/ismx
+    Regex,
+    /// YARA rules
+    Yara,
 }
 
 /// Which of a Snort rule's contents become patterns.
@@ -59,6 +63,12 @@ pub struct ReadOptions {
     /// Make every pattern case-insensitive
     #[arg(long)]
     pub nocase: bool,
+    /// Take a regex with look-around, a back-reference or a possessive repeat as one that matches
+    /// wherever it does, and more
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub widen: bool,
+
     /// List the rules that can't be read and go on without them
     #[arg(long)]
     pub skip_invalid: bool,

@@ -144,7 +144,9 @@ impl Reading {
             return;
         }
         let rule = self.set.add(name, origin, bodies);
-        (rule.message, rule.action) = (entry.message, entry.action);
+        rule.message = entry.message;
+        rule.action = entry.action;
+        rule.scope = entry.scope;
         match (entry.check, omission) {
             (Some(check), _) => rule.written = check,
             (None, Some(omission)) => rule.written.lower(Class::NotCovered, omission.describe()),

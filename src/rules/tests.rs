@@ -16,7 +16,7 @@ fn patterns_with(text: &[u8], options: &ReadOptions) -> Vec<String> {
         let body = match &pattern.body {
             Body::Literal(bytes) => printable(bytes),
             Body::Signature(signature) => format!("hex {}", signature.source),
-            Body::Regex(regex) => format!("regex {}", regex.source()),
+            Body::Regex(regex) => format!("regex {}", regex.source().escape_ascii()),
         };
         let case = if pattern.nocase { "/i" } else { "" };
         format!("{}={body}{case}", pattern.names.join(","))

@@ -192,10 +192,7 @@ impl Spelling {
         };
         let bodies = all.iter().filter(is_needed).cloned().map(Body::literal);
         Some(Self {
-            choice: Choice {
-                bodies: bodies.collect::<Result<_, _>>().ok()?,
-                nocase,
-            },
+            choice: Choice::of(bodies.collect::<Result<Vec<_>, _>>().ok()?, nocase),
             strength,
             adds_to_terms,
         })
@@ -212,7 +209,7 @@ impl Spelling {
 
     /// The bytes of its shortest pattern.
     pub fn shortest(&self) -> usize {
-        let lengths = self.choice.bodies.iter().map(Body::characters);
+        let lengths = self.choice.bodies().map(Body::characters);
         lengths.min().unwrap_or(0)
     }
 }

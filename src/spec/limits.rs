@@ -1,6 +1,7 @@
 //! The values that each setting may have by itself.
 
 use super::Request;
+use crate::engine::{ENGINES, REGEX_ENGINES};
 use crate::error::{Error, Result};
 use crate::target::QUEUE_BITS;
 
@@ -11,8 +12,10 @@ const MAX_RECORDS: usize = 16;
 const MAX_CHECKERS: usize = 8;
 const MAX_FLOWS: usize = 1 << 20;
 const MAX_PIPELINE: usize = 8;
+const MAX_LANES: usize = 256;
 const MAX_REGION: usize = 1 << 20;
 const MAX_SPARE: usize = 10_000;
+const MAX_RESERVE: usize = 95;
 const MAX_IDS: usize = 1 << 22;
 const MAX_LOADED_LENGTH: usize = 4096;
 
@@ -59,6 +62,10 @@ pub fn check(request: &Request) -> Result<()> {
         format!("--top {top:?} can't name a module: it is a Verilog keyword"),
     )?;
     require(
+        (request.regex_engine.as_deref()).is_none_or(|name| REGEX_ENGINES.contains(&name)),
+        format!("--regex-engine must be {}", REGEX_ENGINES.join(" or ")),
+    )?;
+    require(
         (1..=MAX_CHANNELS).contains(&request.channels),
         format!("--channels must be from 1 to {MAX_CHANNELS}"),
     )?;
@@ -70,6 +77,9 @@ pub fn check(request: &Request) -> Result<()> {
         request.user_bits <= MAX_USER_BITS,
         format!("--user-bits must be at most {MAX_USER_BITS}"),
     )?;
+    let most_turns = ENGINES
+        .iter()
+        .fold(1, |most, engine| most.max(engine.most_turns()));
     for (flag, value, least, most) in [
         (
             "--records-per-cycle",
@@ -79,9 +89,12 @@ pub fn check(request: &Request) -> Result<()> {
         ),
         ("--checkers", request.checkers, 1, MAX_CHECKERS),
         ("--pipeline", Some(request.pipeline), 0, MAX_PIPELINE),
+        ("--interleave", Some(request.turns()), 1, most_turns),
+        ("--lanes", request.lanes, 1, MAX_LANES),
         ("--region-bytes", request.region_bytes, 1, MAX_REGION),
         ("--filter", request.filter, 64, 1 << 16),
         ("--spare", request.spare, 0, MAX_SPARE),
+        ("--reserve", request.reserve, 0, MAX_RESERVE),
         ("--max-ids", request.max_ids, 1, MAX_IDS),
         ("--max-length", request.max_length, 1, MAX_LOADED_LENGTH),
     ] {
@@ -90,10 +103,12 @@ pub fn check(request: &Request) -> Result<()> {
             format!("{flag} must be from {least} to {most}"),
         )?;
     }
-    require(
-        (request.flows).is_none_or(|n| n.is_power_of_two() && n <= MAX_FLOWS),
-        format!("--flows must be a power of two up to {MAX_FLOWS}"),
-    )?;
+    for (flag, count) in [("--flows", request.flows), ("--track", request.track)] {
+        require(
+            count.is_none_or(|n| n.is_power_of_two() && n <= MAX_FLOWS),
+            format!("{flag} must be a power of two up to {MAX_FLOWS}"),
+        )?;
+    }
     require(
         request
             .rate

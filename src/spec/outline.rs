@@ -6,9 +6,9 @@ use crate::checker::tables::{self, Geometry};
 use crate::engine::{Engine, Headroom, Intake, Job};
 use crate::error::{Error, Result};
 use crate::hdl::bits_for;
-use crate::pattern::{Pattern, PatternId, Report, RuleSet};
+use crate::pattern::{Assertion, Pattern, PatternId, Report, RuleSet};
 use crate::plan::Plan;
-use crate::plan::tables::{Briefing, anchor};
+use crate::plan::tables::anchor;
 use crate::target::Target;
 
 /// The longest overlap of two regions. With a longer pattern, packets go to the lanes whole.
@@ -42,10 +42,14 @@ pub struct Regions {
     pub overlap: usize,
 }
 
+fn reach(request: &Request, plan: &Plan) -> Option<usize> {
+    Some(plan.reach()?.max(request.max_length.unwrap_or(0)))
+}
+
 impl Regions {
     fn new(request: &Request, plan: &Plan) -> Result<Self> {
         let width = request.bytes_per_cycle;
-        let reach = request.max_length.or(plan.reach());
+        let reach = reach(request, plan);
         let overlap = (reach.filter(|&reach| reach <= MAX_OVERLAP))
             .map_or(0, |reach| (reach - 1).div_ceil(width).max(1));
         let usual_bytes = (16 * overlap * width).max(2048);
@@ -62,7 +66,9 @@ impl Regions {
 
 /// Fills in what the user didn't say of a loadable core's headroom.
 fn choose_headroom(request: &mut Request, plan: &Plan) {
-    let longest = (plan.reach().unwrap_or(1) + 1).next_power_of_two().max(256) - 1;
+    let literals = plan.atoms.iter().filter_map(|atom| atom.body.as_literal());
+    let longest = literals.map(<[u8]>::len).max().unwrap_or(1);
+    let longest = (longest + 1).next_power_of_two().max(256) - 1;
     let headroom = Headroom {
         percent: *request.spare.get_or_insert(50),
         longest: *request.max_length.get_or_insert(longest),
@@ -76,7 +82,7 @@ impl Outline {
     pub fn new(set: &RuleSet, spec: &Spec) -> Result<Self> {
         let engine = spec.named_engine()?;
         let mut spec = spec.with(|request| request.engine = engine.name().into())?;
-        let intake = engine.intake(spec.bytes_per_cycle, &spec.engine_options)?;
+        let intake = spec.intake(engine)?;
         let Supported {
             mut set,
             left_out,
@@ -84,20 +90,15 @@ impl Outline {
         } = sort_out(engine, set, &spec)?;
         let plan = match spec.report {
             Report::Rules if spec.has_tables() => {
-                let briefing = Briefing {
-                    longest: spec.max_length,
-                    sees_headers: spec.is_framed(),
-                    learned: &spec.learned,
-                };
-                anchor(&mut set, &briefing)?;
+                anchor(&mut set, &spec.briefing())?;
                 Plan::of_anchors(&set)
             }
             Report::Rules => Plan::of_rules(set.covered(), spec.is_framed()),
             _ => Plan::of_patterns(&set.patterns, &|atom| engine.accepts(atom)),
         };
         let target = match spec.loadable {
-            true => spec.target.for_writing(),
-            false => spec.target.clone(),
+            true => spec.usable_target().for_writing(),
+            false => spec.usable_target(),
         };
 
         let request = &mut spec.0;
@@ -130,12 +131,18 @@ impl Outline {
 
     /// Takes in the values that the engine chose for the options that weren't given.
     pub fn settle_options(&mut self, options: crate::engine::EngineOptions) {
-        self.spec.0.engine_options = options;
+        let turns = options
+            .interleave()
+            .or(self.spec.engine_options.interleave());
+        let draws = self.spec.engine_options.draws();
+        self.spec.0.engine_options = options.with_interleave(turns).with_draw(draws);
     }
 
     pub fn id_bits(&self) -> usize {
+        // The sentinels' id is all ones.
+        let highest = self.plan.highest_id() + usize::from(self.spec.tracks_rules());
         // A key of the repeat filter has two bits or more.
-        bits_for(self.spec.max_ids.unwrap_or(self.plan.highest_id())).max(2)
+        bits_for(self.spec.max_ids.unwrap_or(highest)).max(2)
     }
 
     /// A queue has two to this power of entries.
@@ -165,6 +172,18 @@ impl Outline {
         self.spec.may_lose() && !keeps_up
     }
 
+    /// Whether the engine must know where the admission has cut a packet short, since a match may
+    /// depend on what follows it.
+    pub fn marks_cuts(&self) -> bool {
+        let mut atoms = self.plan.atoms.iter();
+        self.has_admission() && atoms.any(|atom| atom.body.asserts(Assertion::looks_ahead))
+    }
+
+    /// The length of the longest match that the core can ever have, if there is a longest.
+    pub fn reach(&self) -> Option<usize> {
+        reach(&self.spec, &self.plan)
+    }
+
     fn headroom(&self) -> Option<Headroom> {
         let (percent, longest) = self.spec.spare.zip(self.spec.max_length)?;
         Some(Headroom { percent, longest })
@@ -188,6 +207,7 @@ impl Outline {
             target: &self.target,
             sees_headers: self.spec.is_framed(),
             id_bits: self.id_bits(),
+            has_sentinels: self.spec.tracks_rules(),
             width: self.spec.bytes_per_cycle,
             checkers: self.spec.checkers?,
             headroom: self.headroom(),
@@ -211,7 +231,13 @@ impl Outline {
             atoms: &self.plan.atoms,
             id_bits: self.id_bits(),
             lanes: spec.channels * self.intake.lanes,
+            channel_lanes: self.intake.lanes,
+            turns: spec.turns(),
+            joined: spec.joined_lanes(self.engine),
+            longest_packet: (self.regions.filter(|regions| regions.overlap > 0))
+                .map(|regions| (regions.beats + regions.overlap) * spec.bytes_per_cycle),
             width: self.intake.bytes,
+            channel_width: spec.bytes_per_cycle,
             target: &self.target,
             first_only: spec.needs_only_first_hits() && self.plan.circuit.is_none(),
             may_lose: spec.may_lose() && !self.has_admission(),
@@ -226,6 +252,8 @@ impl Outline {
             },
             headroom: self.headroom(),
             starts_empty: spec.start_empty,
+            // Quartus infers no write enables for columns from Verilog.
+            has_wide_tables: spec.revision.has_wide_tables() && !self.target.family.is_intel(),
             part: "",
             options: &spec.engine_options,
             learned: &spec.learned,

@@ -32,6 +32,14 @@ impl Port {
         }
     }
 
+    /// The port that it is joined to.
+    pub fn reversed(&self) -> Self {
+        Self {
+            is_input: !self.is_input,
+            ..*self
+        }
+    }
+
     /// The range of its declaration, padded so that the names line up.
     pub fn range(&self) -> String {
         format!("{:8}", format!("[{}:0]", self.bits - 1))
@@ -56,7 +64,7 @@ impl Port {
 pub fn ports(spec: &Spec) -> Vec<Port> {
     let width = spec.bytes_per_cycle;
     let records = spec.records_per_cycle;
-    let flow_bits = spec.flow_bits();
+    let flow_bits = spec.tid_bits();
     let channel = [
         ("s_axis_tdata", true, 8 * width),
         ("s_axis_tkeep", true, width),

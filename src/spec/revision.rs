@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub struct Revision(u32);
 
 impl Revision {
-    pub const LATEST: Self = Self(2);
+    pub const LATEST: Self = Self(3);
 
     /// That of a manifest which names none.
     pub fn first() -> Self {
@@ -19,6 +19,16 @@ impl Revision {
     /// Whether the frame parser gives `unparsed` for the UDP tunnels.
     pub fn flags_tunnels(self) -> bool {
         self.0 >= 2
+    }
+
+    /// Whether a channel's own lanes take turns in a loop, and leave a collector as one stream.
+    pub fn joins_lanes(self) -> bool {
+        self.0 >= 3
+    }
+
+    /// Whether a loadable TCAM keeps many columns in one image, and can clear them at once.
+    pub fn has_wide_tables(self) -> bool {
+        self.0 >= 3
     }
 
     /// Whether a rule's record has the whole length of a packet that was cut short.

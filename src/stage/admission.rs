@@ -42,6 +42,7 @@ impl Stage for Admission {
         let fields = Fields::of(core);
         Interface {
             reads: vec![fields.after_gap, fields.must_drop],
+            adds: fields.cut.if_there(),
             inputs: vec![SUMMARY_READY],
             outputs: [&SUMMARY[..], &[BYTES_DROPPED]].concat(),
             ..Interface::named("admission")

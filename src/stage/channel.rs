@@ -2,9 +2,10 @@
 
 use super::engine::{EngineStage, Tables};
 use super::{AFTER_ENGINE, BEFORE_ENGINE, Builder, Field, Form, Interface, Model, Rate, Stage};
-use super::{BEFORE_OUTPUT, BEFORE_RULE_TABLES, Stream, field_queue, rule_tables};
+use super::{BEFORE_OUTPUT, BEFORE_RULE_TABLES, Stream, Workload, field_queue, rule_tables};
 use crate::bus::Script;
 use crate::checker::tables::RuleTables;
+use crate::engine::Block;
 use crate::error::Result;
 use crate::hdl::Memory;
 use crate::spec::Outline;
@@ -154,7 +155,7 @@ impl Channel {
 
     /// The bits that one flow takes; 0 without flows.
     pub fn flow_bits(&self, core: &Outline) -> usize {
-        let stages = self.stages().filter(|_| core.spec.flows.is_some());
+        let stages = self.stages().filter(|_| core.spec.has_flows());
         stages.map(|stage| stage.flow_bits(core)).sum()
     }
 
@@ -164,14 +165,37 @@ impl Channel {
         clocks.fold(f64::INFINITY, f64::min) * core.target.relative_speed
     }
 
-    /// What it is expected to sustain on some packets, with none lost.
-    pub fn rate(&self, core: &Outline, packets: &[Packet]) -> Result<Rate> {
-        let mut model = Model::new(packets);
+    /// Runs the cycle model on some packets, and gives what `read` takes from it.
+    fn modelled<T>(
+        &self,
+        core: &Outline,
+        packets: &[Packet],
+        read: impl FnOnce(&Model) -> Result<T>,
+    ) -> Result<T> {
+        let with_preambles = (core.spec.tracks_rules())
+            .then(|| Vec::from_iter(packets.iter().map(Packet::with_preamble)));
+        let mut model = Model::new(with_preambles.as_deref().unwrap_or(packets));
         for stage in self.stages() {
             model.enter(stage.title(core));
             stage.pace(core, &mut model)?;
         }
-        Ok(model.rate())
+        read(&model)
+    }
+
+    /// What it is expected to sustain on some packets, with none lost.
+    pub fn rate(&self, core: &Outline, packets: &[Packet]) -> Result<Rate> {
+        self.modelled(core, packets, |model| Ok(model.rate()))
+    }
+
+    pub fn workload(&self, core: &Outline, packets: &[Packet]) -> Result<Workload> {
+        self.modelled(core, packets, |model| {
+            Ok(Workload {
+                cycles: model.cycles(),
+                rate: model.rate(),
+                loads: model.loads(),
+                causes: self.engine.causes(&core.job(), model.packets)?,
+            })
+        })
     }
 
     pub fn memories(&self) -> impl Iterator<Item = &Memory> {
@@ -201,12 +225,21 @@ impl Placed<'_> {
         self.stage.latency(self.core)
     }
 
+    pub fn blocks(&self) -> Vec<Block> {
+        self.stage.blocks(self.core)
+    }
+
     pub fn is_engine(&self) -> bool {
         self.interface.form == Form::AllChannels
     }
 
+    /// Whether it only takes some fields round the engine, and leaves the stream as it is.
+    pub fn is_side_queue(&self) -> bool {
+        self.interface.fills.is_some()
+    }
+
     /// Its instances in one channel.
-    pub(super) fn copies(&self) -> usize {
+    pub fn copies(&self) -> usize {
         match self.interface.form {
             Form::EachStream | Form::Packed => self.input.count(),
             Form::AllStreams | Form::AllChannels => 1,
@@ -239,7 +272,13 @@ impl Placed<'_> {
         let memories = self.stage.memories().into_iter();
         let tables: Resources =
             (memories.map(|memory| memory.cost(&self.core.target, lanes))).sum();
-        (self.stage.cost(self.core, self.bits()) + tables) * instances
+        let logic = self.stage.cost(self.core, self.bits());
+        (self
+            .core
+            .target
+            .fitted(logic, self.core.engine.percent_in_wide_luts())
+            + tables)
+            * instances
     }
 
     /// The bits of its tables: those built as logic, and all copies, included.

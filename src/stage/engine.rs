@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use super::fields::END_BITS;
 use super::schedule::Queue;
-use super::{Field, Fields, Form, Instance, Interface, Model, Stage, Stream};
+use super::workload::Causes;
+use super::{Field, Fields, Form, Instance, Interface, Model, Stage, Stream, first_filter};
 use crate::bus::Script;
-use crate::engine::{Effort, Job, Loaded, Matcher};
+use crate::engine::{Block, Effort, Job, Loaded, Matcher};
 use crate::error::Result;
 use crate::golden::Golden;
 use crate::hdl::{Context, Memory, bits_for, declare_blocks};
@@ -26,6 +27,10 @@ declare_blocks! { #[derive(Template)] top;
 /// A flow store lengthens a table's loop.
 const CLOCK_WITH_FLOWS: f64 = 0.8;
 
+/// The buffers and queues of more lanes than this spread a core over the chip, and its wires slow it.
+const FEW_LANES: usize = 4;
+const CLOCK_WITH_MANY_LANES: f64 = 0.85;
+
 pub enum Tables {
     Fixed(Box<dyn Matcher>),
     Loaded(Box<dyn Loaded>),
@@ -40,6 +45,14 @@ impl Tables {
         loader.load(&core.job()).map(Self::Loaded)
     }
 
+    /// As [`Loaded::fixed_bodies`].
+    pub fn fixed_bodies(&self) -> Vec<(Body, bool)> {
+        match self {
+            Self::Fixed(_) => Vec::new(),
+            Self::Loaded(tables) => tables.fixed_bodies(),
+        }
+    }
+
     pub fn matcher(&self) -> &dyn Matcher {
         match self {
             Self::Fixed(matcher) => &**matcher,
@@ -50,10 +63,15 @@ impl Tables {
 
 pub struct EngineStage(pub Tables);
 
+/// The streams of hits that the engine gives a channel.
+fn streams(core: &Outline, matcher: &dyn Matcher) -> usize {
+    core.intake.lanes / core.job().joined * matcher.streams()
+}
+
 /// The ports through which a channel reaches the engine.
 pub fn lane_ports(core: &Outline, matcher: &dyn Matcher) -> Vec<Port> {
     let (lanes, bytes) = (core.intake.lanes, core.intake.bytes);
-    let streams = lanes * matcher.streams();
+    let streams = streams(core, matcher);
     let ports = [
         ("lane_valid", false, lanes),
         ("lane_ready", true, lanes),
@@ -63,6 +81,7 @@ pub fn lane_ports(core: &Outline, matcher: &dyn Matcher) -> Vec<Port> {
         ("lane_flow", false, lanes * Fields::of(core).flow.width()),
         ("lane_restart", false, lanes),
         ("lane_page", false, lanes),
+        ("lane_cut", false, lanes * Fields::of(core).cut.bits),
         ("hit_valid", true, streams),
         ("hit_ready", false, streams),
         ("hit_id", true, streams * core.id_bits()),
@@ -71,12 +90,13 @@ pub fn lane_ports(core: &Outline, matcher: &dyn Matcher) -> Vec<Port> {
         ("hit_lost", true, streams),
     ];
     let port = |(name, is_input, bits)| Port::of_channels(name, is_input, bits, core.spec.channels);
-    ports.map(port).into()
+    let ports = ports.into_iter().filter(|port| port.2 > 0);
+    ports.map(port).collect()
 }
 
 impl EngineStage {
     fn streams(&self, core: &Outline) -> usize {
-        core.intake.lanes * self.0.matcher().streams()
+        streams(core, self.0.matcher())
     }
 
     fn efforts(&self, job: &Job, packets: &[Packet]) -> Result<Vec<Effort>> {
@@ -89,6 +109,18 @@ impl EngineStage {
             .par_iter()
             .map_init(|| golden.walker(), of_packet)
             .collect())
+    }
+
+    pub fn causes(&self, job: &Job, packets: &[Packet]) -> Result<Causes> {
+        let golden = searcher_for(job.atoms, packets)?;
+        let mut walker = golden.walker();
+        let effort = self.0.matcher().effort(job);
+        let mut causes = Causes::default();
+        for packet in packets.iter().map(Packet::scanned) {
+            let matches = walker.packet(packet);
+            causes.add(&matches, &effort(packet, matches.clone()));
+        }
+        Ok(causes)
     }
 }
 
@@ -119,7 +151,7 @@ fn searcher_for(atoms: &[Atom], packets: &[Packet]) -> Result<Golden> {
 
 impl Stage for EngineStage {
     fn title(&self, core: &Outline) -> String {
-        format!("{} engine", core.engine.name())
+        format!("{} engine", core.spec.engines())
     }
 
     fn interface(&self, core: &Outline) -> Interface {
@@ -137,7 +169,11 @@ impl Stage for EngineStage {
                 slots: 1,
                 unrepeated: self.0.matcher().unrepeated_streams(),
             }),
-            reads: vec![fields.flow, fields.restart, fields.page],
+            reads: [
+                vec![fields.flow, fields.restart, fields.page],
+                fields.cut.if_there(),
+            ]
+            .concat(),
             inputs: wires(true),
             outputs: wires(false),
             ..Interface::named("engine")
@@ -155,7 +191,13 @@ impl Stage for EngineStage {
     }
 
     fn latency(&self, core: &Outline) -> usize {
-        self.0.matcher().latency(&core.job())
+        let (matcher, job) = (self.0.matcher(), &core.job());
+        let latency = matcher.latency(job);
+        // The first filter adds its own, though the slowest streams may go round it.
+        match core.spec.needs_only_first_hits() {
+            true => latency - matcher.lag_of_unrepeated(job).min(first_filter::LATENCY),
+            false => latency,
+        }
     }
 
     fn cost(&self, core: &Outline, _: usize) -> Resources {
@@ -176,14 +218,20 @@ impl Stage for EngineStage {
                 shared[model.step_at(packet, end)] += 1;
             }
         }
+        for cycles in &mut cycles {
+            *cycles *= job.turns as u32;
+        }
         // The beats under way take their share of a queue too.
         let capacity = (self.0.matcher().queue_depth(job)).saturating_sub(self.latency(core));
+        model.begin("taking beats");
         model.serve(0, cycles, None);
         if efforts.iter().any(|effort| !effort.shared.is_empty()) {
             let entries = beats.clone();
+            model.begin("filtering windows");
             model.serve(0, shared, Some(Queue { capacity, entries }));
         }
 
+        model.begin("checking and giving hits");
         model.fork(self.0.matcher().streams());
         for path in 0..model.paths.len() {
             let mut cycles = model.no_cycles();
@@ -210,7 +258,13 @@ impl Stage for EngineStage {
     }
 
     fn mhz(&self, core: &Outline) -> f64 {
-        core.engine.mhz(&core.job()) * core.spec.flows.map_or(1.0, |_| CLOCK_WITH_FLOWS)
+        let job = core.job();
+        let share = match core.spec.has_flows() {
+            true => CLOCK_WITH_FLOWS,
+            false if core.intake.lanes > FEW_LANES => CLOCK_WITH_MANY_LANES,
+            false => 1.0,
+        };
+        core.engine.mhz(&job) * share
     }
 
     fn flow_bits(&self, _: &Outline) -> usize {
@@ -219,6 +273,10 @@ impl Stage for EngineStage {
 
     fn memories(&self) -> Vec<&Memory> {
         self.0.matcher().memories()
+    }
+
+    fn blocks(&self, core: &Outline) -> Vec<Block> {
+        self.0.matcher().blocks(&core.job())
     }
 
     fn bits_in_logic(&self) -> usize {

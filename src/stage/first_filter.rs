@@ -14,6 +14,8 @@ declare_blocks! { #[derive(Template)] top;
     module = "stage/first_filter.v" [blocks::delay, blocks::repeat_filter, blocks::skid];
 }
 
+pub const LATENCY: usize = 5;
+
 struct FirstFilter {
     name: &'static str,
     /// The streams that need it, and those after them that don't.
@@ -69,11 +71,11 @@ impl Stage for FirstFilter {
     }
 
     fn latency(&self, _: &Outline) -> usize {
-        5
+        LATENCY
     }
 
     fn cost(&self, core: &Outline, bits: usize) -> Resources {
-        blocks::filter_cost(&core.target, core.id_bits())
+        blocks::filter_cost(&core.target, core.id_bits(), 1)
             + blocks::skid_cost(bits)
             + Resources::logic(0, 4 * bits)
     }

@@ -15,13 +15,12 @@ declare_blocks! { #[derive(Template)] top;
 struct FlowKeeper;
 
 pub fn build(core: &Outline, _: Stream) -> Option<Box<dyn Stage>> {
-    core.spec.flows.map(|_| Box::new(FlowKeeper) as _)
+    core.spec.has_flows().then(|| Box::new(FlowKeeper) as _)
 }
 
 /// Full beats that hold the longest match, or 0 if there is none.
 fn reach(core: &Outline) -> usize {
-    let bytes = core.spec.max_length.or(core.plan.reach());
-    let bytes = bytes.filter(|_| core.plan.circuit.is_none());
+    let bytes = core.reach().filter(|_| core.plan.circuit.is_none());
     bytes.map_or(0, |bytes| bytes.div_ceil(core.spec.bytes_per_cycle))
 }
 

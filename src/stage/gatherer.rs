@@ -1,17 +1,11 @@
 //! The gatherer, which packs the hits of several streams into beats.
 
-use askama::Template;
-
 use super::{Field, Fields, Form, Instance, Interface, Model, Stage, Stream};
 use crate::error::Result;
-use crate::hdl::{Context, blocks, declare_blocks};
+use crate::hdl::{Context, blocks};
 use crate::pattern::Hit;
 use crate::spec::Outline;
 use crate::target::Resources;
-
-declare_blocks! { #[derive(Template)] top;
-    module = "stage/gatherer.v" [blocks::skid];
-}
 
 struct Gatherer {
     name: &'static str,
@@ -70,7 +64,7 @@ impl Stage for Gatherer {
 
     fn instance(&self, _: &Outline, top: &Context) -> Instance {
         let parameters = [("RECORDS", self.records), ("STREAMS", self.streams)];
-        Instance::new(module(top), &parameters)
+        Instance::new(blocks::gatherer(top), &parameters)
     }
 
     fn latency(&self, _: &Outline) -> usize {

@@ -3,6 +3,7 @@
 use askama::Template;
 
 use super::field_queue;
+use super::tracker::CLEARING;
 use super::{Field, Fields, Instance, Interface, Model, Packets, Stage, Stream};
 use crate::error::Result;
 use crate::hdl::{Context, blocks, declare_blocks};
@@ -48,11 +49,11 @@ impl Stage for InputPort {
         let fields = Fields::of(core);
         let bytes = core.spec.bytes_per_cycle;
         let [user_valid, user] = user_wires(core);
-        Interface {
+        let mut interface = Interface {
             gives: Some(Stream::Beats { lanes: 1, bytes }),
             adds: vec![
-                fields.flow,
-                fields.flow_start,
+                fields.given_flow,
+                fields.given_flow_start,
                 fields.groups,
                 fields.generation,
                 fields.epoch,
@@ -64,7 +65,7 @@ impl Stage for InputPort {
                 Field::bit("s_axis_tvalid"),
                 Field::bit("s_axis_tlast"),
                 Field::new("s_axis_tuser", user.bits),
-                Field::new("s_axis_tid", fields.flow.bits),
+                Field::new("s_axis_tid", fields.given_flow.bits),
                 Field::bit("s_flow_start"),
                 Field::new("s_groups", fields.groups.bits),
                 Field::bit("commit"),
@@ -79,14 +80,16 @@ impl Stage for InputPort {
                 user,
             ],
             ..Interface::named("input_port")
-        }
+        };
+        interface.inputs.extend(core.spec.track.map(|_| CLEARING));
+        interface
     }
 
     fn instance(&self, core: &Outline, top: &Context) -> Instance {
         let fields = Fields::of(core);
         let parameters = [
             ("BYTES", core.spec.bytes_per_cycle),
-            ("FLOW_BITS", fields.flow.width()),
+            ("FLOW_BITS", fields.given_flow.width()),
             ("GROUP_BITS", fields.groups.width()),
             ("GENERATION_BITS", fields.generation.width()),
             ("EPOCH_BITS", fields.epoch.width()),

@@ -2,44 +2,60 @@
 
 use askama::Template;
 
+use super::dealer::Dealer;
 use super::model::STEP;
 use super::schedule::Queue;
 use super::{Field, Form, Instance, Interface, Model, Stage, Stream};
 use crate::error::Result;
 use crate::hdl::{Context, bits_for, blocks, declare_blocks};
 use crate::spec::{Outline, Regions};
-use crate::target::Resources;
+use crate::target::{Resources, SHALLOW_WORDS, Target};
 
 declare_blocks! { #[derive(Template)] top;
-    spreader_module = "stage/spreader.v" [blocks::fifo];
-    merger_module = "stage/merger.v" [blocks::skid];
+    spreader_module = "stage/spreader.v" [blocks::fifo, blocks::relay];
+    merger_module = "stage/merger.v" [blocks::one_hot_mux, blocks::skid];
 }
 
 /// The queue that tells the merger how each region ended.
 const QUEUE_BITS: usize = 10;
+/// What a buffer keeps free for the beats that are on their way to it.
+const SLACK_BEATS: usize = 8;
 const REGION_READY: Field = Field::bit("region_ready");
-const REGION: [Field; 3] = [
+const REGION: [Field; 4] = [
     Field::bit("region_valid"),
     Field::bit("region_continues"),
     Field::bit("region_before_void"),
+    Field::bit("region_passes"),
 ];
 
 struct Spreader(Regions);
 
-struct Merger(Regions);
+struct Merger {
+    regions: Regions,
+    streams: usize,
+}
 
 pub fn spreader(core: &Outline, _: Stream) -> Option<Box<dyn Stage>> {
     core.regions.map(|regions| Box::new(Spreader(regions)) as _)
 }
 
-pub fn merger(core: &Outline, _: Stream) -> Option<Box<dyn Stage>> {
-    core.regions.map(|regions| Box::new(Merger(regions)) as _)
+pub fn merger(core: &Outline, input: Stream) -> Option<Box<dyn Stage>> {
+    let streams = input.count();
+    core.regions
+        .map(|regions| Box::new(Merger { regions, streams }) as _)
 }
 
 impl Spreader {
-    /// A lane's buffer holds a region and a half, so that it takes one while it has work in hand.
-    fn depth_bits(&self) -> usize {
-        bits_for((self.0.beats + self.0.overlap) * 3 / 2 + 8)
+    /// A lane's buffer holds a region and a half, so that it takes one while it has work in hand. One in
+    /// block RAM is as deep as that is anyway.
+    fn depth_bits(&self, target: &Target) -> usize {
+        let beats = (self.0.beats + self.0.overlap) * 3 / 2 + SLACK_BEATS;
+        let free_beats = if beats < SHALLOW_WORDS {
+            0
+        } else {
+            target.wide_ram_shape.0 - 1
+        };
+        bits_for(beats.max(free_beats))
     }
 }
 
@@ -65,19 +81,24 @@ impl Stage for Spreader {
             ("LANES", core.intake.lanes),
             ("REGION", self.0.beats),
             ("OVERLAP", self.0.overlap),
-            ("DEPTH_BITS", self.depth_bits()),
+            ("DEPTH_BITS", self.depth_bits(&core.target)),
             ("QUEUE_BITS", QUEUE_BITS),
         ];
         Instance::new(spreader_module(top), &parameters)
     }
 
     fn latency(&self, _: &Outline) -> usize {
-        4
+        5
     }
 
     fn cost(&self, core: &Outline, bits: usize) -> Resources {
-        blocks::fifo_cost(&core.target, self.depth_bits(), bits) * core.intake.lanes
-            + blocks::fifo_cost(&core.target, QUEUE_BITS, 2)
+        let depth_bits = self.depth_bits(&core.target);
+        // Beside its bytes, their count and `last`, a beat has a bit for fields even if there are none.
+        let width = core.spec.bytes_per_cycle;
+        let bits = bits.max(8 * width + bits_for(width) + 2);
+        let level = Resources::logic(depth_bits + 6, depth_bits + 2);
+        (blocks::fifo_cost(&core.target, depth_bits, bits) + level) * core.intake.lanes
+            + blocks::fifo_cost(&core.target, QUEUE_BITS, 3)
     }
 
     fn pace(&self, core: &Outline, model: &mut Model) -> Result<()> {
@@ -85,23 +106,32 @@ impl Stage for Spreader {
         let lanes = core.intake.lanes;
         let region_bytes = self.0.beats * width;
         let overlap_bytes = self.0.overlap * width;
-        let mut lane = 0;
+        let capacity = 1 << self.depth_bits(&core.target);
+        let cycles_per_beat = (width * core.spec.turns()).div_ceil(core.intake.bytes);
+        let mut dealer = Dealer::new(lanes, capacity, cycles_per_beat);
+        let plain_beats = model.beats(width);
         for packet in 0..model.packets.len() {
             let mut region = 0;
             for (step, start) in model.steps_of(packet).zip((0..).step_by(STEP)) {
                 if overlap_bytes > 0 && start / region_bytes > region {
                     region = start / region_bytes;
-                    lane += 1;
+                    dealer.move_on();
                     model.repeated_bytes[step] = overlap_bytes as u32;
                 }
-                model.lane_of_step[step] = (lane % lanes) as u8;
+                model.lane_of_step[step] = dealer.deal(plain_beats[step]) as u16;
             }
-            lane += 1;
+            let length = model.packets[packet].scanned().len();
+            let ends_in_overlap = length > (region + 1) * region_bytes - overlap_bytes;
+            dealer.move_on();
+            match overlap_bytes > 0 && ends_in_overlap {
+                true => dealer.move_on(),
+                false => dealer.pass_over_busy_lanes(),
+            }
         }
         model.lanes = lanes;
         let beats = model.beats(width);
         let buffer = Queue {
-            capacity: 1 << self.depth_bits(),
+            capacity,
             entries: beats.clone(),
         };
         model.serve(0, beats, Some(buffer));
@@ -129,9 +159,10 @@ impl Stage for Merger {
     }
 
     fn instance(&self, core: &Outline, top: &Context) -> Instance {
-        let (Regions { beats, overlap }, width) = (self.0, core.spec.bytes_per_cycle);
+        let (Regions { beats, overlap }, width) = (self.regions, core.spec.bytes_per_cycle);
         let parameters = [
-            ("STREAMS", core.intake.lanes),
+            ("STREAMS", self.streams),
+            ("REGION", beats * width),
             ("OVERLAP", overlap * width),
             ("REGION_BITS", bits_for((beats + overlap) * width)),
         ];
@@ -142,8 +173,8 @@ impl Stage for Merger {
         2
     }
 
-    fn cost(&self, core: &Outline, bits: usize) -> Resources {
-        blocks::skid_cost(bits / 2) * core.intake.lanes + blocks::skid_cost(3 * bits)
+    fn cost(&self, _: &Outline, bits: usize) -> Resources {
+        blocks::skid_cost(bits / 2) * self.streams + blocks::skid_cost(3 * bits)
     }
 
     fn pace(&self, _: &Outline, model: &mut Model) -> Result<()> {

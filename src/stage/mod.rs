@@ -6,6 +6,7 @@ mod admission;
 mod channel;
 mod checker;
 mod closer;
+mod dealer;
 mod engine;
 mod field_queue;
 mod fields;
@@ -24,11 +25,16 @@ mod packet_keeper;
 mod registers;
 mod rule_tables;
 mod schedule;
+mod tail_keeper;
+mod track_closer;
+mod tracker;
 mod width_adapter;
 mod wiring;
+mod workload;
 
 use crate::bus::Script;
 use crate::checker::tables::RuleTables;
+use crate::engine::Block;
 use crate::error::Result;
 use crate::hdl::{Context, Memory, Module};
 use crate::spec::Outline;
@@ -41,15 +47,19 @@ pub use fields::Fields;
 use interface::{Form, Interface, Stream};
 use model::Model;
 pub use model::Rate;
+pub use tracker::TRACKER_EVENTS;
 pub use wiring::Wiring;
+pub use workload::Workload;
 
 /// The stages that beats may pass on their way to the engine. Each says whether a core has it.
 const BEFORE_ENGINE: &[Entry] = &[
     Entry::Stage(input_port::build),
     Entry::Stage(registers::after_input_port),
     Entry::Stage(framer::build),
+    Entry::Stage(tracker::build),
     Entry::FieldQueues(Packets::Offered),
     Entry::Stage(flow_keeper::build),
+    Entry::Stage(tail_keeper::build),
     Entry::Stage(admission::build),
     Entry::FieldQueues(Packets::Admitted),
     Entry::Stage(packet_keeper::build),
@@ -77,6 +87,7 @@ const BEFORE_OUTPUT: &[Builder] = &[
     registers::before_gatherer,
     gatherer::build,
     closer::build,
+    track_closer::build,
     output_port::build,
 ];
 
@@ -137,6 +148,12 @@ pub trait Stage: Send + Sync {
     /// Its tables. In a loadable core each gets its addresses on the bus.
     fn memories(&self) -> Vec<&Memory> {
         Vec::new()
+    }
+
+    /// What a block diagram shows inside it.
+    fn blocks(&self, _core: &Outline) -> Vec<Block> {
+        let tables = self.memories().into_iter();
+        tables.map(|table| Block::table_of("", table)).collect()
     }
 
     /// The bits of what it holds like a table, but in no memory, for each lane.

@@ -2,6 +2,7 @@
 //! cycles that it needs for each, and its queue.
 
 use super::schedule::{self, Queue, Server};
+use super::workload::Load;
 use crate::pattern::Hit;
 use crate::traffic::Packet;
 
@@ -33,11 +34,12 @@ pub struct Model<'a> {
     first_steps: Vec<usize>,
     /// The lanes that the traffic is spread over now; each step's lane, and the bytes that it repeats.
     pub lanes: usize,
-    pub lane_of_step: Vec<u8>,
+    pub lane_of_step: Vec<u16>,
     pub repeated_bytes: Vec<u32>,
     pub paths: Vec<Path>,
     servers: Vec<Server>,
     stage: String,
+    task: &'static str,
 }
 
 impl<'a> Model<'a> {
@@ -56,12 +58,19 @@ impl<'a> Model<'a> {
             paths: vec![Path::default()],
             servers: Vec::new(),
             stage: String::new(),
+            task: "",
         }
     }
 
     /// Names the stage whose servers follow.
     pub fn enter(&mut self, stage: String) {
         self.stage = stage;
+        self.task = "";
+    }
+
+    /// Says what those servers do, in a stage that does several things.
+    pub fn begin(&mut self, task: &'static str) {
+        self.task = task;
     }
 
     /// A count for each step, all 0.
@@ -125,6 +134,7 @@ impl<'a> Model<'a> {
         let sources = std::mem::replace(&mut self.paths[path].last, vec![self.servers.len()]);
         self.servers.push(Server {
             name: self.stage.clone(),
+            task: self.task,
             cycles,
             queue,
             lanes: self.lanes,
@@ -148,9 +158,30 @@ impl<'a> Model<'a> {
         self.paths.push(Path { hits, last });
     }
 
+    /// Until the last packet has left.
+    pub fn cycles(&self) -> u64 {
+        schedule::cycles(&self.servers, &self.lane_of_step).max(1)
+    }
+
+    /// Of several servers with one task, as on several paths, the busiest stands for all.
+    pub fn loads(&self) -> Vec<Load> {
+        let cycles = self.cycles() as f64;
+        let share = |server: &Server| {
+            let busy: f64 = server.cycles.iter().copied().map(f64::from).sum();
+            busy / server.lanes as f64 / cycles
+        };
+        let load = |alike: &[Server]| Load {
+            stage: alike[0].name.clone(),
+            task: alike[0].task,
+            share: alike.iter().map(share).fold(0.0, f64::max),
+        };
+        let tasks = (self.servers).chunk_by(|a, b| (&a.name, a.task) == (&b.name, b.task));
+        tasks.map(load).collect()
+    }
+
     /// The first server is the input port.
     pub fn rate(&self) -> Rate {
-        let cycles = schedule::cycles(&self.servers, &self.lane_of_step).max(1) as f64;
+        let cycles = self.cycles() as f64;
         let bytes: usize = self.packets.iter().map(|packet| packet.bytes.len()).sum();
         let port = &self.servers[0];
         let line_cycles: f64 = port.cycles.iter().copied().map(f64::from).sum();

@@ -28,10 +28,13 @@ impl Stage for OutputPort {
         let fields = Fields::of(core);
         let records = core.spec.records_per_cycle;
         let [user_valid, user] = user_wires(core);
-        let queued = [fields.flow, fields.generation, fields.unparsed];
+        let queued = [fields.given_flow, fields.generation, fields.unparsed];
         Interface {
             gives: Some(Stream::None),
-            reads: vec![fields.more],
+            reads: [fields.more]
+                .into_iter()
+                .chain(core.spec.track.map(|_| fields.opaque))
+                .collect(),
             inputs: vec![user_valid, user, Field::bit("m_axis_tready")],
             outputs: vec![
                 PACKET_CLOSED,
@@ -40,7 +43,7 @@ impl Stage for OutputPort {
                 Field::bit("m_axis_tvalid"),
                 Field::bit("m_axis_tlast"),
                 Field::new("m_axis_tuser", user.bits),
-                Field::new("m_axis_tid", fields.flow.bits),
+                Field::new("m_axis_tid", fields.given_flow.bits),
             ],
             ..Interface::reading_queued("output_port", Packets::Offered, &queued)
         }
@@ -50,7 +53,7 @@ impl Stage for OutputPort {
         let fields = Fields::of(core);
         let parameters = [
             ("RECORDS", core.spec.records_per_cycle),
-            ("FLOW_BITS", fields.flow.width()),
+            ("FLOW_BITS", fields.given_flow.width()),
             ("GENERATION_BITS", fields.generation.width()),
             ("USER_BITS", core.spec.user_bits.max(1)),
             ("STAGES", self.latency(core)),

@@ -12,7 +12,9 @@ pub struct Queue {
 }
 
 pub struct Server {
+    /// Its stage, and what of that stage's work it does.
     pub name: String,
+    pub task: &'static str,
     /// For each step.
     pub cycles: Vec<u32>,
     /// The queue before it.
@@ -50,7 +52,7 @@ impl State {
 }
 
 /// The cycles until the last step has left the last server. `lanes` has each step's lane.
-pub fn cycles(servers: &[Server], lanes: &[u8]) -> u64 {
+pub fn cycles(servers: &[Server], lanes: &[u16]) -> u64 {
     let states_of = |server: &Server| vec![State::default(); server.lanes];
     let mut states: Vec<_> = servers.iter().map(states_of).collect();
     let mut starts = vec![0; servers.len()];
@@ -88,6 +90,7 @@ mod tests {
     fn bursts_behind(queue: Option<Queue>) -> u64 {
         let server = |cycles: &[u32], queue, sources| Server {
             name: String::new(),
+            task: "",
             cycles: cycles.into(),
             queue,
             lanes: 1,

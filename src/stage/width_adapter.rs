@@ -1,15 +1,9 @@
 //! The width adapter, for a lane that takes more or fewer bytes at once than its channel.
 
-use askama::Template;
-
 use super::{Instance, Interface, Stage, Stream};
-use crate::hdl::{Context, blocks, declare_blocks};
+use crate::hdl::{Context, blocks};
 use crate::spec::Outline;
 use crate::target::Resources;
-
-declare_blocks! { #[derive(Template)] top;
-    module = "stage/width_adapter.v" [blocks::skid];
-}
 
 struct WidthAdapter;
 
@@ -33,7 +27,10 @@ impl Stage for WidthAdapter {
     }
 
     fn instance(&self, core: &Outline, top: &Context) -> Instance {
-        Instance::new(module(top), &[("OUT_BYTES", core.intake.bytes)])
+        Instance::new(
+            blocks::width_adapter(top),
+            &[("OUT_BYTES", core.intake.bytes)],
+        )
     }
 
     fn latency(&self, core: &Outline) -> usize {

@@ -81,6 +81,12 @@ pub struct Target {
     /// The arguments that name the device to nextpnr.
     #[serde(default)]
     pub nextpnr_device: Vec<String>,
+    /// What Quartus calls its family, if that isn't the one whose flow it takes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    quartus_family: Option<String>,
+    /// The percent of the device that is kept for the rest of the design, and left out of the budget.
+    #[serde(skip)]
+    reserved: usize,
     /// Whether tables are written through the bus, which takes a port and 32 bits at a time.
     #[serde(skip)]
     pub writable: bool,
@@ -137,6 +143,31 @@ impl Target {
         self.aim_mhz.as_f64().unwrap_or_default()
     }
 
+    pub fn quartus_family(&self) -> &str {
+        match (&self.quartus_family, self.family) {
+            (Some(name), _) => name,
+            (None, Family::CycloneV) => "Cyclone V",
+            (None, _) => "Stratix 10",
+        }
+    }
+
+    /// The same device, with a percent of every resource kept for the rest of the design.
+    pub fn reserving(&self, percent: usize) -> Self {
+        Self {
+            budget: self.budget.map(|budget| budget.percent(100 - percent)),
+            reserved: percent,
+            ..self.clone()
+        }
+    }
+
+    /// Its name, and what of it is reserved.
+    pub fn title(&self) -> String {
+        match self.reserved {
+            0 => self.name.clone(),
+            percent => format!("{} with {percent}% reserved", self.name),
+        }
+    }
+
     /// The first key whose value can't be, and why.
     pub fn validate(&self) -> Result<(), (&'static str, &'static str)> {
         // These go into scripts as they are.
@@ -162,6 +193,11 @@ impl Target {
                 "part",
                 is_plain(&self.part),
                 "use up to 64 letters, digits, and - _ .",
+            ),
+            (
+                "quartus_family",
+                is_plain(&self.quartus_family().replace(' ', "_")),
+                "use up to 64 letters, digits, spaces, and - _ .",
             ),
             (
                 "nextpnr_device",
@@ -227,6 +263,36 @@ impl Target {
         }
     }
 
+    /// What some logic takes here, of which a device with LUTs of six inputs needs only `percent`.
+    pub fn fitted(&self, logic: Resources, percent: usize) -> Resources {
+        let percent = if self.family.is_amd_or_intel() {
+            percent
+        } else {
+            100
+        };
+        Resources {
+            luts: logic.luts * percent / 100,
+            ..logic
+        }
+    }
+
+    /// The LUTs behind a table's RAM for each bit that is read. An iCE40's doesn't start at zero.
+    pub fn luts_per_bit_read(&self) -> usize {
+        usize::from(self.family == Family::Ice40)
+    }
+
+    /// The largest table that is expected in logic. Such LUTs tip the scale a little.
+    pub fn most_bits_in_logic(&self) -> usize {
+        self.logic_rom_bits + 64 * self.luts_per_bit_read()
+    }
+
+    /// The block RAMs of a slice. Synthesis folds one that is narrower than every shape.
+    pub fn slice_blocks(&self, depth: usize, width: usize) -> usize {
+        let narrowest = self.ram_shapes.last().map_or(1, |shape| shape.1);
+        let folds = 1 << (narrowest / width).max(1).ilog2();
+        self.blocks(depth.div_ceil(folds), width * folds)
+    }
+
     /// The share that a design takes of each resource. With no budget, `ecp5-85k` is the measure.
     fn shares(&self, used: Resources) -> impl Iterator<Item = f64> {
         let budget = self.budget.or(TARGETS[1].budget).unwrap_or_default();
@@ -278,7 +344,7 @@ impl Target {
         if short.is_empty() {
             return Ok(());
         }
-        let name = &self.name;
+        let name = self.title();
         let short = short.join(", and ");
         Err(Error::refused(format!(
             "the core doesn't fit {name}: it needs {short}"

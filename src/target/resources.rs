@@ -26,6 +26,17 @@ impl Resources {
         }
     }
 
+    /// So many percent of each count, rounded up.
+    pub fn percent(self, percent: usize) -> Self {
+        let part = |count: usize| (count * percent).div_ceil(100);
+        Self {
+            luts: part(self.luts),
+            flip_flops: part(self.flip_flops),
+            block_rams: part(self.block_rams),
+            ultra_rams: part(self.ultra_rams),
+        }
+    }
+
     /// Each resource's name and count. UltraRAMs come last, if there are any.
     pub fn named(self) -> Vec<(&'static str, usize)> {
         let mut counts = vec![

@@ -23,6 +23,45 @@
   aim_mhz: 200
   relative_speed: 1.0
   nextpnr_device: [--85k, --package, CABGA381, --speed, "8"]
+- name: ecp5-45k
+  description: Lattice ECP5 LFE5U-45F, speed grade 8
+  family: ecp5
+  part: LFE5U-45F-8BG381C
+  budget: {luts: 43848, flip_flops: 43848, block_rams: 108}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 2048
+  queue_depth: 1024
+  aim_mhz: 200
+  relative_speed: 1.0
+  nextpnr_device: [--45k, --package, CABGA381, --speed, "8"]
+- name: ecp5-25k
+  description: Lattice ECP5 LFE5U-25F, speed grade 8
+  family: ecp5
+  part: LFE5U-25F-8BG381C
+  budget: {luts: 24288, flip_flops: 24288, block_rams: 56}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 2048
+  queue_depth: 1024
+  aim_mhz: 200
+  relative_speed: 1.0
+  nextpnr_device: [--25k, --package, CABGA381, --speed, "8"]
+- name: ecp5-12k
+  description: Lattice ECP5 LFE5U-12F, speed grade 8
+  family: ecp5
+  part: LFE5U-12F-8BG381C
+  budget: {luts: 12000, flip_flops: 12000, block_rams: 32}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 2048
+  queue_depth: 1024
+  aim_mhz: 200
+  relative_speed: 1.0
+  nextpnr_device: [--12k, --package, CABGA381, --speed, "8"]
 - name: ice40-hx8k
   description: Lattice iCE40 HX8K
   family: ice40
@@ -72,6 +111,66 @@
   queue_depth: 1024
   aim_mhz: 250
   relative_speed: 2.3
+- name: xczu9eg
+  description: AMD Zynq UltraScale+ ZU9EG, as on the ZCU102
+  family: xcup
+  part: xczu9eg-ffvb1156-2-e
+  budget: {luts: 274080, flip_flops: 548160, block_rams: 1824}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 8192
+  queue_depth: 1024
+  aim_mhz: 250
+  relative_speed: 2.3
+- name: u200
+  description: AMD Alveo U200
+  family: xcup
+  part: xcu200-fsgd2104-2-e
+  budget: {luts: 1182240, flip_flops: 2364480, block_rams: 4320, ultra_rams: 960}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 8192
+  queue_depth: 1024
+  aim_mhz: 250
+  relative_speed: 2.3
+- name: u250
+  description: AMD Alveo U250
+  family: xcup
+  part: xcu250-figd2104-2L-e
+  budget: {luts: 1728000, flip_flops: 3456000, block_rams: 5376, ultra_rams: 1280}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 8192
+  queue_depth: 1024
+  aim_mhz: 250
+  relative_speed: 2.3
+- name: u280
+  description: AMD Alveo U280
+  family: xcup
+  part: xcu280-fsvh2892-2L-e
+  budget: {luts: 1303680, flip_flops: 2607360, block_rams: 4032, ultra_rams: 960}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 8192
+  queue_depth: 1024
+  aim_mhz: 250
+  relative_speed: 2.3
+- name: u55c
+  description: AMD Alveo U55C
+  family: xcup
+  part: xcu55c-fsvh2892-2L-e
+  budget: {luts: 1303680, flip_flops: 2607360, block_rams: 4032, ultra_rams: 960}
+  ram_shapes: [[1024, 18], [2048, 9], [4096, 4], [8192, 2], [16384, 1]]
+  wide_ram_shape: [512, 36]
+  ram_ports: 2
+  logic_rom_bits: 8192
+  queue_depth: 1024
+  aim_mhz: 250
+  relative_speed: 2.3
 - name: cyclone-v-a9
   description: Intel Cyclone V E 5CEA9
   family: cyclone-v
@@ -96,3 +195,16 @@
   queue_depth: 1024
   aim_mhz: 300
   relative_speed: 2.3
+- name: agilex-7
+  description: Intel Agilex 7 AGF 014
+  family: stratix-10
+  part: AGFB014R24B2E2V
+  budget: {luts: 974400, flip_flops: 1948800, block_rams: 7110}
+  ram_shapes: [[1024, 20], [2048, 10]]
+  wide_ram_shape: [512, 40]
+  ram_ports: 2
+  logic_rom_bits: 2048
+  queue_depth: 1024
+  aim_mhz: 300
+  relative_speed: 2.3
+  quartus_family: Agilex 7

@@ -57,11 +57,11 @@ impl Cell {
         };
         match self.r#type.as_str() {
             "LUT4" | "SB_LUT4" | "$lut" => Resources::logic(1, 0),
-            "LUT1" | "LUT2" | "LUT3" | "LUT5" | "LUT6" | "SRL16E" | "SRLC32E" | "MISTRAL_MLAB" => {
+            "LUT1" | "LUT2" | "LUT3" | "LUT5" | "LUT6" | "SRL16E" | "SRLC32E" | "INTEL_MLAB" => {
                 Resources::logic(1, 0)
             }
             other if other.starts_with("MISTRAL_ALUT") => Resources::logic(1, 0),
-            "RAMB18E1" | "RAMB18E2" | "MISTRAL_M10K" => rams(1),
+            "RAMB18E1" | "RAMB18E2" | "INTEL_BLOCK_RAM" => rams(1),
             "RAMB36E1" | "RAMB36E2" => rams(2),
             "URAM288" => Resources {
                 ultra_rams: 1,

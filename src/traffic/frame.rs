@@ -5,7 +5,7 @@
 use std::net::IpAddr;
 use std::ops::Range;
 
-use super::tunnels;
+use super::{Connection, tunnels};
 use crate::pattern::{Frame, Protocol, Transport};
 
 const MAX_TAGS: usize = 2;
@@ -14,11 +14,45 @@ const MAX_EXTENSIONS: usize = 3;
 /// The most bytes before a payload.
 pub const MAX_HEADERS: usize = 256;
 
+/// What TCP's header says.
+#[derive(Clone, Copy)]
+pub struct Segment {
+    pub sequence: u32,
+    pub acknowledgment: u32,
+    pub flags: u8,
+    /// That of the payload, if IP's header gives one.
+    pub length: Option<usize>,
+}
+
+impl Segment {
+    pub const FIN: u8 = 0x01;
+    pub const SYN: u8 = 0x02;
+    pub const RST: u8 = 0x04;
+    pub const ACK: u8 = 0x10;
+    pub const URG: u8 = 0x20;
+
+    /// Whether it has any of some flags.
+    pub fn has(&self, flags: u8) -> bool {
+        self.flags & flags != 0
+    }
+
+    /// Whether it is a client's SYN.
+    pub fn opens(&self) -> bool {
+        self.has(Self::SYN) && !self.has(Self::ACK)
+    }
+
+    /// The sequence number of its payload.
+    pub fn first_byte(&self) -> u32 {
+        self.sequence.wrapping_add(self.has(Self::SYN).into())
+    }
+}
+
 pub struct Parsed {
     /// It may reach past the frame's end.
     pub payload: Range<usize>,
     pub addresses: [IpAddr; 2],
     pub transport: Transport,
+    pub segment: Option<Segment>,
     ip_protocol: u8,
     control: [u8; 2],
 }
@@ -29,6 +63,18 @@ impl Parsed {
             transport: Some(self.transport),
             ip_protocol: self.ip_protocol,
             control: self.control,
+            preamble: None,
+        }
+    }
+
+    pub fn payload_of<'a>(&self, frame: &'a [u8]) -> &'a [u8] {
+        &frame[self.payload.start..self.payload.end.min(frame.len())]
+    }
+
+    pub fn connection(&self) -> Connection {
+        Connection {
+            addresses: self.addresses,
+            transport: self.transport,
         }
     }
 
@@ -129,7 +175,21 @@ pub fn parse(frame: &[u8]) -> Option<Parsed> {
         Protocol::Udp => [0, 0],
         Protocol::Icmp => [byte(at)?, byte(at + 1)?],
     };
-    (at + header <= end.min(frame.len()).min(MAX_HEADERS)).then_some(Parsed {
+    if at + header > end.min(frame.len()).min(MAX_HEADERS) {
+        return None;
+    }
+    let number = |at| Some((word(at)? << 16 | word(at + 2)?) as u32);
+    let segment = match protocol {
+        Protocol::Tcp => Some(Segment {
+            sequence: number(at + 4)?,
+            acknowledgment: number(at + 8)?,
+            flags: control[0] as u8,
+            length: (end != usize::MAX).then(|| end - at - header),
+        }),
+        _ => None,
+    };
+    Some(Parsed {
+        segment,
         payload: at + header..end,
         addresses,
         transport: Transport { protocol, ports },

@@ -4,6 +4,8 @@ use std::io::{self, ErrorKind, Read};
 
 use flate2::read::MultiGzDecoder;
 
+pub const MAGIC: [u8; 2] = [0x1f, 0x8b];
+
 /// The first bytes that some compressed ones stand for; none if they aren't gzip.
 pub fn peek(start: &[u8], length: u64) -> Vec<u8> {
     let mut bytes = Vec::new();

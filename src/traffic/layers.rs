@@ -72,7 +72,7 @@ fn limit(data: &[u8], length: u16) -> &[u8] {
 
 impl Decoder {
     /// A frame's payload; `None` for a fragment that waits for others.
-    pub fn payload<'a>(
+    pub(super) fn payload<'a>(
         &mut self,
         link: Linktype,
         frame: &'a [u8],
@@ -90,6 +90,13 @@ impl Decoder {
             _ => return Err(Skip::LinkType),
         };
         self.peel(layer, data, MAX_LAYERS)
+    }
+
+    /// The connection of the innermost headers of a frame, or of the datagram that it completes.
+    pub fn innermost(&mut self, link: Linktype, frame: &[u8]) -> Option<Connection> {
+        (self.addresses, self.transport) = (None, None);
+        let _ = self.payload(link, frame);
+        self.connection()
     }
 
     /// The connection of the last payload.

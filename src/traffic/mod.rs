@@ -1,13 +1,18 @@
 //! Files and captures, read as packets.
 
 mod capture;
+pub mod directory;
 mod flows;
 mod fragments;
 pub mod frame;
 mod gzip;
 mod layers;
+mod packets;
 pub mod sample;
+pub mod stamp;
+pub mod tracker;
 pub mod tunnels;
+mod writer;
 
 #[cfg(test)]
 mod tests;
@@ -23,7 +28,11 @@ use std::path::{Path, PathBuf};
 use crate::error::{FileContext, Result};
 use crate::pattern::text::counted;
 use crate::pattern::{Frame, Transport};
+pub use capture::{Captured, FrameSink, read_frames};
 use flows::Flows;
+pub use layers::Decoder;
+use tracker::{Tracker, Tracking};
+pub use writer::PcapFormat;
 
 /// Bytes of a plain file that are read at a time.
 const PIECE: u64 = 1 << 16;
@@ -69,6 +78,8 @@ pub struct About {
     pub headers: Option<Frame>,
     pub flow: usize,
     pub starts_flow: bool,
+    /// Whether a core's connection table can't vouch for it.
+    pub is_opaque: bool,
     /// A bit for each group that it leaves out.
     pub unselected: u64,
 }
@@ -93,6 +104,20 @@ impl Packet {
     pub fn scanned(&self) -> &[u8] {
         self.about.scanned(&self.bytes, 0)
     }
+
+    /// The same with its preamble, if it has one, as part of its payload in place of the last headers.
+    pub fn with_preamble(&self) -> Self {
+        let mut packet = self.clone();
+        let About {
+            headers, payload, ..
+        } = &mut packet.about;
+        let preamble = headers.as_mut().and_then(|headers| headers.preamble.take());
+        if let Some((preamble, payload)) = preamble.zip(payload.as_mut()) {
+            payload.start -= preamble.len();
+            packet.bytes[payload.start..][..preamble.len()].copy_from_slice(&preamble);
+        }
+        packet
+    }
 }
 
 /// How inputs become packets.
@@ -100,6 +125,7 @@ impl Packet {
 pub struct Cutting {
     pub framing: Framing,
     pub flows: Option<usize>,
+    pub tracking: Option<Tracking>,
     /// Whether a frame of a UDP tunnel is left unparsed.
     pub flags_tunnels: bool,
 }
@@ -107,37 +133,42 @@ pub struct Cutting {
 /// Takes a piece of a packet, and whether it is the packet's last.
 pub type Sink<'a> = dyn FnMut(&[u8], bool, &About) -> Result<()> + 'a;
 
-/// Hands packets on, with their framing and flow.
-struct Dispatch<'a, 'b> {
+/// Tells what a core knows of each packet, in their order.
+pub struct Observer {
     cutting: Cutting,
     flows: Option<Flows>,
-    sink: &'a mut Sink<'b>,
-    summary: Summary,
+    tracker: Option<Tracker>,
 }
 
-impl<'a, 'b> Dispatch<'a, 'b> {
-    fn new(cutting: Cutting, sink: &'a mut Sink<'b>) -> Self {
+impl Observer {
+    pub fn new(cutting: Cutting) -> Self {
         Self {
             cutting,
             flows: cutting.flows.map(Flows::new),
-            sink,
-            summary: Summary::default(),
+            tracker: cutting.tracking.map(Tracker::new),
         }
     }
 
-    /// Takes a packet's first piece, and completes what is known of it.
-    fn begin(&mut self, piece: &[u8], last: bool, about: &mut About) -> Result<()> {
+    /// All that a core knows of a whole frame.
+    pub fn about(&mut self, frame: &[u8]) -> About {
+        let mut about = About::default();
+        self.observe(frame, &mut about);
+        about
+    }
+
+    /// Completes what is known of a packet, from its first piece.
+    fn observe(&mut self, piece: &[u8], about: &mut About) {
         if self.cutting.framing == Framing::Ethernet {
             about.headers = Some(frame::unparsed(piece));
-            if let Some(parsed) = frame::parse(piece) {
-                about.connection = Some(Connection {
-                    addresses: parsed.addresses,
-                    transport: parsed.transport,
-                });
-                if !(self.cutting.flags_tunnels && parsed.may_be_tunnel()) {
-                    about.headers = Some(parsed.headers());
-                    about.payload = Some(parsed.payload);
-                }
+            let parsed = frame::parse(piece);
+            about.connection = parsed.as_ref().map(frame::Parsed::connection);
+            let parsed = parsed.filter(|own| !(self.cutting.flags_tunnels && own.may_be_tunnel()));
+            if let Some(parsed) = &parsed {
+                about.headers = Some(parsed.headers());
+                about.payload = Some(parsed.payload.clone());
+            }
+            if let Some(tracker) = &mut self.tracker {
+                tracker.take(piece, parsed.as_ref(), about);
             }
         }
         if let Some(flows) = &mut self.flows {
@@ -145,6 +176,32 @@ impl<'a, 'b> Dispatch<'a, 'b> {
             let is_payload = self.cutting.framing == Framing::Payload || about.payload.is_some();
             (about.flow, about.starts_flow) = flows.assign(about.connection.filter(|_| is_payload));
         }
+    }
+}
+
+/// Hands packets on, with their framing and flow.
+struct Dispatch<'a, 'b> {
+    observer: Observer,
+    sink: &'a mut Sink<'b>,
+    summary: Summary,
+}
+
+impl<'a, 'b> Dispatch<'a, 'b> {
+    fn new(cutting: Cutting, sink: &'a mut Sink<'b>) -> Self {
+        Self {
+            observer: Observer::new(cutting),
+            sink,
+            summary: Summary::default(),
+        }
+    }
+
+    fn takes_frames(&self) -> bool {
+        self.observer.cutting.framing == Framing::Ethernet
+    }
+
+    /// Takes a packet's first piece.
+    fn begin(&mut self, piece: &[u8], last: bool, about: &mut About) -> Result<()> {
+        self.observer.observe(piece, about);
         self.summary.packets += 1;
         self.go_on(piece, last, about)
     }
@@ -218,9 +275,15 @@ impl fmt::Display for Summary {
     }
 }
 
-/// Hands every packet of the inputs to `sink`, a large one in pieces. `-` is standard input.
-pub fn read(paths: &[PathBuf], cutting: Cutting, sink: &mut Sink) -> Result<Summary> {
-    let is_stdin = |path: &Path| path == Path::new("-");
+fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Opens each input in turn. `-` is standard input.
+fn each_input(
+    paths: &[PathBuf],
+    mut take: impl FnMut(&Path, Box<dyn Read + Send>) -> Result<()>,
+) -> Result<()> {
     // A mistyped last name should not cost the time of reading all the others.
     for path in paths.iter().filter(|path| !is_stdin(path)) {
         if path.metadata().reading(path)?.is_dir() {
@@ -230,14 +293,16 @@ pub fn read(paths: &[PathBuf], cutting: Cutting, sink: &mut Sink) -> Result<Summ
             .reading(path);
         }
     }
+    paths.iter().try_for_each(|path| match is_stdin(path) {
+        true => take(path, Box::new(std::io::stdin())),
+        false => take(path, Box::new(File::open(path).reading(path)?)),
+    })
+}
+
+/// Hands every packet of the inputs to `sink`, a large one in pieces.
+pub fn read(paths: &[PathBuf], cutting: Cutting, sink: &mut Sink) -> Result<Summary> {
     let mut dispatch = Dispatch::new(cutting, sink);
-    for path in paths {
-        let input: Box<dyn Read + Send> = match is_stdin(path) {
-            true => Box::new(std::io::stdin()),
-            false => Box::new(File::open(path).reading(path)?),
-        };
-        read_one(path, input, !is_stdin(path), &mut dispatch)?;
-    }
+    each_input(paths, |path, input| read_one(path, input, &mut dispatch))?;
     Ok(dispatch.summary)
 }
 
@@ -247,22 +312,13 @@ fn refill(piece: &mut Vec<u8>, input: &mut impl Read, path: &Path) -> Result<()>
     input.take(PIECE).read_to_end(piece).reading(path).map(drop)
 }
 
-fn read_one(
-    path: &Path,
-    mut input: impl Read + Send,
-    may_be_capture: bool,
-    dispatch: &mut Dispatch,
-) -> Result<()> {
+fn read_one(path: &Path, mut input: impl Read + Send, dispatch: &mut Dispatch) -> Result<()> {
     let mut piece = Vec::new();
     refill(&mut piece, &mut input, path)?;
-    let is_packed = capture::has_magic(&gzip::peek(&piece, capture::HEADER as u64));
-    let is_capture = is_packed || capture::has_magic(&piece);
-    if is_capture && may_be_capture {
-        let whole = piece.as_slice().chain(input);
-        return match is_packed {
-            true => read_packed(path, whole, dispatch),
-            false => capture::read(path, whole, dispatch),
-        };
+    let is_capture = capture::has_magic(&gzip::peek(&piece, capture::HEADER as u64))
+        || capture::has_magic(&piece);
+    if is_capture && !is_stdin(path) {
+        return packets::read(path, piece.as_slice().chain(input), dispatch);
     }
     let warnings = &mut dispatch.summary.warnings;
     if is_capture {
@@ -279,20 +335,6 @@ fn read_one(
     while piece.len() as u64 == PIECE {
         refill(&mut piece, &mut input, path)?;
         dispatch.go_on(&piece, (piece.len() as u64) < PIECE, &about)?;
-    }
-    Ok(())
-}
-
-fn read_packed(path: &Path, input: impl Read + Send, dispatch: &mut Dispatch) -> Result<()> {
-    let mut input = gzip::Unpacker::new(input);
-    let mut start = Vec::new();
-    // The capture's header must come in one read.
-    refill(&mut start, &mut input, path)?;
-    let warnings = dispatch.summary.warnings.len();
-    capture::read(path, start.as_slice().chain(&mut input), dispatch)?;
-    if input.is_cut_off && dispatch.summary.warnings.len() == warnings {
-        let warning = format!("{}: the capture is cut off after a frame", path.display());
-        dispatch.summary.warnings.push(warning);
     }
     Ok(())
 }

@@ -59,7 +59,7 @@ fn try_packets(file: &[u8]) -> Result<(Vec<String>, Summary)> {
         Ok(())
     };
     let mut dispatch = Dispatch::new(Cutting::default(), &mut sink);
-    read_one(Path::new("f"), file, true, &mut dispatch)?;
+    read_one(Path::new("f"), file, &mut dispatch)?;
     let summary = dispatch.summary;
     Ok((packets, summary))
 }

@@ -27,8 +27,6 @@ module {= top =}_machine #(
 
 {% include "blocks/machine_tables.vh" %}
 
-    assign read_defaults = {LOOPS{1'b1}};
-
     genvar loop;
     generate
         for (loop = 0; loop < LOOPS; loop = loop + 1) begin : g_loop
@@ -73,28 +71,25 @@ module {= top =}_machine #(
             assign indexes[loop*ROW_BITS +: ROW_BITS] = index;
 {%- endif %}
 
+{%- if top.ram.has_patches %}
+            // A packet's first byte needs no rule, so even under full load there are cycles for patches.
+            assign read_rules[loop] = step3 && !first3;
+{%- else %}
+            assign read_rules[loop] = 1'b1;
+{%- endif %}
+
             always @(posedge clk) begin
                 test_reg <= {current[TAG_BITS-1:0], input3};
                 enable_reg <= step3 && !first3;
                 fallback_reg <= step3 ? default3_reg : state;
             end
 
-            wire [WORD_BITS-1:0]  row;
-            wire [TAG_BITS+7:0]   test;
-            wire                  enable;
-            wire [STATE_BITS-1:0] fallback;
-
-            // The registers go where they cut the loop most evenly. The RAM's output is slow.
-            {= top =}_optional_register #(.WIDTH(WORD_BITS + TAG_BITS + 9 + STATE_BITS), .PRESENT(TURNS >= 3)) after_ram (
-                .clk(clk), .in({rows[loop*WORD_BITS +: WORD_BITS], test_reg, enable_reg, fallback_reg}), .out({row, test, enable, fallback})
-            );
-
             (* keep_hierarchy = "yes" *)
             {= top =}_rule_selector #(
-                .RULES(RULES), .TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS),
-                .AFTER_COMPARE(TURNS % 2 == 0), .AFTER_SELECT(TURNS >= 3)
+                .RULES(RULES), .TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS), .TURNS(TURNS)
             ) selector (
-                .clk(clk), .row(row), .test(test), .enable(enable), .fallback(fallback), .next(state), .ahead(input3), .index(index)
+                .clk(clk), .row(rows[loop*WORD_BITS +: WORD_BITS]), .test(test_reg), .enable(enable_reg), .fallback(fallback_reg),
+                .next(state), .ahead(input3), .index(index)
             );
 
             // The states that report have the lowest numbers.

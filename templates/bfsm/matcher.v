@@ -1,12 +1,12 @@
 // The B-FSM matcher, after van Lunteren: every byte goes to every B-FSM. Within a
 // strand a longer pattern has a higher code, so the highest stands for them all.
 //
-// Latency: {= tables.matcher_latency() =} cycles.
+// Latency: {= tables.matcher_latency(job) =} cycles.
 {% include "blocks/matcher_ports.vh" %}
 
     localparam PORTS = {= job.target.ram_ports =};
     // Lanes that take turns in one loop round a memory. At most one of them is valid at a time.
-    localparam TURNS = {= tables.options.interleave() =};
+    localparam TURNS = {= job.turns =};
     localparam LOOPS = LANES / TURNS;
     localparam LOOP_BITS = LOOPS * CODE_BITS;
 

@@ -55,21 +55,24 @@
         .clk(clk), .in({= name =}_shares), .out({= name =}_codes)
     );
 {%- for module in strand.modules %}
+{% for tile in module.tiles %}
+    wire [LANES*{= tile.next.width =}-1:0] {= module.name =}_states{= loop.index0 =};
+{%- endfor %}
 
     {= top =}_rule_module #(
-        .LANES(LANES), .PORTS(PORTS), .CODE_BITS(CODE_BITS),
-        .PATTERNS({= module.terms.words.len() =}), .STATES({= tables.states_literal(module) =}),
-        .RANGES({
-{%- for tile in module.tiles.iter().rev() %}
-            {= tile.ranges_literal() =}{% if !loop.last %},{% endif %}
+        .LANES(LANES), .PORTS(PORTS)
+{%- for tile in module.tiles %},
+        .TILE{= loop.index0 =}_STATES({= tables.states(tile) =}), .TILE{= loop.index0 =}_IMAGE({= tile.next.path_literal(top) =})
 {%- endfor %}
-        }),
-{%- for tile in module.tiles %}
-        .TILE{= loop.index0 =}_IMAGE({= tile.next.path_literal(top) =}),
-{%- endfor %}
-        .TERMS({= module.terms.planes_literal() =})
     ) {= module.name =} (
-        .clk(clk), {= top.pass_flows() =}.step(step2_reg), .symbols({= name =}_symbols),
+        .clk(clk), {= top.pass_flows() =}.step(step2_reg), .symbols({= name =}_symbols)
+{%- for tile in module.tiles %}, .states{= loop.index0 =}({= module.name =}_states{= loop.index0 =}){% endfor %}
+    );
+
+    // They stay a module, so that synthesis maps them once for all lanes.
+    (* keep_hierarchy = "yes" *)
+    {= top.own =}_{= module.name =}_vectors {= module.name =}_vectors [LANES-1:0] (
+        .clk(clk){% for tile in module.tiles %}, .state{= loop.index0 =}({= module.name =}_states{= loop.index0 =}){% endfor %},
         .share({= name =}_shares[{= loop.index0 =}*SHARE_BITS +: SHARE_BITS])
     );
 {%- endfor %}

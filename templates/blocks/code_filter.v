@@ -8,6 +8,8 @@
 module {= top =}_code_filter #(
     // Independent streams.
     parameter LANES = 1,
+    // Neighbours among them that share a filter: they have the same codes, and are never valid together.
+    parameter TURNS = 1,
     // Read ports that one RAM of the target has.
     parameter PORTS = 2,
     // Codes in a beat, which is one byte.
@@ -34,6 +36,21 @@ module {= top =}_code_filter #(
 );
 
     localparam BEAT_BITS = SLOTS * CODE_BITS;
+    localparam TURN_BITS = $clog2(TURNS);
+
+    // The key of a code: above it, the number of the lane that is valid.
+    function [TURN_BITS+CODE_BITS-1:0] key_of(input [TURNS-1:0] f_valid, input [CODE_BITS-1:0] f_code);
+        integer f_turn, f_bit;
+        begin
+            key_of = 0;
+            key_of[CODE_BITS-1:0] = f_code;
+            for (f_turn = 0; f_turn < TURNS; f_turn = f_turn + 1) begin
+                for (f_bit = CODE_BITS; f_bit < TURN_BITS + CODE_BITS; f_bit = f_bit + 1) begin
+                    key_of[f_bit] = key_of[f_bit] || f_valid[f_turn] && f_turn[f_bit - CODE_BITS];
+                end
+            end
+        end
+    endfunction
 
     // Three cycles after a code: whether it lies wholly within its packet.
     wire [LANES*SLOTS-1:0] whole;
@@ -75,32 +92,39 @@ module {= top =}_code_filter #(
             end
         end
 
-        for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-            wire                 valid3, last3, count3;
-            wire                 valid7, last7, count7;
-            wire [BEAT_BITS-1:0] codes3, codes7, fresh;
+        for (lane = 0; lane < LANES; lane = lane + TURNS) begin : g_filter
+            wire [TURNS-1:0]     valid = in_valid[lane +: TURNS];
+            wire                 last = |(valid & in_last[lane +: TURNS]);
+            wire                 count = |(valid & in_count[lane +: TURNS]);
+            wire [TURNS-1:0]     valid3;
+            wire                 any3, last3, count3, last7, count7, last8, count8;
+            wire [BEAT_BITS-1:0] codes3, codes7, fresh, codes8;
+            wire                 unused_twins = &{1'b0, in_codes[lane*BEAT_BITS +: TURNS*BEAT_BITS], whole[lane*SLOTS +: TURNS*SLOTS]};
 
-            {= top =}_delay #(.WIDTH(2 + BEAT_BITS), .CYCLES(3)) beside_lengths (
-                .clk(clk), .rst(rst), .advance(1'b1),
-                .in_valid(in_valid[lane]),
-                .in_data({in_last[lane], in_count[lane], in_codes[lane*BEAT_BITS +: BEAT_BITS]}),
-                .out_valid(valid3), .out_data({last3, count3, codes3})
+            {= top =}_lag #(.WIDTH(2 + TURNS), .CYCLES(3)) control_beside_lengths (
+                .clk(clk), .rst(rst), .in({|valid, last, valid}), .out({any3, last3, valid3})
             );
 
-            {= top =}_delay #(.WIDTH(2 + BEAT_BITS), .CYCLES(4)) beside_filters (
-                .clk(clk), .rst(rst), .advance(1'b1),
-                .in_valid(valid3), .in_data({last3, count3, codes3}),
-                .out_valid(valid7), .out_data({last7, count7, codes7})
+            {= top =}_lag #(.WIDTH(1 + BEAT_BITS), .CYCLES(3)) beside_lengths (
+                .clk(clk), .rst(1'b0), .in({count, in_codes[lane*BEAT_BITS +: BEAT_BITS]}), .out({count3, codes3})
+            );
+
+            {= top =}_lag #(.WIDTH(TURNS), .CYCLES(5)) control_beside_filters (
+                .clk(clk), .rst(rst), .in(valid3), .out(out_valid[lane +: TURNS])
+            );
+
+            {= top =}_lag #(.WIDTH(2 + BEAT_BITS), .CYCLES(4)) beside_filters (
+                .clk(clk), .rst(1'b0), .in({last3, count3, codes3}), .out({last7, count7, codes7})
             );
 
             for (slot = 0; slot < SLOTS; slot = slot + 1) begin : g_slot
                 wire seen;
 
-                {= top =}_repeat_filter #(.KEY_BITS(CODE_BITS)) filter (
+                {= top =}_repeat_filter #(.KEY_BITS(TURN_BITS + CODE_BITS), .LANE_BITS(TURN_BITS)) filter (
                     .clk(clk), .rst(rst), .advance(1'b1),
-                    .key(codes3[slot*CODE_BITS +: CODE_BITS]),
-                    .mark(valid3 && whole[lane*SLOTS + slot]),
-                    .clear(valid3 && last3),
+                    .key(key_of(valid3, codes3[slot*CODE_BITS +: CODE_BITS])),
+                    .mark(any3 && whole[lane*SLOTS + slot]),
+                    .clear(last3),
                     .seen(seen)
                 );
 
@@ -108,12 +132,13 @@ module {= top =}_code_filter #(
                     seen ? {CODE_BITS{1'b0}} : codes7[slot*CODE_BITS +: CODE_BITS];
             end
 
-            {= top =}_delay #(.WIDTH(2 + BEAT_BITS), .CYCLES(1)) result (
-                .clk(clk), .rst(rst), .advance(1'b1),
-                .in_valid(valid7), .in_data({last7, count7, fresh}),
-                .out_valid(out_valid[lane]),
-                .out_data({out_last[lane], out_count[lane], out_codes[lane*BEAT_BITS +: BEAT_BITS]})
+            {= top =}_lag #(.WIDTH(2 + BEAT_BITS), .CYCLES(1)) result (
+                .clk(clk), .rst(1'b0), .in({last7, count7, fresh}), .out({last8, count8, codes8})
             );
+
+            assign out_last[lane +: TURNS] = {TURNS{last8}};
+            assign out_count[lane +: TURNS] = {TURNS{count8}};
+            assign out_codes[lane*BEAT_BITS +: TURNS*BEAT_BITS] = {TURNS{codes8}};
         end
     endgenerate
 

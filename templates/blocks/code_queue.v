@@ -13,7 +13,9 @@ module {= top =}_code_queue #(
     parameter CODE_BITS = 2,
     // Bits in a count of bytes, and of tokens.
     parameter COUNT_BITS = 1,
-    parameter TOKEN_COUNT_BITS = 2
+    parameter TOKEN_COUNT_BITS = 2,
+    // Bits in an offset: 33, or enough for the longest packet, if there is one.
+    parameter BASE_BITS = 33
 ) (
     input  wire                               clk,
     input  wire                               rst,
@@ -37,14 +39,14 @@ module {= top =}_code_queue #(
     output wire [TOKEN_COUNT_BITS-1:0]        out_token_count,
     output wire                               out_single,
     // The packet's bytes before this beat. The top bit stays set once the rest has wrapped.
-    output wire [32:0]                        out_base,
+    output wire [BASE_BITS-1:0]               out_base,
     output wire [COUNT_BITS-1:0]              out_count,
     output wire [BYTES*STRANDS*CODE_BITS-1:0] out_codes
 );
 
     localparam SLOTS = BYTES * STRANDS;
     localparam LEVELS = ($clog2(SLOTS + 1) + 1) / 2;
-    localparam BASE_BITS = 33;
+    localparam [BASE_BITS-1:0] FULL_BEAT = BYTES;
     localparam BEAT_BITS = SLOTS + 1 + COUNT_BITS + SLOTS*CODE_BITS;
     localparam ENTRY_BITS = TOKEN_COUNT_BITS + 1 + BASE_BITS + BEAT_BITS;
 
@@ -97,20 +99,20 @@ module {= top =}_code_queue #(
         .out_valid(valid2), .out_data({tokens2, count2, codes2})
     );
 
-    reg [32:0]           base_reg;
+    reg [BASE_BITS-1:0]  base_reg;
     reg                  push_reg;
     reg                  skip_reg;
     reg [ENTRY_BITS-1:0] entry_reg;
 
     // Only a packet's last beat is short, and that one's length is never added.
-    wire [32:0] base_next = {1'b0, base_reg[31:0]} + BYTES;
+    wire [BASE_BITS-1:0] base_next = {1'b0, base_reg[BASE_BITS-2:0]} + FULL_BEAT;
 
     always @(posedge clk) begin
-        if (valid2) base_reg <= {base_reg[32] || base_next[32], base_next[31:0]};
+        if (valid2) base_reg <= {base_reg[BASE_BITS-1] || base_next[BASE_BITS-1], base_next[BASE_BITS-2:0]};
         push_reg <= valid2 && token_count2 != 0;
         skip_reg <= valid2 && token_count2 == 0;
         entry_reg <= {token_count2, token_count2 == 1, base_reg, tokens2, count2, codes2};
-        if (rst || valid2 && tokens2[SLOTS]) base_reg <= 33'd0;
+        if (rst || valid2 && tokens2[SLOTS]) base_reg <= 0;
         if (rst) begin
             push_reg <= 1'b0;
             skip_reg <= 1'b0;

@@ -34,8 +34,8 @@ module {= top =}_priority_encoder #(
 
             {= top =}_first_set #(.INPUTS(GROUP)) lowest (.bits(padded[group*GROUP +: GROUP]), .any(any_here), .index(low_here));
 
-            {= top =}_optional_register #(.WIDTH(1 + LOW_BITS), .PRESENT(REGISTERED)) between (
-                .clk(clk), .in({any_here, low_here}), .out({found[group], lows[group*LOW_BITS +: LOW_BITS]})
+            {= top =}_lag #(.WIDTH(1 + LOW_BITS), .CYCLES(REGISTERED)) between (
+                .clk(clk), .rst(1'b0), .in({any_here, low_here}), .out({found[group], lows[group*LOW_BITS +: LOW_BITS]})
             );
         end
 

@@ -4,7 +4,7 @@
 //
 // Its instances stay modules, so that synthesis maps them as shallow as it can.
 //
-// Latency: 1 cycle for each register. With none, the whole memory loop is one cycle.
+// Latency: TURNS - 1 cycles, so that the loop through the rule memory takes TURNS.
 module {= top =}_rule_selector #(
     // Rules in a row.
     parameter RULES = 4,
@@ -14,9 +14,8 @@ module {= top =}_rule_selector #(
     parameter MASK_BITS = 1,
     // The masks, number 0 lowest.
     parameter [(8 << MASK_BITS)-1:0] MASKS = 0,
-    // 1 for a register there.
-    parameter AFTER_COMPARE = 0,
-    parameter AFTER_SELECT = 0,
+    // Lanes that take turns in the loop, up to 4.
+    parameter TURNS = 1,
     // Not to be set.
     parameter STATE_BITS = MASK_BITS + ROW_BITS + TAG_BITS,
     parameter TEST_BITS = TAG_BITS + 8
@@ -36,6 +35,20 @@ module {= top =}_rule_selector #(
 
     localparam RULE_BITS = TEST_BITS + STATE_BITS;
 
+    // The registers go where they cut the loop most evenly. The RAM's output is slow.
+    localparam AFTER_RAM = TURNS >= 3 ? 1 : 0;
+    localparam AFTER_COMPARE = TURNS % 2 == 0 ? 1 : 0;
+    localparam AFTER_SELECT = AFTER_RAM;
+
+    wire [RULES*RULE_BITS-1:0] row1;
+    wire [TEST_BITS-1:0]       test1;
+    wire                       enable1;
+    wire [STATE_BITS-1:0]      fallback1;
+
+    {= top =}_lag #(.WIDTH(RULES*RULE_BITS + TEST_BITS + 1 + STATE_BITS), .CYCLES(AFTER_RAM)) after_ram (
+        .clk(clk), .rst(1'b0), .in({row, test, enable, fallback}), .out({row1, test1, enable1, fallback1})
+    );
+
     wire [STATE_BITS-1:0]       fallback2;
     reg  [RULES-1:0]            hits1;
     reg  [RULES*STATE_BITS-1:0] targets1;
@@ -46,15 +59,13 @@ module {= top =}_rule_selector #(
     integer rule;
     always @* begin
         for (rule = 0; rule < RULES; rule = rule + 1) begin
-            hits1[rule] = enable && row[rule*RULE_BITS + STATE_BITS +: TEST_BITS] == test;
-            targets1[rule*STATE_BITS +: STATE_BITS] = row[rule*RULE_BITS +: STATE_BITS];
+            hits1[rule] = enable1 && row1[rule*RULE_BITS + STATE_BITS +: TEST_BITS] == test1;
+            targets1[rule*STATE_BITS +: STATE_BITS] = row1[rule*RULE_BITS +: STATE_BITS];
         end
     end
 
-    {= top =}_optional_register #(
-        .WIDTH(RULES + RULES*STATE_BITS + STATE_BITS), .PRESENT(AFTER_COMPARE)
-    ) after_compare (
-        .clk(clk), .in({hits1, targets1, fallback}), .out({hits2, targets2, fallback2})
+    {= top =}_lag #(.WIDTH(RULES + RULES*STATE_BITS + STATE_BITS), .CYCLES(AFTER_COMPARE)) after_compare (
+        .clk(clk), .rst(1'b0), .in({hits1, targets1, fallback1}), .out({hits2, targets2, fallback2})
     );
 
     integer hit;
@@ -65,13 +76,13 @@ module {= top =}_rule_selector #(
         end
     end
 
-    {= top =}_optional_register #(.WIDTH(STATE_BITS), .PRESENT(AFTER_SELECT)) after_select (
-        .clk(clk), .in(next2), .out(next)
+    {= top =}_lag #(.WIDTH(STATE_BITS), .CYCLES(AFTER_SELECT)) after_select (
+        .clk(clk), .rst(1'b0), .in(next2), .out(next)
     );
 
     genvar choice;
     generate
-        if (AFTER_SELECT) begin : g_afterwards
+        if (AFTER_SELECT != 0) begin : g_afterwards
             {= top =}_row_index #(.TAG_BITS(TAG_BITS), .ROW_BITS(ROW_BITS), .MASK_BITS(MASK_BITS), .MASKS(MASKS)) hash (
                 .state(next), .data(ahead), .index(index)
             );

@@ -2,7 +2,7 @@
             {= top =}_table_slice #(
                 .NUMBER({= number =}), .IMAGE_FILE({IMAGE, "{= suffix =}.mem"}), .HAS_IMAGE(HAS_IMAGE),
                 .WORDS(WORDS), .ADDRESS_BITS(ADDRESS_BITS), .TABLE_WIDTH(WIDTH), .SLICE_BITS(SLICE_BITS),
-                .LANES(LANES), {% if top.loadable %}.BASE(BASE), .LIVE(LIVE), .RESTARTS(RESTARTS){% else %}.PORTS(PORTS){% endif %}, .BLOCK(IN_BLOCKS), .ASYNC(ASYNC)
+                .LANES(LANES), {% if top.loadable %}.BASE(BASE), .LIVE(LIVE), .RESTARTS(RESTARTS){% if top.ram.has_patches %}, .PATCHED(PATCHED){% endif %}{% else %}.PORTS(PORTS){% endif %}, .BLOCK(IN_BLOCKS), .ASYNC(ASYNC)
             ) slice (
                 .clk(clk), {= top.bus() =}.read(read), .address(address), .data(slices[{= number =}])
             );
@@ -36,6 +36,10 @@ module {= top =}_table #(
     // 1 if a word may be read as it is written; if a write is to leave the data at zero.
     parameter LIVE = 0,
     parameter RESTARTS = 0
+{%- endif %}
+{%- if top.ram.has_patches %},
+    // 1 if the bus can also patch a word: set all its columns at once, in a cycle in which read is low.
+    parameter PATCHED = 0
 {%- endif %}
 ) (
     input  wire                          clk,{= top.bus_port() =}

@@ -17,6 +17,9 @@ module {= top =}_table_slice #(
     parameter [28:0] BASE = 0,
     parameter LIVE = 0,
     parameter RESTARTS = 0,
+{%- if top.ram.has_patches %}
+    parameter PATCHED = 0,
+{%- endif %}
 {%- else %}
     parameter PORTS = 2,
 {%- endif %}
@@ -80,13 +83,31 @@ module {= top =}_table_slice #(
             for (lane = 0; lane < LANES; lane = lane + 1) begin : g_copy
                 wire [ADDRESS_BITS-1:0] read_address = address[lane*ADDRESS_BITS +: ADDRESS_BITS];
                 wire [WIDTH-1:0]        read_data;
+{%- if top.ram.has_patches %}
+                wire                    patches;
+                wire [ADDRESS_BITS-1:0] patch_address;
+                wire [WIDTH-1:0]        patch_data;
+
+                {= top =}_patch_holder #(
+                    .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(WIDTH), .COLUMN(COLUMN), .COLUMNS((TABLE_WIDTH + COLUMN_BITS - 1) / COLUMN_BITS),
+                    .FIRST_COLUMN({3'd0, BASE} >> ADDRESS_BITS)
+                ) holder (
+                    .clk(clk), .bus_strobe(bus_strobe), .bus_address(bus_address), .bus_data(write_data), .plain_write(write_reg),
+                    .read(read[lane]), .write_enable(patches), .write_address(patch_address), .write_data(patch_data)
+                );
+{%- endif %}
 
                 {= top =}_initialized_ram #(
                     .WORDS(WORDS), .WIDTH(WIDTH), .ADDRESS_BITS(ADDRESS_BITS), .HAS_IMAGE(HAS_IMAGE), .IMAGE_FILE(IMAGE_FILE),
                     .BLOCK(BLOCK)
                 ) ram (
                     .clk(clk),
+{%- if top.ram.has_patches %}
+                    .write_enable(PATCHED != 0 ? patches : write_reg),
+                    .write_address(PATCHED != 0 ? patch_address : write_address), .write_data(PATCHED != 0 ? patch_data : write_data),
+{%- else %}
                     .write_enable(write_reg), .write_address(write_address), .write_data(write_data),
+{%- endif %}
 {%- if top.ram.resets_reads() %}
                     .read_enable(read[lane] || restart_reg), .read_reset(restart_reg),
 {%- else %}
@@ -146,22 +167,6 @@ module {= top =}_table_slice #(
         end
     endgenerate
 
-`ifndef SYNTHESIS
-`ifndef ALTERA_RESERVED_QIS
-    // Simulators only warn about a missing image, and then find nothing.
-    integer file;
-    initial begin
-        if (HAS_IMAGE != 0) begin
-            file = $fopen(IMAGE_FILE, "r");
-            if (file == 0) begin
-                $display("ERROR: the memory image %0s is missing: set MEM_PATH", IMAGE_FILE);
-                $finish;
-            end else begin
-                $fclose(file);
-            end
-        end
-    end
-`endif
-`endif
+{% include "blocks/image_check.vh" %}
 
 endmodule

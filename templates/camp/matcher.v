@@ -1,96 +1,82 @@
 // The CAMP matcher, after Kwok and Kwok: a window goes into rows of cells, one row for
 // each automaton, and stays there until no cell is active. The next one waits beside it.
 //
-// Latency: {= crate::engine::camp::WINDOW_LATENCY + tables.machines.levels() =} cycles for a window that settles at once. It takes 2 to BYTES + 2.
+// Latency: {= tables.matcher_latency(job) =} cycles for a window that settles at once. It takes 2 to BYTES + 2 turns.
 {% include "blocks/matcher_ports.vh" %}
 
     localparam PORTS = {= job.target.ram_ports =};
     localparam ROWS = {= tables.machines.iter().count() =};
     localparam LEVELS = {= tables.machines.levels() =};
-    localparam LOOPS = LANES * BYTES;
+    // Lanes that take turns in one copy of the rows.
+    localparam TURNS = {= job.turns =};
+    localparam COPIES = LANES / TURNS;
+    localparam LOOPS = COPIES * BYTES;
     localparam LOOP_BITS = LOOPS * CODE_BITS;
 
-    wire [LANES-1:0]            load, first, take_first;
-    wire [LANES*COUNT_BITS-1:0] count;
-    wire [LOOPS*8-1:0]          exact, nocase, take_nocase;
-    wire [LOOPS*8-1:0]          take_exact = in_data;
-    wire [ROWS*LOOPS-1:0]       active;
-    wire                        unused = &{1'b0, count, exact, nocase, take_exact, take_nocase};
+    wire [COPIES-1:0]            load, first, next_first;
+    wire [COPIES*COUNT_BITS-1:0] count;
+    wire [LOOPS*8-1:0]           exact, nocase, next_exact, next_nocase;
+    wire [ROWS*LOOPS-1:0]        active;
+    wire                         unused = &{1'b0, count, exact, nocase, next_exact, next_nocase};
 {%- if top.flows > 0 %}
-    reg  [LANES*{= top.flow_bits() =}-1:0] flow_reg;
+    reg  [COPIES*{= top.flow_bits() =}-1:0] flow_reg;
 {%- endif %}
 
     wire [STRANDS*LOOP_BITS-1:0] highest;
 
-    genvar lane, at, strand;
+    genvar copy, at, strand;
     generate
-        for (lane = 0; lane < LANES; lane = lane + 1) begin : g_lane
-            // A window waits; it has for a cycle. One is in the row; it has been compared.
-            reg                  waiting_reg, aged_reg, running_reg, compared_reg, fresh_reg;
-            reg                  next_first_reg, next_last_reg, first_reg, last_reg;
-            reg [COUNT_BITS-1:0] next_count_reg, count_reg;
-            reg [BYTES*16-1:0]   next_reg, window_reg;
-            reg [BYTES-1:0]      present_reg, busy;
+        for (copy = 0; copy < COPIES; copy = copy + 1) begin : g_copy
+            localparam LANE = copy * TURNS;
+
+            reg [BYTES-1:0] busy;
 
             integer row;
             always @* begin
                 busy = 0;
-                for (row = 0; row < ROWS; row = row + 1) busy = busy | active[row*LOOPS + lane*BYTES +: BYTES];
+                for (row = 0; row < ROWS; row = row + 1) busy = busy | active[row*LOOPS + copy*BYTES +: BYTES];
             end
 
-            wire settled = compared_reg && (busy & present_reg) == 0;
-            wire unused_fresh = fresh_reg;
+            wire [TURNS-1:0]                   settled;
+            wire                               settled_last, coded_last;
+            wire [COUNT_BITS-1:0]              settled_count, coded_count;
+            wire [BYTES*STRANDS*CODE_BITS-1:0] own_codes;
 
-            assign load[lane] = aged_reg && (!running_reg || settled);
-            assign in_ready[lane] = !waiting_reg || load[lane];
-            assign take_first[lane] = {% if top.flows > 0 %}in_restart[lane]{% else %}fresh_reg{% endif %};
-            assign first[lane] = load[lane] ? next_first_reg : first_reg;
-            assign count[lane*COUNT_BITS +: COUNT_BITS] = count_reg;
-            assign {nocase[lane*BYTES*8 +: BYTES*8], exact[lane*BYTES*8 +: BYTES*8]} = load[lane] ? next_reg : window_reg;
+            {= top =}_feeder #(.TURNS(TURNS), .CELLS(BYTES), .COUNT_BITS(COUNT_BITS)) feeder (
+                .clk(clk), .rst(rst),{% if top.flows > 0 %} .in_restart(in_restart[LANE]),{% endif %}
+                .in_valid(in_valid[LANE +: TURNS]), .in_ready(in_ready[LANE +: TURNS]), .in_last(in_last[LANE +: TURNS]),
+                .in_count(in_count[LANE*COUNT_BITS +: TURNS*COUNT_BITS]), .in_data(in_data[LANE*BYTES*8 +: TURNS*BYTES*8]),
+                .next_first(next_first[copy]),
+                .next_window({next_nocase[copy*BYTES*8 +: BYTES*8], next_exact[copy*BYTES*8 +: BYTES*8]}),
+                .load(load[copy]), .first(first[copy]), .count(count[copy*COUNT_BITS +: COUNT_BITS]),
+                .window({nocase[copy*BYTES*8 +: BYTES*8], exact[copy*BYTES*8 +: BYTES*8]}),
+                .active(busy), .out_valid(settled), .out_last(settled_last), .out_count(settled_count)
+            );
+{%- if top.flows > 0 %}
 
             always @(posedge clk) begin
-                waiting_reg <= in_valid[lane] || waiting_reg && !load[lane];
-                aged_reg <= waiting_reg && !load[lane];
-                running_reg <= load[lane] || running_reg && !settled;
-                compared_reg <= running_reg && !settled;
-                if (in_valid[lane]) begin
-                    fresh_reg <= in_last[lane];
-                    next_first_reg <= take_first[lane];
-                    next_last_reg <= in_last[lane];
-                    next_count_reg <= in_count[lane*COUNT_BITS +: COUNT_BITS];
-                    next_reg <= {take_nocase[lane*BYTES*8 +: BYTES*8], take_exact[lane*BYTES*8 +: BYTES*8]};
-{%- if top.flows > 0 %}
-                    flow_reg[lane*{= top.flow_bits() =} +: {= top.flow_bits() =}] <= in_flow[lane*{= top.flow_bits() =} +: {= top.flow_bits() =}];
+                if (in_valid[LANE]) flow_reg[copy*{= top.flow_bits() =} +: {= top.flow_bits() =}] <= in_flow[LANE*{= top.flow_bits() =} +: {= top.flow_bits() =}];
+            end
 {%- endif %}
-                end
-                if (load[lane]) begin
-                    first_reg <= next_first_reg;
-                    last_reg <= next_last_reg;
-                    count_reg <= next_count_reg;
-                    window_reg <= next_reg;
-                    present_reg <= ~({BYTES{1'b1}} << next_count_reg);
-                end
-                if (rst) begin
-                    waiting_reg <= 1'b0;
-                    aged_reg <= 1'b0;
-                    running_reg <= 1'b0;
-                    compared_reg <= 1'b0;
-                    fresh_reg <= 1'b1;
-                end
-            end
 
-            {= top =}_delay #(.WIDTH(1 + COUNT_BITS), .CYCLES(2 + LEVELS)) beside_codes (
-                .clk(clk), .rst(rst), .advance(1'b1), .in_valid(settled), .in_data({last_reg, count_reg}),
-                .out_valid(out_valid[lane]), .out_data({out_last[lane], out_count[lane*COUNT_BITS +: COUNT_BITS]})
+            {= top =}_lag #(.WIDTH(TURNS), .CYCLES(2 + LEVELS)) control_beside_codes (
+                .clk(clk), .rst(rst), .in(settled), .out(out_valid[LANE +: TURNS])
             );
-        end
 
-        for (at = 0; at < LOOPS; at = at + 1) begin : g_byte
-            {= top =}_case_folder folder (.in(in_data[at*8 +: 8]), .out(take_nocase[at*8 +: 8]));
+            {= top =}_lag #(.WIDTH(1 + COUNT_BITS), .CYCLES(2 + LEVELS)) beside_codes (
+                .clk(clk), .rst(1'b0), .in({settled_last, settled_count}), .out({coded_last, coded_count})
+            );
 
-            for (strand = 0; strand < STRANDS; strand = strand + 1) begin : g_strand
-                assign codes[(at*STRANDS + strand)*CODE_BITS +: CODE_BITS] = highest[(strand*LOOPS + at)*CODE_BITS +: CODE_BITS];
+            for (at = 0; at < BYTES; at = at + 1) begin : g_byte
+                for (strand = 0; strand < STRANDS; strand = strand + 1) begin : g_strand
+                    assign own_codes[(at*STRANDS + strand)*CODE_BITS +: CODE_BITS] =
+                        highest[(strand*LOOPS + copy*BYTES + at)*CODE_BITS +: CODE_BITS];
+                end
             end
+
+            assign out_last[LANE +: TURNS] = {TURNS{coded_last}};
+            assign out_count[LANE*COUNT_BITS +: TURNS*COUNT_BITS] = {TURNS{coded_count}};
+            assign codes[LANE*BYTES*STRANDS*CODE_BITS +: TURNS*BYTES*STRANDS*CODE_BITS] = {TURNS{own_codes}};
         end
     endgenerate
 {%- for machines in tables.machines.strands %}
@@ -106,10 +92,10 @@
 {%- let input = crate::plan::strand_name(machine.automaton.nocase.clone()) %}
 
     {= top =}_cell_row #(
-        .LANES(LANES), .CELLS(BYTES), .PORTS(PORTS), .CODE_BITS(CODE_BITS),
+        .COPIES(COPIES), .TURNS(TURNS), .CELLS(BYTES), .PORTS(PORTS), .CODE_BITS(CODE_BITS),
         {= machine.parameters(top) =}
     ) {= machine.name =} (
-        .clk(clk), .take(in_valid), .take_first(take_first), .take_data(take_{= input =}),
+        .clk(clk), .next_first(next_first), .next_data(next_{= input =}),
 {%- if top.flows > 0 %}
         .next_flow(flow_reg), .count(count),
 {%- endif %}

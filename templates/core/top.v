@@ -6,7 +6,7 @@
 //
 //   bits      63:32    31   30:0
 //   match     end      0    id
-//   closing   length   1    generation in 15:8, unparsed in 1, lost in 0
+//   closing   length   1    generation in 15:8, {% if top.tracks %}opaque in 2, {% endif %}unparsed in 1, lost in 0
 //
 // Channels lie side by side in each port, channel 0 in the low bits.
 module {= top =} #(
@@ -33,6 +33,9 @@ module {= top =} #(
     wire [{= fields.generation.bits - 1 =}:0] generation;
     wire [{= fields.epoch.width() - 1 =}:0] epoch;
     wire [CHANNELS-1:0] draining;
+{%- if top.tracks %}
+    wire [CHANNELS*4-1:0] tracker_events;
+{%- endif %}
 
     {= top =}_control #(
         .MEM_PATH(MEM_PATH), .CHANNELS(CHANNELS), .BYTES({= spec.bytes_per_cycle =}), .RECORDS({= spec.records_per_cycle =}),
@@ -45,6 +48,9 @@ module {= top =} #(
         .in_valid(s_axis_tvalid), .in_ready(s_axis_tready), .in_keep(s_axis_tkeep), .in_last(s_axis_tlast),
         .out_valid(m_axis_tvalid), .out_ready(m_axis_tready), .out_last(m_axis_tlast), .out_data(m_axis_tdata),
         .out_keep({% if spec.records_per_cycle > 1 %}m_axis_tkeep{% else %}{CHANNELS{8'hff}}{% endif %}),
+{%- if top.tracks %}
+        .tracker_events(tracker_events),
+{%- endif %}
         .bus(bus), .commit(commit), .generation(generation), .epoch(epoch), .draining(draining)
     );
 {%- endif %}
@@ -59,6 +65,9 @@ module {= top =} #(
 {%- if top.loadable %}
         .in_page(lane_page), .bus(bus),
 {%- endif %}
+{%- if top.marks_cuts %}
+        .in_cut(lane_cut),
+{%- endif %}
         .hit_valid(hit_valid), .hit_ready(hit_ready),
         .hit_id(hit_id), .hit_end(hit_end), .hit_last(hit_last), .hit_lost(hit_lost)
     );
@@ -72,6 +81,9 @@ module {= top =} #(
 {%- endfor %}
 {%- if top.loadable %}
                 .bus(bus), .commit(commit), .generation(generation), .epoch(epoch), .draining(draining[index]),
+{%- if top.tracks %}
+                .tracker_events(tracker_events[4*index +: 4]),
+{%- endif %}
 {%- endif %}
                 .clk(clk), .rst(rst)
             );

@@ -22,6 +22,10 @@ module {= top =}_parser #(
     output reg  [15:0]            out_destination_port,
     output reg  [15:0]            out_control,
     output reg  [7:0]             out_ip_protocol,
+{%- if top.tracks %}
+    // Of a TCP segment: its addresses, its sequence number, and its payload's length, with the top bit set for none.
+    output reg  [112:0]           out_segment,
+{%- endif %}
     // The payload lies from start to limit or the frame's end.
     output reg  [OFFSET_BITS-1:0] out_start,
     output reg  [LIMIT_BITS-1:0]  out_limit
@@ -116,5 +120,26 @@ module {= top =}_parser #(
             undecided_reg <= 1'b1;
         end
     end
+{%- if top.tracks %}
+
+    localparam IP = 1, TRANSPORT = HEADERS - 1;
+
+    wire [63:0] addresses;
+    wire [31:0] sequence_number;
+    wire [15:0] payload_length = limit[HEADERS][15:0] - { {(16-OFFSET_BITS){1'b0}}, start};
+
+    {= top =}_segment_reader #(.BYTES(BYTES)) segment_reader (
+        .clk(clk),
+        .ip_valid(valid[IP]), .ip_data(data[IP]), .ip_beat_start(beat_start[IP]), .ip_beat_end(beat_end[IP]),
+        .ip_offset(offset[IP]), .is_ipv6(kind[IP][1]),
+        .tcp_valid(valid[TRANSPORT]), .tcp_data(data[TRANSPORT]), .tcp_beat_start(beat_start[TRANSPORT]),
+        .tcp_beat_end(beat_end[TRANSPORT]), .tcp_offset(offset[TRANSPORT]),
+        .addresses(addresses), .sequence_number(sequence_number)
+    );
+
+    always @(posedge clk) begin
+        out_segment <= {addresses, sequence_number, limit[HEADERS][LIMIT_BITS-1] ? 17'h10000 : {1'b0, payload_length}};
+    end
+{%- endif %}
 
 endmodule

@@ -67,10 +67,16 @@ static enum patgen_status perform(const struct patgen_bus *bus, struct step step
     }
 }
 
+/* What a pass through a script has seen. */
+struct progress {
+    size_t line;
+    uint32_t highest_address;
+};
+
 /* Goes through the script once. Without a bus it only reads it. */
-static enum patgen_status pass(const struct patgen_bus *bus, const char *at, const char *end, size_t *line) {
+static enum patgen_status pass(const struct patgen_bus *bus, const char *at, const char *end, struct progress *seen) {
     take_word(&at, end, "\xef\xbb\xbf");
-    for (*line = 1; at < end; ++*line) {
+    for (seen->line = 1; at < end; seen->line++) {
         const char *start = at;
         struct step step;
         enum patgen_status status;
@@ -78,19 +84,26 @@ static enum patgen_status pass(const struct patgen_bus *bus, const char *at, con
         step = parse(start, at);
         status = step.verb == BAD ? PATGEN_BAD_SCRIPT : bus ? perform(bus, step) : PATGEN_OK;
         if (status != PATGEN_OK) return status;
+        if (step.numbers[0] > seen->highest_address) seen->highest_address = step.numbers[0];
         while (at < end && *at != '\n' && *at != '\r') at++;
         if (!take_word(&at, end, "\r\n") && at < end) at++;
     }
-    *line = 0;
+    seen->line = 0;
     return PATGEN_OK;
 }
 
 enum patgen_status patgen_play(const struct patgen_bus *bus, const char *script, size_t length, size_t *line) {
-    size_t stopped = 0;
-    enum patgen_status status = pass(NULL, script, script + length, &stopped);
-    if (status == PATGEN_OK) status = pass(bus, script, script + length, &stopped);
-    if (line) *line = stopped;
+    struct progress seen = {0, 0};
+    enum patgen_status status = pass(NULL, script, script + length, &seen);
+    if (status == PATGEN_OK) status = pass(bus, script, script + length, &seen);
+    if (line) *line = seen.line;
     return status;
+}
+
+uint32_t patgen_highest_address(const char *script, size_t length) {
+    struct progress seen = {0, 0};
+    pass(NULL, script, script + length, &seen);
+    return seen.highest_address;
 }
 
 enum patgen_status patgen_counter(const struct patgen_bus *bus, uint32_t address, uint64_t *count) {
@@ -101,11 +114,12 @@ enum patgen_status patgen_counter(const struct patgen_bus *bus, uint32_t address
 }
 
 struct patgen_record patgen_decode(uint64_t word) {
-    struct patgen_record record = {0, 0, 0, 0, 0, 0};
+    struct patgen_record record = {0, 0, 0, 0, 0, 0, 0};
     record.closing = (int)(word >> 31 & 1);
     record.end = (uint32_t)(word >> 32);
     if (record.closing) {
         record.generation = (uint8_t)(word >> 8);
+        record.opaque = (int)(word >> 2 & 1);
         record.unparsed = (int)(word >> 1 & 1);
         record.lost = (int)(word & 1);
     } else {

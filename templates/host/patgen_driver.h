@@ -10,7 +10,7 @@
 extern "C" {
 #endif
 
-/* The way to the core's AXI4-Lite port. Addresses are the core's own, from 0. */
+/* The way to the core's AXI4-Lite port. Addresses are the core's own, from 0: add its base to them. */
 struct patgen_bus {
     void *context;
     /* Both return 0 on success. */
@@ -35,6 +35,9 @@ enum patgen_status {
 /* Plays the text of update.bus or load.bus. If line isn't NULL, it gets the line that stopped it. */
 enum patgen_status patgen_play(const struct patgen_bus *bus, const char *script, size_t length, size_t *line);
 
+/* The highest address in a script, as far as its lines are steps. */
+uint32_t patgen_highest_address(const char *script, size_t length);
+
 /* Reads one of the 48-bit counters. */
 enum patgen_status patgen_counter(const struct patgen_bus *bus, uint32_t address, uint64_t *count);
 
@@ -47,6 +50,7 @@ struct patgen_record {
     uint8_t generation;
     int lost;
     int unparsed;
+    int opaque;
 };
 
 struct patgen_record patgen_decode(uint64_t word);

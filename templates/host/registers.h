@@ -11,7 +11,12 @@
 /* What its identity register reads, and its set_hash register with this folder's set. */
 #define {= name =}_IDENTITY 0x{= "{:08x}"|format(loading.identity) =}u
 #define {= name =}_SET_HASH 0x{= "{:08x}"|format(loading.set_hash) =}u
-{%- for register in crate::bus::REGISTERS %}
+{%- if folder.design.spec.register_window %}
+
+/* The addresses that it takes, from any multiple of as many. */
+#define {= name =}_WINDOW_BYTES {= crate::bus::WINDOW_BYTES =}u
+{%- endif %}
+{%- for register in folder.design.spec.registers().all() %}
 
 /* {= register.description =} */
 #define {= name =}_REG_{= register.name|upper =} 0x{= "{:02x}"|format(register.address) =}u

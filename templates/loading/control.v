@@ -1,6 +1,7 @@
+{% let registers = crate::bus::Registers::of_control(top) -%}
 // The AXI4-Lite port: the registers, and the bus that writes the tables.
 //
-{%- for register in crate::bus::REGISTERS %}
+{%- for register in registers.all() %}
 //   {= "{:02x}"|format(register.address) =} {= register.name =}
 {%- endfor %}
 //
@@ -8,6 +9,11 @@
 // too, its bit 2 is flipped after every other commit, so that it names the page that no
 // new packet reads. A reset clears the counters, and keeps all else.
 //
+{%- if top.has_window %}
+// Only the low 12 bits of an address count. One from 0x800 on stands for table_base plus
+// its low 11 bits.
+//
+{%- endif %}
 // Latency: a write is answered after 4 cycles, and a read after 3.
 module {= top =}_control #(
     // The folder of the memory images.
@@ -37,6 +43,9 @@ module {= top =}_control #(
     input  wire [CHANNELS*RECORDS*64-1:0] out_data,
     input  wire [CHANNELS*RECORDS*8-1:0]  out_keep,
     input  wire [CHANNELS-1:0]            out_last,
+{%- if top.tracks %}
+    input  wire [CHANNELS*4-1:0]          tracker_events,
+{%- endif %}
 
     // {strobe, a word's address, data}
     output wire {= top.bus_range() =}                    bus,
@@ -46,7 +55,7 @@ module {= top =}_control #(
     output wire [EPOCH_BITS-1:0]          epoch,
     input  wire [CHANNELS-1:0]            draining
 );
-{% for register in crate::bus::REGISTERS %}
+{% for register in registers.all() %}
     localparam [6:0] AT_{= register.name|upper =} = 7'h{= "{:02x}"|format(register.address) =};
 {%- endfor %}
     localparam [6:0] HIGH_WORD = 4, NOWHERE = 7'h7f;
@@ -54,14 +63,22 @@ module {= top =}_control #(
     wire        write, read;
     wire [31:0] write_address, write_data, read_address;
     reg  [31:0] read_data;
+{%- if top.has_window %}
+    wire [31:0] given_write_address, given_read_address;
+    wire        unused_base = &{given_write_address[31:12], given_read_address[31:12]};
+    reg [31:11] table_base_reg = 0;
+
+    assign write_address = {table_base_reg & {21{given_write_address[11]}}, given_write_address[10:0]};
+    assign read_address = {20'd0, given_read_address[11:0]};
+{%- endif %}
 
     {= top =}_axi_lite_port port (
         .clk(clk), .rst(rst),
 {%- for port in crate::spec::ports::BUS %}
         .{= port.name =}({= port.name =}),
 {%- endfor %}
-        .write(write), .write_address(write_address), .write_data(write_data),
-        .read(read), .read_address(read_address), .read_data(read_data)
+        .write(write), .write_address({% if top.has_window %}given_{% endif %}write_address), .write_data(write_data),
+        .read(read), .read_address({% if top.has_window %}given_{% endif %}read_address), .read_data(read_data)
     );
 
     // Writes.
@@ -97,11 +114,14 @@ module {= top =}_control #(
         bus_strobe_reg <= write && is_table;
         bus_address_reg <= {1'b0, write_address[29:3], write_address[2] ^ (is_paged && epoch_reg[0])};
         bus_data_reg <= write_data;
-        register_write_reg <= write && write_address[31:7] == 0;
+        register_write_reg <= write && write_address[31:7] == 0{% if top.has_window %} && !given_write_address[11]{% endif %};
         if (register_write_reg && !rst) begin
             if (written == AT_SET_HASH) set_hash[0] <= write_data;
             if (written == AT_GENERATION) generation_reg <= generation_reg + 1'b1;
             if (written == AT_COMMIT) epoch_reg <= epoch_reg + 1'b1;
+{%- if top.has_window %}
+            if (written == AT_TABLE_BASE) table_base_reg <= write_data[31:11];
+{%- endif %}
         end
         committed_reg <= register_write_reg && written == AT_COMMIT;
         commit <= committed_reg;
@@ -136,8 +156,23 @@ module {= top =}_control #(
             drops_events[at] = leaving[at] && out_last[at] && out_data[at*RECORDS*64];
         end
     end
-{%- let counters = [("bytes", "CHANNELS*BYTES"), ("packets", "CHANNELS"), ("matches", "CHANNELS*RECORDS"), ("drops", "CHANNELS"), ("stalls", "CHANNELS")] %}
-{%- for (name, events) in counters %}
+{%- if top.tracks %}
+
+    reg [CHANNELS-1:0] connections_events, evictions_events, strays_events, gaps_events, opaque_events;
+
+    integer channel;
+    always @* begin
+        for (channel = 0; channel < CHANNELS; channel = channel + 1) begin
+            connections_events[channel] = tracker_events[4*channel];
+            evictions_events[channel] = tracker_events[4*channel + 1];
+            strays_events[channel] = tracker_events[4*channel + 2];
+            gaps_events[channel] = tracker_events[4*channel + 3];
+            opaque_events[channel] = leaving[channel] && out_last[channel] && out_data[channel*RECORDS*64 + 2];
+        end
+    end
+{%- endif %}
+{%- let counters = registers.counters() %}
+{%- for (name, events) in counters.iter() %}
 
     wire [47:0] {= name =}_count;
 
@@ -161,7 +196,10 @@ module {= top =}_control #(
             AT_SET_HASH: read_data = set_hash[0];
             AT_GENERATION: read_data = {24'd0, generation_reg};
             AT_COMMIT: read_data = {31'd0, busy_reg};
-{%- for (name, _) in counters %}
+{%- if top.has_window %}
+            AT_TABLE_BASE: read_data = {table_base_reg, 11'd0};
+{%- endif %}
+{%- for (name, _) in counters.iter() %}
             AT_{= name|upper =}: {high_next, read_data} = {= name =}_count;
             AT_{= name|upper =} + HIGH_WORD: read_data = {16'd0, high_reg};
 {%- endfor %}

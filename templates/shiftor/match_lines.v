@@ -109,7 +109,7 @@ module {= top.own =}_match_lines #(
 {%- for half in halves %}
 
             wire [BYTES-1:0] {= half.name(circuit) =};
-            {= top =}_nibble_decoder #(.BYTES(BYTES), .SHIFT({= half.shift() =}), .SET(16'h{= "{:04x}"|format(half.values(circuit)) =})) {= half.name(circuit) =}_decoder (
+            {= top =}_nibble_decoder #(.BYTES(BYTES), .SHIFT({= half.test(circuit).shift() =}), .SET(16'h{= "{:04x}"|format(half.test(circuit).values) =})) {= half.name(circuit) =}_decoder (
                 .data(data_reg[({= half.island =}*LANES + lane)*BYTES*8 +: BYTES*8]), .found({= half.name(circuit) =})
             );
 {%- endfor %}

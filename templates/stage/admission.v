@@ -28,6 +28,10 @@ module {= top =}_admission #(
     output reg                   summary_queued,
     // While this is high, a summary must be taken in each cycle.
     output reg                   summaries_almost_full,
+{%- if top.marks_cuts %}
+    // With a last beat: the packet had more.
+    output wire                  out_cut,
+{%- endif %}
 
 {% include "stage/beats_out.vh" %}
 );
@@ -80,10 +84,13 @@ module {= top =}_admission #(
         end
     end
 
-    {= top =}_fifo #(.WIDTH(FIELD_BITS + 1 + COUNT_BITS + 8*BYTES), .DEPTH_BITS(DEPTH_BITS), .SLACK(4)) buffer (
+{% if top.marks_cuts %}    reg cut_reg;
+    always @(posedge clk) cut_reg <= !has_space && !in_last;
+
+{% endif %}    {= top =}_fifo #(.WIDTH({% if top.marks_cuts %}1 + {% endif %}FIELD_BITS + 1 + COUNT_BITS + 8*BYTES), .DEPTH_BITS(DEPTH_BITS), .SLACK(4)) buffer (
         .clk(clk), .rst(rst),
-        .has_space(has_space), .push(push_beat_reg), .in_data({fields_reg, last_reg, count_reg, data_reg}),
-        .out_valid(out_valid), .out_ready(out_ready), .out_data({out_fields, out_last, out_count, out_data})
+        .has_space(has_space), .push(push_beat_reg), .in_data({ {%- if top.marks_cuts %}cut_reg, {% endif %}fields_reg, last_reg, count_reg, data_reg}),
+        .out_valid(out_valid), .out_ready(out_ready), .out_data({ {%- if top.marks_cuts %}out_cut, {% endif %}out_fields, out_last, out_count, out_data})
     );
 
     {= top =}_fifo #(.WIDTH(2 + END_BITS), .DEPTH_BITS(QUEUE_BITS), .SLACK(2)) summaries (

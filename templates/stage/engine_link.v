@@ -23,6 +23,10 @@ module {= top =}_engine_link #(
     input  wire [LANES*FLOW_BITS-1:0]  in_flow,
     input  wire [LANES-1:0]            in_restart,
     input  wire [LANES-1:0]            in_page,
+{%- if top.marks_cuts %}
+    input  wire [LANES-1:0]            in_cut,
+    output wire [LANES-1:0]            lane_cut,
+{%- endif %}
 
     output wire [LANES-1:0]            lane_valid,
     input  wire [LANES-1:0]            lane_ready,
@@ -67,6 +71,9 @@ module {= top =}_engine_link #(
     assign lane_flow = in_flow;
     assign lane_restart = in_restart & first_reg;
     assign lane_page = in_page;
+{%- if top.marks_cuts %}
+    assign lane_cut = in_cut;
+{%- endif %}
 
     assign hit_ready = out_ready;
     assign out_valid = hit_valid;

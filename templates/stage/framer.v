@@ -19,10 +19,16 @@ module {= top =}_framer #(
     // The transport's number; or for an unparsed frame, that in its first IP header.
     output wire [7:0]            out_ip_protocol,
     output wire                  out_unparsed,
+{%- if top.tracks %}
+    // As the parser gives them.
+    output wire [63:0]           out_addresses,
+    output wire [31:0]           out_sequence,
+    output wire [16:0]           out_declared_length,
+{%- endif %}
 {% include "stage/beats_out.vh" %}
 );
 
-    localparam TRANSPORT_BITS = 2 + 16 + 16 + 16 + 8;
+    localparam TRANSPORT_BITS = 2 + 16 + 16 + 16 + 8{% if top.tracks %} + 113{% endif %};
 
     reg                  valid_reg, last_reg;
     reg [8*BYTES-1:0]    data_reg;
@@ -54,13 +60,16 @@ module {= top =}_framer #(
     wire [7:0]             parsed_ip_protocol;
     wire [OFFSET_BITS-1:0] parsed_start;
     wire [LIMIT_BITS-1:0]  parsed_limit;
+{%- if top.tracks %}
+    wire [112:0]           parsed_segment;
+{%- endif %}
 
     {= top =}_parser #(.BYTES(BYTES)) parser (
         .clk(clk), .rst(rst),
         .in_valid(valid_reg), .in_data(data_reg), .in_count(count_reg), .in_last(last_reg),
         .out_valid(parsed), .out_protocol(parsed_protocol),
         .out_source_port(parsed_source_port), .out_destination_port(parsed_destination_port),
-        .out_control(parsed_control), .out_ip_protocol(parsed_ip_protocol),
+        .out_control(parsed_control), .out_ip_protocol(parsed_ip_protocol),{% if top.tracks %} .out_segment(parsed_segment),{% endif %}
         .out_start(parsed_start), .out_limit(parsed_limit)
     );
 
@@ -73,7 +82,7 @@ module {= top =}_framer #(
     {= top =}_fifo #(.WIDTH(TRANSPORT_BITS + LIMIT_BITS + OFFSET_BITS), .DEPTH_BITS(DEPTH_BITS)) payloads (
         .clk(clk), .rst(rst),
         .has_space(unused_space), .push(parsed),
-        .in_data({parsed_protocol, parsed_source_port, parsed_destination_port, parsed_control, parsed_ip_protocol, parsed_limit, parsed_start}),
+        .in_data({ {%- if top.tracks %}parsed_segment, {% endif %}parsed_protocol, parsed_source_port, parsed_destination_port, parsed_control, parsed_ip_protocol, parsed_limit, parsed_start}),
         .out_valid(payload_valid), .out_ready(payload_ready), .out_data({transport, payload_limit, payload_start})
     );
 
@@ -85,7 +94,7 @@ module {= top =}_framer #(
         .payload_start(payload_start), .payload_limit(payload_limit),
         .out_valid(out_valid), .out_ready(out_ready),
         .out_data(out_data), .out_count(out_count), .out_last(out_last),
-        .out_fields({out_protocol, out_source_port, out_destination_port, out_control, out_ip_protocol, out_fields})
+        .out_fields({ {%- if top.tracks %}out_addresses, out_sequence, out_declared_length, {% endif %}out_protocol, out_source_port, out_destination_port, out_control, out_ip_protocol, out_fields})
     );
 
     assign out_unparsed = out_protocol == 0;

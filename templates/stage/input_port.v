@@ -34,7 +34,10 @@ module {= top =}_input_port #(
     input  wire [EPOCH_BITS-1:0]      epoch,
     output wire                       draining,
 
-    // The output port closes a packet; the user bits of the one that it closes next.
+{% if top.tracks %}    // The tracker takes no frame yet.
+    input  wire                       clearing,
+
+{% endif %}    // The output port closes a packet; the user bits of the one that it closes next.
     input  wire                       packet_closed,
     output wire                       user_valid,
     output wire [USER_BITS-1:0]       user,
@@ -89,10 +92,19 @@ module {= top =}_input_port #(
     endgenerate
 
     wire [BYTES-1:0] keep;
+{%- if top.tracks %}
+    wire             port_ready;
+
+    assign s_axis_tready = port_ready && !clearing;
+{%- endif %}
 
     {= top =}_skid #(.WIDTH(GROUP_BITS + STAMP_BITS + 1 + FLOW_BITS + 1 + BYTES + 8*BYTES)) port (
         .clk(clk), .rst(rst), .pause(!user_has_space),
+{%- if top.tracks %}
+        .in_valid(s_axis_tvalid && !clearing), .in_ready(port_ready),
+{%- else %}
         .in_valid(s_axis_tvalid), .in_ready(s_axis_tready),
+{%- endif %}
         .in_data({s_groups, stamp, s_flow_start, s_axis_tid, s_axis_tlast, s_axis_tkeep, s_axis_tdata}),
         .out_valid(out_valid), .out_ready(out_ready),
         .out_data({out_groups, out_generation, out_epoch, out_flow_start, out_flow, out_last, keep, out_data})
@@ -100,16 +112,7 @@ module {= top =}_input_port #(
 
     assign out_page = out_epoch[0];
 
-    // The kept bytes are the lowest, so the highest of them gives the count.
-    function [COUNT_BITS-1:0] count_of(input [BYTES:0] f_keep);
-        integer f_kept;
-        begin
-            count_of = {COUNT_BITS{1'b0}};
-            for (f_kept = 1; f_kept <= BYTES; f_kept = f_kept + 1) begin
-                count_of = count_of | f_kept[COUNT_BITS-1:0] & {COUNT_BITS{f_keep[f_kept-1] && !f_keep[f_kept]}};
-            end
-        end
-    endfunction
+{% include "stage/count_of.vh" %}
 
     assign out_count = count_of({1'b0, keep});
 

@@ -5,9 +5,10 @@
 // Latency: 2 cycles.
 module {= top =}_merger #(
 {% include "stage/hit_parameters.vh" %},
-    // One for each lane, at least 2.
+    // One for each lane, or one for all if the engine has joined them.
     parameter STREAMS = 2,
-    // Bytes in the overlap, and bits in the length of a region that has one.
+    // Bytes in a region without its overlap, and in that; and bits in the length of both.
+    parameter [END_BITS-1:0] REGION = 2,
     parameter [END_BITS-1:0] OVERLAP = 1,
     parameter REGION_BITS = 2
 ) (
@@ -18,6 +19,7 @@ module {= top =}_merger #(
     output wire region_ready,
     input  wire region_continues,
     input  wire region_before_void,
+    input  wire region_passes,
 
 {% include "stage/hits_out.vh" %}
 );
@@ -26,18 +28,14 @@ module {= top =}_merger #(
     reg [STREAMS-1:0] lane_reg;
     reg               overlaps_reg, void_reg;
 
-    reg [ID_BITS-1:0]  lane_id;
-    reg [END_BITS-1:0] lane_end;
+    // A part of this is the lane, rotated.
+    wire [2*STREAMS-1:0] twice = {2{lane_reg}};
 
-    integer lane;
-    always @* begin
-        lane_id = 0;
-        lane_end = 0;
-        for (lane = 0; lane < STREAMS; lane = lane + 1) begin
-            lane_id = lane_id | in_id[lane*ID_BITS +: ID_BITS] & {ID_BITS{lane_reg[lane]}};
-            lane_end = lane_end | in_end[lane*END_BITS +: END_BITS] & {END_BITS{lane_reg[lane]}};
-        end
-    end
+    wire [ID_BITS-1:0]  lane_id;
+    wire [END_BITS-1:0] lane_end;
+
+    {= top =}_one_hot_mux #(.INPUTS(STREAMS), .WIDTH(ID_BITS)) ids (.select(lane_reg), .in(in_id), .out(lane_id));
+    {= top =}_one_hot_mux #(.INPUTS(STREAMS), .WIDTH(END_BITS)) ends (.select(lane_reg), .in(in_end), .out(lane_end));
 
     wire lane_valid = |(in_valid & lane_reg);
     wire lane_last = |(in_last & lane_reg);
@@ -52,7 +50,7 @@ module {= top =}_merger #(
 
     always @(posedge clk) begin
         if (closes) begin
-            lane_reg <= {lane_reg[STREAMS-2:0], lane_reg[STREAMS-1]};
+            lane_reg <= twice[STREAMS-1 +: STREAMS];
             overlaps_reg <= !void_reg && region_continues;
             void_reg <= !void_reg && region_before_void;
         end
@@ -63,28 +61,30 @@ module {= top =}_merger #(
         end
     end
 
-    wire                valid, advance, overlaps, continues, last, lost;
+    // Its top bit says that a hit lies past the overlap.
+    wire [REGION_BITS:0] overlap_left = OVERLAP[REGION_BITS:0] - {1'b0, lane_end[REGION_BITS-1:0]};
+    wire                 unused = &{1'b0, overlap_left, twice};
+
+    wire                valid, advance, overlaps, is_past_overlap, continues, last, lost;
     wire [END_BITS-1:0] region_end;
     wire [ID_BITS-1:0]  id;
 
-    {= top =}_skid #(.WIDTH(4 + END_BITS + ID_BITS)) chosen (
+    {= top =}_skid #(.WIDTH(5 + END_BITS + ID_BITS)) chosen (
         .clk(clk), .rst(rst), .pause(1'b0),
-        .in_valid(offered && !void_reg), .in_ready(lane_ready),
-        .in_data({overlaps_reg, lane_last && region_continues, lane_last, lane_lost, lane_end, lane_id}),
+        .in_valid(offered && !void_reg && !(lane_last && region_passes)), .in_ready(lane_ready),
+        .in_data({overlaps_reg, overlap_left[REGION_BITS], lane_last && region_continues, lane_last, lane_lost, lane_end, lane_id}),
         .out_valid(valid), .out_ready(advance),
-        .out_data({overlaps, continues, last, lost, region_end, id})
+        .out_data({overlaps, is_past_overlap, continues, last, lost, region_end, id})
     );
 
     // The packet's bytes before this region.
     reg [END_BITS-1:0] base_reg;
 
-    wire [REGION_BITS:0] overlap_left = OVERLAP[REGION_BITS:0] - {1'b0, region_end[REGION_BITS-1:0]};
-    wire                 is_past_overlap = overlap_left[REGION_BITS];
-    wire                 passes = last ? !continues : !overlaps || is_past_overlap;
-    wire                 unused = &{1'b0, overlap_left};
+    wire [END_BITS-1:0] stride = overlaps ? REGION : REGION - OVERLAP;
+    wire                passes = last ? !continues : !overlaps || is_past_overlap;
 
     always @(posedge clk) begin
-        if (valid && advance && last) base_reg <= continues ? base_reg + (region_end - OVERLAP) : 0;
+        if (valid && advance && last) base_reg <= continues ? base_reg + stride : 0;
         if (rst) base_reg <= 0;
     end
 

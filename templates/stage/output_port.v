@@ -11,6 +11,9 @@ module {= top =}_output_port #(
     parameter STAGES = 1
 ) (
 {% include "stage/records_in.vh" %}
+{%- if top.tracks %}
+    input  wire                        in_opaque,
+{%- endif %}
 
     // The fields of the packet that closes next.
     input  wire                       packet_valid,
@@ -35,10 +38,13 @@ module {= top =}_output_port #(
     // The bits of a record's low word.
     localparam LOST = 0;
     localparam UNPARSED = 1;
+{%- if top.tracks %}
+    localparam OPAQUE = 2;
+{%- endif %}
     localparam GENERATION = 8;
     localparam CLOSING = 31;
 
-    localparam CLOSING_BITS = USER_BITS + GENERATION_BITS + 2;
+    localparam CLOSING_BITS = USER_BITS + GENERATION_BITS + {% if top.tracks %}3{% else %}2{% endif %};
 
     wire advance;
     wire complete = packet_valid && (!in_last || user_valid);
@@ -48,14 +54,14 @@ module {= top =}_output_port #(
     assign packet_ready = packet_closed;
 
     // A closing record has no id, and a match has none of a closing record's fields.
-    wire [CLOSING_BITS-1:0]    closing = {user, packet_generation, packet_unparsed, in_lost} & {CLOSING_BITS{in_last}};
+    wire [CLOSING_BITS-1:0]    closing = {user, packet_generation, {% if top.tracks %}in_opaque, {% endif %}packet_unparsed, in_lost} & {CLOSING_BITS{in_last}};
     wire [RECORDS*ID_BITS-1:0] known_ids = in_id & ~{(RECORDS*ID_BITS){in_last}};
 
     wire [RECORDS*ID_BITS-1:0]  ids;
     wire [RECORDS*END_BITS-1:0] ends;
     wire [MORE_BITS-1:0]        more;
     wire [GENERATION_BITS-1:0]  generation;
-    wire                        unparsed, lost;
+    wire                        {% if top.tracks %}opaque, {% endif %}unparsed, lost;
 
     {= top =}_registers #(
         .WIDTH(FLOW_BITS + CLOSING_BITS + 1 + MORE_BITS + RECORDS*(END_BITS + ID_BITS)), .STAGES(STAGES)
@@ -64,13 +70,16 @@ module {= top =}_output_port #(
         .in_valid(in_valid && complete), .in_ready(advance),
         .in_data({packet_flow, closing, in_last, in_more, in_end, known_ids}),
         .out_valid(m_axis_tvalid), .out_ready(m_axis_tready),
-        .out_data({m_axis_tid, m_axis_tuser, generation, unparsed, lost, m_axis_tlast, more, ends, ids})
+        .out_data({m_axis_tid, m_axis_tuser, generation, {% if top.tracks %}opaque, {% endif %}unparsed, lost, m_axis_tlast, more, ends, ids})
     );
 
     wire [MORE_BITS:0] present = {more, 1'b1};
     wire               unused = &present;
     wire [31:0]        flags = {31'd0, lost} << LOST
         | {31'd0, unparsed} << UNPARSED
+{%- if top.tracks %}
+        | {31'd0, opaque} << OPAQUE
+{%- endif %}
         | { {(32-GENERATION_BITS){1'b0}}, generation} << GENERATION
         | {31'd0, m_axis_tlast} << CLOSING;
 

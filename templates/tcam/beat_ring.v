@@ -6,7 +6,9 @@ module {= top =}_beat_ring #(
     // Bytes in a full beat, bits in a count of them, and bits that go with a beat.
     parameter BYTES = 1,
     parameter COUNT_BITS = 1,
-    parameter FIELD_BITS = 1
+    parameter FIELD_BITS = 1,
+    // 1 to fill a slot in the cycle in which it is left, as a lookup in every cycle needs.
+    parameter HURRIED = 1
 ) (
     input  wire                  clk,
     input  wire                  rst,
@@ -35,7 +37,7 @@ module {= top =}_beat_ring #(
     reg [2:0]              next_reg;
     reg [4*COUNT_BITS-1:0] counts_reg;
 
-    assign in_ready = passed || !filled[next_reg ^ 3'd4];
+    assign in_ready = HURRIED != 0 && passed || !filled[next_reg ^ 3'd4];
     assign writing = {3'd0, in_valid} << next_reg[1:0];
 
     initial begin

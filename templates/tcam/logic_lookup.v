@@ -7,7 +7,7 @@
 // one comparator serves all of those.
 {%- endif %}
 //
-// Latency: 1 cycle.
+// Latency: 1 cycle, and one for each register.
 {% include "tcam/lookup_ports.vh" %}
     localparam INDEX_BITS = $clog2(GROUP) + ADDRESS_BITS;
     localparam RANKS = {= ranks.len() =};
@@ -39,14 +39,19 @@
     {= top =}_key_decoder #(.BITS({= bits =})) decoder{= block =}_{= low =} (.digit(key[{= low =} +: {= bits =}]), .lines(d{= block =}_{= low =}));
 {%- endfor %}
 
-    wire [RANKS-1:0]            found;
-    wire [RANKS*INDEX_BITS-1:0] firsts;
+    wire [RANKS-1:0]            found, late_found;
+    wire [RANKS*INDEX_BITS-1:0] firsts, late_firsts;
 {%- for groups in ranks %}
 {%- let rank = loop.index0 %}
 {% for (number, lines) in groups %}
-    wire [INDEX_BITS:0] rank{= rank =}_{= number =} = encoded({= number =}, {
-        {= lines.join(",\n        ") =}
-    });
+    wire [GROUP-1:0]    lines{= rank =}_{= number =};
+    wire [INDEX_BITS:0] rank{= rank =}_{= number =} = encoded({= number =}, lines{= rank =}_{= number =});
+
+    {= top =}_lag #(.WIDTH(GROUP), .CYCLES(AFTER_LINES)) after_lines{= rank =}_{= number =} (
+        .clk(clk), .rst(1'b0), .out(lines{= rank =}_{= number =}), .in({
+            {= lines.join(",\n            ") =}
+        })
+    );
 {%- endfor %}
 
     assign {found[{= rank =}], firsts[{= rank =}*INDEX_BITS +: INDEX_BITS]} =
@@ -60,18 +65,27 @@
     wire                    any;
     wire                    unused = &{1'b0, page, key, first, any};
 
-    {= top =}_priority_tree #(.INPUTS(RANKS), .WIDTH(INDEX_BITS)) tree (.valid(found), .words(firsts), .any(any), .word(first));
+    {= top =}_lag #(.WIDTH(RANKS * (1 + INDEX_BITS)), .CYCLES(IN_ENCODER)) in_encoder (
+        .clk(clk), .rst(1'b0), .in({found, firsts}), .out({late_found, late_firsts})
+    );
+
+    {= top =}_priority_tree #(.INPUTS(RANKS), .WIDTH(INDEX_BITS)) tree (.valid(late_found), .words(late_firsts), .any(any), .word(first));
 {%- if unit.carried_bits > 0 %}
 
     localparam K = {= unit.format.k =};
 
     // The entry's number, above its fields. It tests those whose ninth bit is set.
     wire [9*K-1:0]          wanted;
-    wire [ADDRESS_BITS-1:0] carried;
+    wire [ADDRESS_BITS-1:0] carried, late_carried;
     wire [K-1:0]            agrees;
+    wire                    carried_matches;
 
     assign {carried, wanted} = key[KEY_BITS-1 -: ADDRESS_BITS + 9*K];
-    assign entry = wanted[8] && &agrees ? carried : first[ADDRESS_BITS-1:0];
+    assign entry = carried_matches ? late_carried : first[ADDRESS_BITS-1:0];
+
+    {= top =}_lag #(.WIDTH(1 + ADDRESS_BITS), .CYCLES(AFTER_LINES + IN_ENCODER)) beside_lines (
+        .clk(clk), .rst(1'b0), .in({wanted[8] && &agrees, carried}), .out({carried_matches, late_carried})
+    );
 
     genvar field;
     generate
@@ -84,10 +98,14 @@
     assign entry = first[ADDRESS_BITS-1:0];
 {%- endif %}
 
+    wire [ADDRESS_BITS-1:0] address;
+
+    {= top =}_lag #(.WIDTH(ADDRESS_BITS), .CYCLES(AFTER_ENCODER)) after_encoder (.clk(clk), .rst(1'b0), .in(entry), .out(address));
+
     {= top =}_table #(
         .BLOCK(1), .WORDS({= unit.actions.depth() =}), .ADDRESS_BITS(ADDRESS_BITS), .WIDTH(ACTION_BITS), {= top.table("", unit.actions) =}
     ) actions (
-        .clk(clk), .read(1'b1), .address(entry), .data(action)
+        .clk(clk), .read(1'b1), .address(address), .data(action)
     );
 
 endmodule

@@ -1,5 +1,5 @@
 // Moves one TCAM's window over the ring of beats, by as many bytes as each lookup took,
-// and keeps each lookup's code at the byte where it ended. It looks up once a cycle.
+// and keeps each lookup's code at the byte where it ended. It looks up once a turn.
 //
 // With flows a packet's last K bytes, its tail, are taken one at a time, so that the
 // state that is kept has seen them all.
@@ -13,6 +13,9 @@ module {= top =}_window #(
     parameter STATE_BITS = 1,
     parameter ADVANCE_BITS = 1,
     parameter CODE_BITS = 1,
+    // Cycles from a key to its action. The turn comes round with that, or if EARLY a cycle later.
+    parameter ANSWER_CYCLES = 1,
+    parameter EARLY = 0,
     // A beat's fields are {page, restart, flow}.
     parameter FLOW_BITS = {= top.flow_bits() =},
     // Not to be set.
@@ -21,6 +24,7 @@ module {= top =}_window #(
 ) (
     input  wire                       clk,
     input  wire                       rst,
+    input  wire                       turn,
     // As the ring gives them.
     input  wire [7:0]                 filled,
     input  wire [3:0]                 writing,
@@ -53,8 +57,9 @@ module {= top =}_window #(
         end
     endfunction
 
-    // The lookup of the cycle before. There was one; it had no byte; it was to start a packet.
-    reg                           looked_reg, empty_reg, fresh_reg;
+    // The last lookup. Its action is here; it had no byte; it was to start a packet.
+    wire                          answered;
+    reg                           empty_reg, fresh_reg;
     // Bit n: it ends its packet if it advances by n + 1.
     reg [(1 << ADVANCE_BITS)-1:0] ending_reg;
     // Its position, as a beat's number above an offset; one byte on; the beat in which the next packet starts.
@@ -71,11 +76,16 @@ module {= top =}_window #(
 
     // Where that leaves the window.
     wire [POSITION_BITS-1:0] stride = K > 1 ? { {(POSITION_BITS-ADVANCE_BITS){1'b0}}, advance_less_one} : 0;
-    wire                     ended = looked_reg && ending_reg[K > 1 ? advance_less_one : 0];
-    wire                     fresh = looked_reg ? ended : fresh_reg;
+    wire                     ended = answered && ending_reg[K > 1 ? advance_less_one : 0];
+    wire                     fresh_next = answered ? ended : fresh_reg;
     wire [POSITION_BITS-1:0] packet_start = next_packet_reg * BYTES[POSITION_BITS-1:0];
-    wire [POSITION_BITS-1:0] position = !looked_reg ? position_reg : ended ? packet_start : next_byte_reg + stride;
-    wire [STATE_BITS-1:0]    state = looked_reg && !empty_reg ? next_state : held_reg;
+    wire [POSITION_BITS-1:0] position_next = !answered ? position_reg : ended ? packet_start : next_byte_reg + stride;
+    wire [STATE_BITS-1:0]    state_next = answered && !empty_reg ? next_state : held_reg;
+
+    // Where the next lookup starts.
+    wire                     fresh = EARLY != 0 ? fresh_reg : fresh_next;
+    wire [POSITION_BITS-1:0] position = EARLY != 0 ? position_reg : position_next;
+    wire [STATE_BITS-1:0]    state = EARLY != 0 ? held_reg : state_next;
 
     // The window lies in this beat and the next, unless this one is all that it may see.
     wire [2:0]               beat = position[OFFSET_BITS +: 3];
@@ -112,7 +122,7 @@ module {= top =}_window #(
 
     always @(posedge clk) asked_reg <= filled[asked] && !rst;
 
-    assign looks = asked_reg && filled[beat] && (in_one_beat || filled[next_beat]);
+    assign looks = turn && asked_reg && filled[beat] && (in_one_beat || filled[next_beat]);
 
     {= top =}_flow_store #(.WIDTH(STATE_BITS)) flows (
         .clk(clk), .next_flow(asked_fields[FLOW_BITS-1:0]), .step(looks),
@@ -120,7 +130,7 @@ module {= top =}_window #(
     );
 {%- else %}
 
-    assign looks = filled[beat] && (in_one_beat || filled[next_beat]);
+    assign looks = turn && filled[beat] && (in_one_beat || filled[next_beat]);
     assign current = fresh ? 0 : state;
 {%- endif %}
 
@@ -147,17 +157,19 @@ module {= top =}_window #(
 
     assign key[KEY_BITS-1 -: STATE_BITS] = current;
 
+    {= top =}_lag #(.CYCLES(ANSWER_CYCLES)) beside_lookup (.clk(clk), .rst(rst), .in(looks), .out(answered));
+
     always @(posedge clk) begin
-        looked_reg <= looks;
-        empty_reg <= !has_byte[0];
-        fresh_reg <= fresh;
-        ending_reg <= ~has_byte[1 +: 1 << ADVANCE_BITS] & {(1 << ADVANCE_BITS){sees_end}};
-        position_reg <= position;
-        next_byte_reg <= position + 1'b1;
-        next_packet_reg <= next_packet;
-        held_reg <= looks ? current : state;
+        fresh_reg <= fresh_next;
+        position_reg <= position_next;
+        held_reg <= looks ? current : state_next;
+        if (turn) begin
+            empty_reg <= !has_byte[0];
+            ending_reg <= ~has_byte[1 +: 1 << ADVANCE_BITS] & {(1 << ADVANCE_BITS){sees_end}};
+            next_byte_reg <= position + 1'b1;
+            next_packet_reg <= next_packet;
+        end
         if (rst) begin
-            looked_reg <= 1'b0;
             position_reg <= 0;
             fresh_reg <= 1'b1;
         end
@@ -171,7 +183,7 @@ module {= top =}_window #(
     integer at;
     always @(posedge clk) begin
         for (at = 0; at < 4*BYTES; at = at + 1) begin
-            if (looked_reg && code != 0 && end_position[POSITION_BITS-2:0] == at[POSITION_BITS-2:0]) begin
+            if (answered && code != 0 && end_position[POSITION_BITS-2:0] == at[POSITION_BITS-2:0]) begin
                 codes_reg[at*CODE_BITS +: CODE_BITS] <= code;
             end
             if (writing[at / BYTES]) codes_reg[at*CODE_BITS +: CODE_BITS] <= 0;

@@ -39,14 +39,14 @@ async def reset(dut):
     dut.rst.value = 0
 
 
-async def play(bus, path):
+async def play(bus, path, base=0):
     for line in Path(path).read_text().splitlines():
         verb, *numbers = line.split("#")[0].split() or [None]
         numbers = [int(number, 16) for number in numbers]
         if verb == "write":
-            await bus.write_dword(*numbers)
+            await bus.write_dword(base + numbers[0], numbers[1])
         while verb in ("expect", "wait"):
-            if await bus.read_dword(numbers[0]) & numbers[1] == numbers[2]:
+            if await bus.read_dword(base + numbers[0]) & numbers[1] == numbers[2]:
                 break
             assert verb == "wait", line
 

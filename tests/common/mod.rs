@@ -2,7 +2,9 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod card;
 pub mod random_rules;
+pub mod tcp;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -133,13 +135,25 @@ impl Sandbox {
         packets.iter().enumerate().map(write).collect()
     }
 
+    /// The simulators' builds, which all tests share.
+    pub fn cache(&self) -> PathBuf {
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
+    }
+
+    /// Writes a shell script that stands in for a program, into the folder `bin`.
+    pub fn stand_in(&self, name: &str, script: &str) {
+        let path = format!("bin/{name}");
+        self.write(&path, format!("#!/bin/sh\n{script}\n"));
+        let executable = std::os::unix::fs::PermissionsExt::from_mode(0o755);
+        std::fs::set_permissions(self.path(&path), executable).unwrap();
+    }
+
     /// patgen, with a line of arguments that hold no spaces.
     pub fn command(&self, line: &str) -> assert_cmd::Command {
         let mut command = assert_cmd::cargo::cargo_bin_cmd!("patgen");
-        let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
         command
             .current_dir(self.0.path())
-            .env("PATGEN_CACHE", cache)
+            .env("PATGEN_CACHE", self.cache())
             .args(line.split_whitespace());
         command
     }
@@ -165,6 +179,33 @@ impl Sandbox {
         )
     }
 
+    /// Runs a script of `tests/clients` in a folder of the sandbox. It must succeed.
+    #[track_caller]
+    pub fn client(&self, folder: &str, name: &str, arguments: &str) -> Run {
+        let interpreter = match name.ends_with(".py") {
+            true => python(),
+            false => "tclsh".into(),
+        };
+        let mut command = std::process::Command::new(interpreter);
+        command
+            .arg(source("tests/clients").join(name))
+            .args(arguments.split(' '))
+            .env("PYTHONDONTWRITEBYTECODE", "1")
+            .current_dir(self.path(folder));
+        let run = Run::of(command.output().expect("scripts/setup installs the tools"));
+        assert_eq!(
+            run.status, 0,
+            "{name} {arguments}:\n{}{}",
+            run.stdout, run.stderr
+        );
+        run
+    }
+
+    /// Copies a file of the project into the sandbox.
+    pub fn copy(&self, from: &str, to: &str) {
+        self.write(to, std::fs::read(source(from)).unwrap());
+    }
+
     /// Builds a core in the folder `0` for the first set of rules, and updates it to each of the others
     /// in the folder of that set's number. Gives the flags with which `sim` plays the updates.
     pub fn chain_of_updates(&self, flags: &str, sets: &[String]) -> String {
@@ -179,6 +220,26 @@ impl Sandbox {
             scripts += &format!(" --script {step}/update.bus");
         }
         scripts
+    }
+
+    /// What a one-channel core's model says of each frame of a capture: its ids, and its closing record's flags.
+    pub fn modelled(&self, core: &str, capture: &str) -> Vec<(Vec<u32>, u8)> {
+        self.run(&format!("sim {core} --export --input {capture}"))
+            .ok();
+        let text = self.read(&format!("{core}/testbench/expected_0.txt"));
+        let number = |line: &str, word: usize| {
+            u64::from_str_radix(line.split(' ').nth(word).unwrap(), 16).unwrap()
+        };
+        let mut lines = text.lines();
+        let mut frames = Vec::new();
+        while let Some(closing) = lines.next() {
+            let records = lines.by_ref().take(number(closing, 0) as usize);
+            frames.push((
+                records.map(|line| number(line, 0) as u32).collect(),
+                number(closing, 1) as u8,
+            ));
+        }
+        frames
     }
 
     /// Holds a core to Verilator's strictest lint.
@@ -244,18 +305,37 @@ pub fn icmp_frame(kind: u8, code: u8, payload: &[u8]) -> Vec<u8> {
 
 /// A pcap file of Ethernet frames, a second apart.
 pub fn capture(frames: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
+    timed_capture((0..).map(|second| second * 1_000_000 + 5).zip(frames))
+}
+
+/// The same, each at its microsecond.
+pub fn timed_capture(frames: impl IntoIterator<Item = (u64, Vec<u8>)>) -> Vec<u8> {
     let mut file = [0xa1b2_c3d4, 0x0004_0002, 0, 0, 1 << 18, 1]
         .map(u32::to_le_bytes)
         .concat();
-    for (second, frame) in (0..).zip(frames) {
-        file.extend(
-            [second, 5, frame.len() as u32, frame.len() as u32]
-                .map(u32::to_le_bytes)
-                .concat(),
-        );
+    for (micros, frame) in frames {
+        let length = frame.len() as u32;
+        let header = [
+            (micros / 1_000_000) as u32,
+            (micros % 1_000_000) as u32,
+            length,
+            length,
+        ];
+        file.extend(header.map(u32::to_le_bytes).concat());
         file.extend(frame);
     }
     file
+}
+
+/// The frames of a pcap file in microseconds, each with its time.
+pub fn frames_of(file: &[u8]) -> Vec<(u64, Vec<u8>)> {
+    let (rest, capture) = pcap_parser::parse_pcap(file).unwrap();
+    assert!(rest.is_empty());
+    let timed = |frame: &pcap_parser::LegacyPcapBlock| {
+        let micros = u64::from(frame.ts_sec) * 1_000_000 + u64::from(frame.ts_usec);
+        (micros, frame.data.to_vec())
+    };
+    capture.blocks.iter().map(timed).collect()
 }
 
 /// From `least` to `most` letters of an alphabet.

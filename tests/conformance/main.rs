@@ -26,10 +26,12 @@ fn variants(engine: &str) -> &'static [&'static str] {
             "--tables rom",
             "--tables rom --bytes-per-cycle 2",
             "--tables shared-rom --bytes-per-cycle 4",
+            "--bytes-per-cycle 8 --lane-bytes 2 --lanes 3",
         ],
         "bfsm" => &[
             "--machines 2 --rules-per-index 1",
             "--machines 5 --rules-per-index 3",
+            "--interleave 4",
             "--rules-per-index 8 --target ice40-hx8k --allow-oversize",
         ],
         "tcam" => &[
@@ -42,8 +44,13 @@ fn variants(engine: &str) -> &'static [&'static str] {
             "--bytes-per-cycle 8 -m 1",
             "--bytes-per-cycle 8 -m 2",
             "--bytes-per-cycle 2 -k 3 -m 4",
+            "--bytes-per-cycle 4 --interleave 5",
         ],
-        "camp" => &["--cells 1", "--cells 2 --bytes-per-cycle 4"],
+        "camp" => &[
+            "--cells 1",
+            "--cells 2 --bytes-per-cycle 4",
+            "--cells 2 --interleave 4",
+        ],
         "hybrid" => &["--bytes-per-cycle 8 --records-per-cycle 3 --pipeline 2"],
         _ => &[],
     }
@@ -67,6 +74,7 @@ fn widths() -> Vec<(String, usize)> {
         "bitsplit" => &[1, 2, 8],
         "bfsm" | "camp" => &[1, 4],
         "hybrid" => &[4, 16, 64],
+        "nfa" => &[1, 4, 16],
         _ => &[1, 2, 4, 8],
     };
     engines()

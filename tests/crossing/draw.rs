@@ -2,11 +2,12 @@
 
 use fastrand::Rng;
 
-use crate::common::{Sandbox, engines};
+use crate::common::tcp::unruly;
+use crate::common::{Sandbox, capture, engines, word};
 use crate::inputs::{self, Kind};
 
 /// The flags that some simulated core must have had, besides each engine.
-const FEATURES: [&str; 18] = [
+const FEATURES: [&str; 26] = [
     "--bytes-per-cycle",
     "--channels",
     "--report every",
@@ -16,15 +17,23 @@ const FEATURES: [&str; 18] = [
     "--checkers",
     "--overflow drop",
     "--flows",
+    "--track",
     "--group",
     "--framing ethernet",
     "--filter",
+    "--stamp",
     "--loadable",
     "--start-empty",
     "--pipeline",
     "--records-per-cycle",
     "--user-bits",
     "--select wire",
+    "--regex-engine nfa",
+    "--regex-engine bfsm",
+    "--register-window",
+    "--reserve",
+    "--wrap",
+    "--draw",
 ];
 
 pub struct Draw {
@@ -117,10 +126,40 @@ impl Draw {
         ] {
             flags.extend(flag.filter(|_| random.u8(..one_in) == 0));
         }
-        let has_turns = engine == "bfsm" && width * channels % 2 == 0 && seed.is_multiple_of(4);
-        flags.extend(has_turns.then(|| "--interleave 2".into()));
+        if is_framed && seed % 5 < 3 {
+            flags.retain(|flag| !flag.starts_with("--flows"));
+            flags.push(format!("--track {}", 1 << (seed % 4)));
+        }
+        let has_filter = flags.iter().any(|flag| flag.starts_with("--filter"));
+        flags.extend((has_filter && seed % 3 < 2).then(|| "--stamp".into()));
+        let has_loop = ["bfsm", "tcam", "camp"].contains(&engine.as_str());
+        let turns = if has_loop && width <= 4 && seed % 5 < 2 {
+            2 + seed % 3
+        } else {
+            1
+        };
+        flags.extend((turns > 1).then(|| format!("--interleave {turns}")));
+        flags.extend((seed % 7 == 3).then(|| format!("--lanes {}", turns * (1 + seed % 3))));
+        let lacks_spares = loadable && engine == "bfsm" && seed.is_multiple_of(2);
+        flags.extend(lacks_spares.then(|| "--spare-machines 0".into()));
+        let is_mixed = kind == Kind::Wildcards && seed % 3 < 2;
+        let regex_engine = if seed.is_multiple_of(3) || loadable {
+            "nfa"
+        } else {
+            "bfsm"
+        };
+        flags.extend(is_mixed.then(|| format!("--regex-engine {regex_engine} --skip-unsupported")));
         let starts_empty = loadable && engine == "hybrid" && seed.is_multiple_of(4);
         flags.extend(starts_empty.then(|| "--start-empty".into()));
+        flags.extend((loadable && seed % 3 == 1).then(|| "--register-window".into()));
+        flags.extend((target != "generic" && seed % 2 == 1).then(|| "--reserve 30".into()));
+        let has = |flag: &str| flags.iter().any(|own| own.starts_with(flag));
+        let suits_a_slot =
+            is_framed && width > 1 && channels == 1 && !has("--flows") && !has("--user-bits");
+        let nic = if width == 64 { "opennic" } else { "corundum" };
+        let is_drawn = ["bitsplit", "bfsm", "tcam", "nfa"].contains(&engine.as_str()) && !loadable;
+        flags.extend(suits_a_slot.then(|| format!("--wrap {nic}")));
+        flags.extend((is_drawn && kind == Kind::List).then(|| "--draw".into()));
         Self {
             seed,
             engine,
@@ -151,10 +190,13 @@ impl Draw {
         for group in 0..self.groups {
             sandbox.write(&format!("group{group}"), self.kind.file(&[&rules(2)]));
         }
-        sandbox.write(
-            "traffic",
-            inputs::traffic(random, self.width, self.channels, self.may_drop),
-        );
+        let mut frames = inputs::traffic(random, self.width, self.channels, self.may_drop);
+        if self.core_flags().contains("--track") {
+            frames.extend(unruly(random, 3, 24, |random| {
+                word(random, "aabbCc +", 0, 12)
+            }));
+        }
+        sandbox.write("traffic", capture(frames));
     }
 
     /// Those that an update needs too.

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::common::{capture, frame, word};
+use crate::common::{frame, word};
 
 const TCP: u8 = 6;
 const UDP: u8 = 17;
@@ -11,7 +11,7 @@ const UDP: u8 = 17;
 pub enum Kind {
     List,
     Snort,
-    /// Signatures, and at times a regex.
+    /// Signatures, and regexes.
     Wildcards,
 }
 
@@ -73,6 +73,8 @@ fn wildcard(random: &mut Rng, text: &str, sid: usize) -> String {
     let pattern = match random.u8(..12) {
         _ if sid < 3 => format!("text: {text}"),
         0 => format!("regex: '{text}+b'"),
+        6 => format!(r"regex: '\b{text}[^C]{{0,20}}$'"),
+        7 => "regex: '(?m)^a|b{2}\\B'".into(),
         1..3 => "hex: 61??62".into(),
         3..5 => format!("hex: '62{{{}-9}}(61|6243)'", random.u8(..6)),
         5 => "hex: '4343*6262'".into(),
@@ -81,9 +83,9 @@ fn wildcard(random: &mut Rng, text: &str, sid: usize) -> String {
     format!("- {{name: n{sid}, {pattern}}}\n")
 }
 
-/// A capture of short packets in a few flows. With `floods`, each channel also gets more matches
+/// Short frames in a few flows. With `floods`, each channel also gets more matches
 /// at once than its queues hold.
-pub fn traffic(random: &mut Rng, width: usize, channels: usize, floods: bool) -> Vec<u8> {
+pub fn traffic(random: &mut Rng, width: usize, channels: usize, floods: bool) -> Vec<Vec<u8>> {
     let mut frames = Vec::new();
     for index in 0..16 {
         let payload = word(random, "aabbCc +", 0, 40);
@@ -103,5 +105,5 @@ pub fn traffic(random: &mut Rng, width: usize, channels: usize, floods: bool) ->
             frames.insert(8, frame(TCP, [1 + channel, 80], flood.as_bytes()));
         }
     }
-    capture(frames)
+    frames
 }

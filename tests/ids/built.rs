@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::builder::{self, Connection, Rule, Style};
 use crate::common::data;
+use crate::common::tcp::Ends;
 use crate::oracle::{self, Findings};
 use crate::{RULES, TABLES, WIRE, with_emerging_threats};
 
@@ -38,7 +39,7 @@ fn trials(rules: &str) -> Vec<Trial> {
 /// The trials on whose connection their own rule was found.
 fn succeeded(trials: &[Trial], findings: &Findings) -> BTreeSet<usize> {
     let own = findings.iter().filter_map(|&(sid, ends)| {
-        let number = builder::number_of(ends.map(|end| end.0));
+        let number = Ends::number_of(ends.map(|end| end.0));
         (trials[number].sid == sid).then_some(number)
     });
     own.collect()

@@ -5,6 +5,7 @@ mod builder;
 mod built;
 #[path = "../common/mod.rs"]
 mod common;
+mod gate;
 mod headers;
 mod keywords;
 mod oracle;

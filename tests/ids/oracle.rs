@@ -58,16 +58,25 @@ fn events(lines: &str) -> impl Iterator<Item = Event> {
 
 /// Suricata's alerts for the sandbox's file `rules`.
 pub fn suricata(sandbox: &Sandbox, capture: &str) -> Findings {
-    sandbox.write("suricata.yaml", include_str!("suricata.yaml"));
+    alerts(sandbox, capture).into_keys().collect()
+}
+
+/// The same, each with how often it was raised.
+pub fn alerts(sandbox: &Sandbox, capture: &str) -> BTreeMap<(u64, Ends), usize> {
+    sandbox.write(
+        "suricata.yaml",
+        include_str!("../../examples/nic/suricata.yaml"),
+    );
     sandbox.write("log/eve.json", "");
     let flags = "-c suricata.yaml -S rules -l log -k none --runmode single";
     sandbox
         .tool("", &format!("suricata {flags} -r {capture}"))
         .ok();
-    let alerts = sandbox.read("log/eve.json");
-    events(&alerts)
-        .filter_map(|event| event.finding())
-        .collect()
+    let mut counts = BTreeMap::new();
+    for finding in events(&sandbox.read("log/eve.json")).filter_map(|event| event.finding()) {
+        *counts.entry(finding).or_default() += 1;
+    }
+    counts
 }
 
 /// What `patgen scan` finds of the same file, with flags that give a report, as rules.
@@ -117,7 +126,7 @@ pub fn of_class(sandbox: &Sandbox, flags: &str, class: &str) -> BTreeMap<u64, St
         .collect()
 }
 
-fn sid(named: &Value) -> u64 {
+pub fn sid(named: &Value) -> u64 {
     let name = named["name"].as_str().unwrap();
     name.split_once(':').unwrap().1.parse().unwrap()
 }

@@ -2,6 +2,7 @@
 
 use crate::builder::{self, Connection, Message, Side, Transport};
 use crate::common::random_rules::{LETTERS_AND_NUMBERS, RandomRule};
+use crate::common::tcp::Ends;
 use crate::common::{Sandbox, word};
 use crate::oracle::{self, Findings};
 use crate::{RULES, TABLES};
@@ -84,7 +85,7 @@ impl Comparison {
     #[track_caller]
     fn assert_none(&self, findings: Findings) {
         let describe = |(sid, ends): (u64, oracle::Ends)| {
-            let payload = &self.payloads[builder::number_of(ends.map(|end| end.0))];
+            let payload = &self.payloads[Ends::number_of(ends.map(|end| end.0))];
             format!(
                 "{} on {payload:?}",
                 self.rules.lines().nth(sid as usize - 1).unwrap()

@@ -10,17 +10,6 @@ fn another_format_is_refused_by_name_unless_it_is_called_a_list() {
     for (file, text, name) in [
         (
             "a",
-            "import \"pe\"\nprivate rule a : tag { condition: true }".into(),
-            "YARA",
-        ),
-        ("a.YARA", "include \"other\"".into(), "YARA"),
-        (
-            "a",
-            "A;Target:1;0;6162\nB;Engine:81-255,Target:0;(0&1);6162;6364".into(),
-            ".ldb",
-        ),
-        (
-            "a",
             format!("{HASH}:68:Test\n{HASH}{HASH}:*:Other:73"),
             ".hdb",
         ),
@@ -34,7 +23,6 @@ fn another_format_is_refused_by_name_unless_it_is_called_a_list() {
         ("a", "Zip:CL_TYPE_ZIP:*:a.exe:*:*:*:*:*:*".into(), ".cdb"),
         ("a.pdb", "H:example.org".into(), "ClamAV"),
         ("a", "signature one {\n  payload /a/\n}".into(), "Zeek"),
-        ("a.regex", "ab+c".into(), "regexes"),
         ("a.yml", "title: Sigma".into(), "unknown key"),
     ] {
         let (sandbox, text): (_, String) = (Sandbox::new(), text);

@@ -95,15 +95,12 @@ fn a_pass_rule_is_no_alert() {
 
 #[test]
 fn other_formats_are_no_lists() {
-    for (file, cause) in [
-        ("other-format.ldb", "ClamAV logical signatures"),
-        ("other-format.yar", "YARA rules"),
-        ("anchored.yaml", "unknown key `common`"),
-    ] {
-        case(file, "other-format.txt")
-            .run("check rules")
-            .exits(2, cause);
+    for file in ["other-format.ldb", "other-format.yar"] {
+        let found = names(&case(file, "other-format.txt"), "--report rules");
+        assert_eq!(found.len(), 1, "{file}");
     }
+    let run = case("anchored.yaml", "other-format.txt").run("check rules");
+    run.exits(2, "unknown key `common`");
 }
 
 #[test]

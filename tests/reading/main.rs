@@ -3,6 +3,7 @@
 mod captures;
 #[path = "../common/mod.rs"]
 mod common;
+mod conditions;
 mod dialects;
 mod formats;
 mod known_misses;

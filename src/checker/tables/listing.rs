@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::words::{Entry, encode};
-use crate::pattern::{Rule, RuleSet};
+use crate::pattern::{Checked, RuleSet};
 use crate::plan::tables::{KEYS, LengthBound, Route, parsed_keys, routes, unparsed_keys};
 
 /// The heads before those of the anchors: one for each key, or only one without headers.
@@ -48,7 +48,7 @@ fn entry(route: &Route, id: u32) -> Entry {
 }
 
 /// A rule's routes, each with the heads to list it under.
-fn listed_routes(rule: &Rule, set: &RuleSet, sees_headers: bool) -> Vec<(Route, Vec<usize>)> {
+fn listed_routes(rule: Checked, set: &RuleSet, sees_headers: bool) -> Vec<(Route, Vec<usize>)> {
     let under = |routes: Vec<Route>, heads: Vec<usize>| {
         routes.into_iter().map(move |route| (route, heads.clone()))
     };
@@ -60,7 +60,7 @@ fn listed_routes(rule: &Rule, set: &RuleSet, sees_headers: bool) -> Vec<(Route, 
     } else if !sees_headers {
         return under(own, vec![0]).collect();
     }
-    let conditions = &rule.check().conditions;
+    let conditions = rule.conditions;
     let keyed = |route: Route| {
         let keys = parsed_keys(conditions, &route.ports);
         (route, keys)
@@ -76,13 +76,13 @@ impl Listing {
         let anchor_ids = set.anchors.last().map_or(0, |last| last.id as usize + 1);
         let mut lists = vec![Vec::new(); key_heads + anchor_ids];
         let mut all = Vec::new();
-        for rule in set.covered() {
-            for (route, heads) in listed_routes(rule, set, sees_headers) {
+        for checked in set.checked() {
+            for (route, heads) in listed_routes(checked, set, sees_headers) {
                 heads
                     .into_iter()
                     .for_each(|head| lists[head].push(all.len()));
                 all.push(Encoded {
-                    entry: entry(&route, rule.id),
+                    entry: entry(&route, checked.rule.id),
                     program: encode(&route.program, !route.tail.is_empty()),
                     tail: encode(&route.tail, false),
                 });

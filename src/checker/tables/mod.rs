@@ -16,7 +16,7 @@ use crate::bus::Script;
 use crate::engine::Headroom;
 use crate::error::Result;
 use crate::hdl::{Memory, Storage, bits_for};
-use crate::pattern::RuleSet;
+use crate::pattern::{PatternId, RuleSet};
 use crate::plan::tables::KEYS_OF_A_SORT;
 use crate::target::{Target, ULTRA_RAM_SHAPE};
 pub use emit::{Geometry, RING};
@@ -46,6 +46,8 @@ pub struct Brief<'a> {
     pub target: &'a Target,
     pub sees_headers: bool,
     pub id_bits: usize,
+    /// Whether the highest id is that of the sentinels.
+    pub has_sentinels: bool,
     pub width: usize,
     pub checkers: usize,
     /// Given for a loadable core.
@@ -109,6 +111,7 @@ pub struct RuleTables {
     pub sizes: Sizes,
     widths: Widths,
     sees_headers: bool,
+    sentinel_id: Option<PatternId>,
     /// Those of the ports' keys, in a table for each side, so that all of a frame's are read at once.
     port_heads: Vec<Memory>,
     /// The others.
@@ -151,6 +154,7 @@ impl RuleTables {
             sizes,
             widths,
             sees_headers: brief.sees_headers,
+            sentinel_id: brief.has_sentinels.then_some((1 << brief.id_bits) - 1),
             port_heads,
             heads: heads("rule_heads", other_keys + sizes.anchors),
             entries: (0..banks).map(bank).collect(),

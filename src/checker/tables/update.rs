@@ -15,6 +15,7 @@ use super::words::{Entry, Head, Word};
 use crate::bus::Script;
 use crate::engine::short_of;
 use crate::error::Result;
+use crate::pattern::SENTINEL;
 
 /// What is left to do once no packet needs the old versions of rules.
 pub struct Unfinished {
@@ -95,7 +96,9 @@ impl RuleTables {
             let mut words = route.program.clone();
             words.extend((tail != 0).then(|| Word::going_to(tail).pack()));
             let program = programs.place(&words, slice::from_mut(&mut self.programs), script)?;
+            let is_sentinel = route.entry.id == SENTINEL;
             placed.push(Entry {
+                id: (self.sentinel_id.filter(|_| is_sentinel)).unwrap_or(route.entry.id),
                 program,
                 ..route.entry
             });

@@ -6,6 +6,7 @@ use super::run::{Job, Run};
 use super::words::Entry;
 use crate::error::Result;
 use crate::golden;
+use crate::pattern::SENTINEL;
 use crate::pattern::{Frame, Hit, PatternId, Protocol, Report, RuleSet, Searcher, Walker};
 use crate::plan::tables::{Guard, MAX_PACKET, keys_of_frame};
 
@@ -64,8 +65,9 @@ impl RuleTables {
             let outcome = |entry: Entry| {
                 let mut run = Run::new(self, job, span);
                 let fits = admits(&entry, job);
+                let is_sentinel = self.sentinel_id == Some(entry.id);
                 Outcome {
-                    rule: entry.id,
+                    rule: if is_sentinel { SENTINEL } else { entry.id },
                     fits,
                     holds: fits && (entry.program == 0 || run.accepts(entry.program)),
                     steps: run.steps,
@@ -153,9 +155,13 @@ impl Walker for Walk<'_> {
     }
 
     fn finish(&mut self, hits: &mut Vec<Hit>) {
-        let bytes = std::mem::take(&mut self.bytes);
-        if bytes.len() > MAX_PACKET {
+        let mut bytes = std::mem::take(&mut self.bytes);
+        let length = bytes.len();
+        if length > MAX_PACKET {
             return hits.append(&mut self.host.packet(&bytes));
+        }
+        if let Some(preamble) = self.frame.and_then(|frame| frame.preamble) {
+            bytes.splice(..0, preamble);
         }
         let mut anchors = self.anchors.packet(&bytes);
         Report::First.filter(&mut anchors, &mut Default::default());
@@ -163,6 +169,6 @@ impl Walker for Walk<'_> {
             .walk
             .tables
             .check(&bytes, self.frame, &anchors, self.walk.span);
-        hits.extend(Outcome::hits(&outcomes, bytes.len()));
+        hits.extend(Outcome::hits(&outcomes, length));
     }
 }

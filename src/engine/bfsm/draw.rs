@@ -3,26 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use crate::engine::drawing::{Drawing, Stroke, listed, ranges};
 use crate::engine::hashed::rules::State;
 use crate::engine::hashed::{Machine, Machines};
-use crate::error::{Error, Result};
-use crate::pattern::text::printable;
-
-/// The most states that are drawn.
-const MAX_STATES: usize = 1000;
-
-pub fn check_size(tables: &Machines) -> Result<()> {
-    match tables
-        .iter()
-        .map(|machine| machine.automaton.rules.len())
-        .sum()
-    {
-        ..=MAX_STATES => Ok(()),
-        states => Err(Error::input(format!(
-            "--draw takes up to {MAX_STATES} states, and these rules have {states}"
-        ))),
-    }
-}
+use crate::pattern::PatternId;
 
 /// Rules that differ only in their input.
 struct Arrow {
@@ -30,22 +14,6 @@ struct Arrow {
     from: String,
     inputs: String,
     to: State,
-}
-
-/// Sorted bytes, with each run as a range.
-fn ranges(bytes: &[u8]) -> String {
-    let show = |byte: u8| {
-        if byte == b' ' {
-            "\\x20".into()
-        } else {
-            printable(&[byte])
-        }
-    };
-    let runs = bytes.chunk_by(|&a, &b| a + 1 == b).map(|run| match run {
-        [first, .., last] => format!("{}-{}", show(*first), show(*last)),
-        _ => show(run[0]),
-    });
-    runs.collect::<Vec<_>>().join(" ")
 }
 
 fn arrows(machine: &Machine) -> Vec<Arrow> {
@@ -81,25 +49,10 @@ fn arrows(machine: &Machine) -> Vec<Arrow> {
 }
 
 /// The states that report, each with the ids of all that ends there, in whichever B-FSM.
-fn reports(machine: &Machine, tables: &Machines) -> impl Iterator<Item = (usize, String)> {
-    let codes = machine
-        .automaton
-        .codes
-        .iter()
-        .enumerate()
-        .filter(|(_, code)| **code != 0);
-    codes.map(|(state, &code)| {
-        let mut hits = Vec::new();
-        tables.book.expand(&[code as u64], 0, &mut hits);
-        hits.sort_unstable();
-        (
-            state,
-            hits.iter()
-                .map(|hit| hit.id.to_string())
-                .collect::<Vec<_>>()
-                .join(", "),
-        )
-    })
+fn reports(machine: &Machine, tables: &Machines) -> impl Iterator<Item = (usize, Vec<PatternId>)> {
+    let codes = machine.automaton.codes.iter().enumerate();
+    let reporting = codes.filter(|(_, code)| **code != 0);
+    reporting.map(|(state, &code)| (state, tables.book.ids(code as u64)))
 }
 
 fn title(machine: &Machine) -> String {
@@ -134,62 +87,28 @@ pub fn listing(tables: &Machines) -> String {
         }
         text.push('\n');
         for (state, ids) in reports(machine, tables) {
-            let _ = writeln!(text, "S{state} reports id {ids}");
+            let _ = writeln!(text, "S{state} reports id {}", listed(&ids));
         }
         text.push('\n');
     }
     text
 }
 
-pub fn graph(tables: &Machines) -> String {
-    let mut text = "digraph automata {\n    rankdir = LR;\n    node [shape = circle];\n".to_owned();
-    for machine in tables.iter() {
-        let name = &machine.name;
-        let arrows = arrows(machine);
-        let mut nodes: BTreeMap<String, String> = BTreeMap::new();
-        for node in arrows
-            .iter()
-            .flat_map(|arrow| [arrow.from.clone(), format!("S{}", arrow.to)])
-        {
-            let shape = if node.starts_with('S') {
-                ""
-            } else {
-                ", shape = box"
-            };
-            nodes.insert(node.clone(), format!("label = \"{node}\"{shape}"));
+pub fn drawing(machine: &Machine, tables: &Machines) -> Drawing {
+    let mut drawing = Drawing::new(&machine.name, title(machine));
+    for arrow in arrows(machine) {
+        let to = format!("S{}", arrow.to);
+        match arrow.from.starts_with('S') {
+            true => drawing.state(&arrow.from, &arrow.from, &[]),
+            false => drawing.source(&arrow.from, &arrow.from),
         }
-        for (state, ids) in reports(machine, tables) {
-            nodes.insert(
-                format!("S{state}"),
-                format!("label = \"S{state}\\nid {ids}\", shape = doublecircle"),
-            );
-        }
-        let _ = writeln!(
-            text,
-            "    subgraph cluster_{name} {{\n        label = \"{}\";",
-            title(machine)
-        );
-        for (node, attributes) in nodes {
-            let _ = writeln!(text, "        \"{name} {node}\" [{attributes}];");
-        }
-        for Arrow {
-            priority,
-            from,
-            inputs,
-            to,
-        } in arrows
-        {
-            let label = inputs
-                .replace('\\', "\\\\")
-                .replace('"', "\\\"")
-                .replace('&', "&amp;");
-            let style = ["dotted", "dashed", "solid"][usize::from(priority)];
-            let _ = writeln!(
-                text,
-                "        \"{name} {from}\" -> \"{name} S{to}\" [label = \"{label}\", style = {style}];"
-            );
-        }
-        text += "    }\n";
+        drawing.state(&to, &to, &[]);
+        let stroke = [Stroke::Dotted, Stroke::Dashed, Stroke::Solid][usize::from(arrow.priority)];
+        drawing.edge(&arrow.from, &to, &arrow.inputs, stroke);
     }
-    text + "}\n"
+    for (state, ids) in reports(machine, tables) {
+        let node = format!("S{state}");
+        drawing.state(&node, &node, &ids);
+    }
+    drawing
 }

@@ -9,7 +9,7 @@ use crate::hdl::{Context, Module, blocks, declare_blocks};
 
 declare_blocks! { #[derive(Template)] top;
     pub machine = "bfsm/machine.v" [
-        blocks::delay, blocks::optional_register, blocks::relay, blocks::rule_selector, blocks::table,
+        blocks::delay, blocks::relay, blocks::rule_selector, blocks::table,
         blocks::flow_context if top.flows > 0
     ];
 }
@@ -19,22 +19,21 @@ const BROADCAST_LATENCY: usize = 2;
 pub const MACHINE_LATENCY: usize = 6;
 
 impl Tables {
-    pub(super) fn matcher_latency(&self) -> usize {
-        BROADCAST_LATENCY + MACHINE_LATENCY + self.options.interleave() + self.machines.levels()
+    pub(super) fn matcher_latency(&self, job: &Job) -> usize {
+        BROADCAST_LATENCY + MACHINE_LATENCY + job.turns + self.machines.levels()
     }
 }
 
 pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
     CodedEngine {
         filter_codes: job.first_only,
-        turns: tables.options.interleave(),
         ..CodedEngine::new(
             "B-FSM",
             top,
             job,
             &tables.machines.book,
             tables.machines.strands.len(),
-            Some(tables.matcher_latency()),
+            Some(tables.matcher_latency(job)),
         )
     }
 }

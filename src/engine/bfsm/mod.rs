@@ -7,6 +7,8 @@ mod unit;
 
 use serde::{Deserialize, Serialize};
 
+use super::Block;
+use super::drawing::Drawing;
 use super::effort::{self, EffortOf};
 use super::hashed::{self, Layout, Machine, Machines, Recipe};
 use super::pool::Pooled;
@@ -14,13 +16,13 @@ use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher, Saving};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
 use crate::hdl::{Context, Memory, Module};
+use crate::pattern::text::counted;
 use crate::pattern::{Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
 
 const MAX_MACHINES: usize = 256;
 const MAX_RULES_PER_INDEX: usize = 8;
-const MAX_INTERLEAVE: usize = 4;
 
 /// The options of the `bfsm` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
@@ -42,13 +44,18 @@ pub struct Options {
     #[arg(long, value_name = "P")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rules_per_index: Option<usize>,
-    /// Channels that take turns in one pipelined memory loop, up to 4: a faster clock, but each
-    /// takes a byte only in its turn [default: 1]
-    #[arg(long, value_name = "K")]
+    /// Stages in the loop of bfsm or camp, up to 4, or of tcam, up to 8: a faster clock. So many
+    /// lanes take turns in it, or channels if there is a multiple of K [default: 1, or as --rate needs]
+    #[arg(long, value_name = "K", help_heading = "The core")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interleave: Option<usize>,
-    /// Also write the automata as a Graphviz file, and their transition rules as text
-    #[arg(long)]
+    /// The spare B-FSMs of a loadable core. With fewer than 2, --spare is kept inside each B-FSM, and
+    /// an update must be linked into that [default: as --spare says, and at least 4]
+    #[arg(long, value_name = "N", requires = "loadable")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spare_machines: Option<usize>,
+    /// Also write the automata of bitsplit, bfsm, tcam or nfa as a Graphviz file, for up to 1000 states
+    #[arg(long, help_heading = "The core")]
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub draw: bool,
 }
@@ -56,10 +63,6 @@ pub struct Options {
 impl Options {
     fn rules_per_index(&self) -> usize {
         self.rules_per_index.unwrap_or(4)
-    }
-
-    fn interleave(&self) -> usize {
-        self.interleave.unwrap_or(1)
     }
 
     fn validate(&self, job: &Job) -> Result<()> {
@@ -70,20 +73,18 @@ impl Options {
                 self.rules_per_index(),
                 MAX_RULES_PER_INDEX,
             ),
-            ("--interleave", self.interleave(), MAX_INTERLEAVE),
         ] {
             if !(1..=most).contains(&value) {
                 return Err(Error::input(format!("{flag} must be from 1 to {most}")));
             }
         }
-        if !job.lanes.is_multiple_of(self.interleave()) {
-            return Err(Error::input(
-                "--channels must be a multiple of --interleave",
-            ));
+        if self.spare_machines > Some(MAX_MACHINES) {
+            return Err(Error::input(format!(
+                "--spare-machines must be at most {MAX_MACHINES}"
+            )));
         }
-        if self.machine_pool.is_some_and(|pool| {
-            !(1..=MAX_MACHINES).contains(&(pool.saturating_mul(self.interleave()) / job.lanes))
-        }) {
+        let is_amiss = |pool: usize| !(1..=MAX_MACHINES).contains(&(pool / job.loops()));
+        if self.machine_pool.is_some_and(is_amiss) {
             return Err(Error::input(format!(
                 "--machine-pool must give each of the {} lanes from 1 to {MAX_MACHINES} B-FSMs",
                 job.lanes
@@ -111,11 +112,20 @@ impl Engine for Bfsm {
         "hashed transition rules; the least memory, and regexes"
     }
 
-    fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake> {
-        Ok(Intake {
-            steady: options.bfsm.interleave() == 1,
-            ..Intake::of_lanes(width, 1)
-        })
+    fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
+        Ok(Intake::of_lanes(width, 1))
+    }
+
+    fn most_turns(&self) -> usize {
+        hashed::MOST_TURNS
+    }
+
+    fn joins_lanes(&self) -> bool {
+        true
+    }
+
+    fn can_draw(&self) -> bool {
+        true
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -126,22 +136,15 @@ impl Engine for Bfsm {
         let options = &job.options.bfsm;
         options.validate(job)?;
         let recipe = Recipe {
-            machines: (options
-                .machine_pool
-                .map(|pool| pool * options.interleave() / job.lanes))
-            .or(options.machines),
+            machines: (options.machine_pool.map(|pool| pool / job.loops())).or(options.machines),
             rules_per_index: options.rules_per_index(),
             reads: 1,
-            lanes_per_read: options.interleave(),
         };
         let machines = hashed::compile(job, recipe)?;
-        if options.draw {
-            draw::check_size(&machines)?;
-        }
         let options = Options {
             machines: Some(machines.for_literals),
             rules_per_index: Some(options.rules_per_index()),
-            interleave: Some(options.interleave()),
+            interleave: Some(job.turns),
             ..options.clone()
         };
         Ok(Box::new(Tables { options, machines }))
@@ -152,7 +155,11 @@ impl Engine for Bfsm {
     }
 
     fn mhz(&self, job: &Job) -> f64 {
-        [100.0, 125.0, 150.0, 160.0][job.options.bfsm.interleave() - 1]
+        [100.0, 125.0, 150.0, 168.0][job.turns - 1]
+    }
+
+    fn most_regexes(&self) -> usize {
+        hashed::MOST_REGEXES
     }
 
     fn savings(&self) -> &'static [Saving] {
@@ -178,7 +185,8 @@ impl Searcher for Tables {
 /// An estimate of one loop round a B-FSM's tables.
 fn loop_cost(layout: Layout, code_bits: usize, job: &Job) -> Resources {
     let bits = layout.state_bits() + code_bits;
-    Resources::logic(layout.selector_luts() + 3 * bits, 50 + 3 * bits)
+    layout.selector_cost(job.turns)
+        + Resources::logic(3 * bits, 50 + 3 * bits)
         + store_cost(job.target, job.flows, layout.state_bits())
 }
 
@@ -192,40 +200,35 @@ impl Matcher for Tables {
     }
 
     fn documents(&self, top: &str) -> Vec<(String, String)> {
-        let documents = || {
-            [
-                ("automata.dot", draw::graph(&self.machines)),
-                ("rules.txt", draw::listing(&self.machines)),
-            ]
-        };
-        let documents = self.options.draw.then(documents).into_iter().flatten();
-        documents
-            .map(|(name, text)| (format!("{top}_{name}"), text))
-            .collect()
+        let listing = || (format!("{top}_rules.txt"), draw::listing(&self.machines));
+        Vec::from_iter(self.options.draw.then(listing))
+    }
+
+    fn drawings(&self, _: &Job) -> Vec<Drawing> {
+        let drawing = |machine| draw::drawing(machine, &self.machines);
+        self.machines.iter().map(drawing).collect()
+    }
+
+    fn blocks(&self, _: &Job) -> Vec<Block> {
+        self.machines.blocks(|machine| {
+            let compared = counted(machine.layout.rules_per_index, "rule");
+            Block::logic("rule selector", format!("compares {compared}"))
+        })
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
-        let interleave = self.options.interleave();
-        let each = |machine: &Machine| {
-            loop_cost(machine.layout, self.machines.book.code_bits(), job)
-                + Resources::logic(0, (interleave - 1) * machine.rules.width * 3 / 4)
-        };
-        self.machines.iter().map(each).sum::<Resources>() * (job.lanes / interleave)
+        let each =
+            |machine: &Machine| loop_cost(machine.layout, self.machines.book.code_bits(), job);
+        self.machines.iter().map(each).sum::<Resources>() * job.loops()
             + emit::engine(self, job, &Context::default()).cost()
     }
 
     fn latency(&self, job: &Job) -> usize {
-        emit::engine(self, job, &Context::default()).cycles(self.matcher_latency())
+        emit::engine(self, job, &Context::default()).cycles(self.matcher_latency(job))
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
-        let other_turns = self.options.interleave() - 1;
-        let stalls = move |packet: &[u8]| {
-            let ends = 1..=packet.len().max(1) as u64;
-            ends.flat_map(|end| std::iter::repeat_n(end, other_turns))
-                .collect()
-        };
-        effort::of_collector(job, job.first_only, stalls)
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
+        effort::of_collector(job, job.first_only, effort::steady)
     }
 
     fn flow_bits(&self) -> usize {

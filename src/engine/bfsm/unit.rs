@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::emit::{MACHINE_LATENCY, machine};
 use super::{MAX_RULES_PER_INDEX, Options, loop_cost};
-use crate::engine::hashed::rules::Automaton;
+use crate::engine::hashed::link::{Running, Write, automaton_of};
 use crate::engine::hashed::{Layout, masks_literal, pack};
 use crate::engine::pool::{self, Keyed};
 use crate::engine::{EngineOptions, Headroom, Job};
 use crate::error::Result;
-use crate::hdl::{Context, Memory, Module, bits_for};
+use crate::hdl::{Context, Memory, Module, Storage, bits_for};
 use crate::target::Resources;
 
 /// The fewest rows: those of a block RAM at its widest.
@@ -19,6 +19,13 @@ const LEAST_ROWS: usize = 512;
 pub struct Kind {
     row_bits: usize,
     rules_per_index: usize,
+    /// Whether its rows can be patched while it runs, which the first release's can't.
+    #[serde(default)]
+    is_linkable: bool,
+    /// As the user gave it; and the rows that a fresh B-FSM then leaves free.
+    spare_machines: Option<usize>,
+    #[serde(default)]
+    free_rows: usize,
 }
 
 impl Kind {
@@ -26,6 +33,7 @@ impl Kind {
         let Self {
             row_bits,
             rules_per_index,
+            ..
         } = *self;
         Layout {
             tag_bits: bits_for(rules_per_index - 1),
@@ -55,40 +63,77 @@ impl pool::Kind for Kind {
         let options = &job.options.bfsm;
         options.validate(job)?;
         let rows = (4 * headroom.longest / options.rules_per_index()).max(LEAST_ROWS);
+        let rows = rows.next_power_of_two();
+        let lacks_spares = options
+            .spare_machines
+            .is_some_and(|spares| spares < pool::RESERVE);
+        let free_rows = rows * headroom.percent / (100 + headroom.percent);
         Ok(Self {
             row_bits: bits_for(rows - 1),
             rules_per_index: options.rules_per_index(),
+            is_linkable: true,
+            spare_machines: options.spare_machines,
+            free_rows: if lacks_spares {
+                free_rows.min(rows * 2 / 3)
+            } else {
+                0
+            },
         })
     }
 
     fn is_sound(&self) -> bool {
         (8..=16).contains(&self.row_bits)
             && (1..=MAX_RULES_PER_INDEX).contains(&self.rules_per_index)
+            && self.free_rows < 1 << self.row_bits
     }
 
     fn blank(&self, key_bits: usize) -> Vec<Memory> {
         let layout = self.layout();
+        let mut rules = Memory::blank(
+            "rules",
+            1 << self.row_bits,
+            layout.rules_per_index * layout.rule_bits(),
+        );
+        if self.is_linkable {
+            rules.storage = Storage::Patched;
+        }
         vec![
-            Memory::blank(
-                "rules",
-                1 << self.row_bits,
-                layout.rules_per_index * layout.rule_bits(),
-            ),
+            rules,
             Memory::blank("defaults", 256, layout.state_bits()),
             Memory::blank("results", self.results(), key_bits),
         ]
     }
 
     fn build(&self, patterns: &[Keyed], key_bits: usize) -> Option<Vec<Memory>> {
-        let automaton = Automaton::of_literals(
-            patterns.iter().map(|&(bytes, key)| (bytes, key as usize)),
-            false,
-        );
-        let mut machine = pack::fitted(automaton, self.layout(), &self.masks(), key_bits)?;
+        let automaton = automaton_of(patterns);
+        let rows = [
+            self.results() >> self.layout().tag_bits,
+            (1 << self.row_bits) - self.free_rows,
+        ];
+        let mut machine = pack::fitted(automaton, self.layout(), &self.masks(), key_bits, rows)?;
         (machine.results.depth() <= self.results()).then(|| {
             machine.results.words.resize(self.results(), 0);
             vec![machine.rules, machine.defaults, machine.results]
         })
+    }
+
+    fn spare_units(&self) -> Option<usize> {
+        self.spare_machines
+    }
+
+    fn is_linkable(&self) -> bool {
+        self.is_linkable
+    }
+
+    fn link(&self, tables: &[Memory], old: &[Keyed], new: &[Keyed]) -> Option<Vec<Write>> {
+        let running = Running {
+            layout: self.layout(),
+            masks: &self.masks(),
+            tables,
+        };
+        // A result must change in one write of the bus.
+        let is_one_write = tables.last()?.width <= u32::BITS as usize;
+        is_one_write.then(|| running.link(old, new))?
     }
 
     fn step(&self, tables: &[Memory], state: &mut Vec<usize>, byte: u8) -> u64 {
@@ -118,7 +163,10 @@ impl pool::Kind for Kind {
     }
 
     fn cost(&self, job: &Job, key_bits: usize) -> Resources {
+        let patch_bits = self.rules_per_index * self.layout().rule_bits();
+        let bypasses = key_bits + self.state_bits();
         loop_cost(self.layout(), key_bits, job)
+            + Resources::logic(60 + bypasses, patch_bits + bypasses)
     }
 
     fn state_bits(&self) -> usize {
@@ -129,6 +177,7 @@ impl pool::Kind for Kind {
         EngineOptions {
             bfsm: Options {
                 rules_per_index: Some(self.rules_per_index),
+                spare_machines: self.spare_machines,
                 ..Options::default()
             },
             ..EngineOptions::default()

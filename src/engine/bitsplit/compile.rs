@@ -45,7 +45,8 @@ pub fn compile(job: &Job, shape: Shape) -> Tables {
         &links,
         job.id_bits,
         if job.first_only { strands.len() } else { 0 },
-    );
+    )
+    .shared_by(job.joined);
 
     let mut terms = (0..links.len()).map(|link| CodeBook::term(&links, link));
     let build = |(strand, (order, groups)): (&plan::Strand, ([u8; 8], Vec<Packed>))| {

@@ -2,6 +2,7 @@
 //! for Intrusion Detection and Prevention". `docs/engines/bitsplit.md` explains it.
 
 mod compile;
+mod draw;
 mod emit;
 mod group;
 mod model;
@@ -9,6 +10,8 @@ mod unit;
 
 use serde::{Deserialize, Serialize};
 
+use super::Block;
+use super::drawing::Drawing;
 use super::effort::{self, EffortOf};
 use super::pool::{Kind, Pooled};
 use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher, Saving};
@@ -168,6 +171,14 @@ impl Engine for BitSplit {
         Ok(Intake::of_lanes(width, 1))
     }
 
+    fn joins_lanes(&self) -> bool {
+        true
+    }
+
+    fn can_draw(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
         atom.literal_within(MAX_LENGTH)
     }
@@ -235,6 +246,14 @@ impl Matcher for Tables {
         emit::module(self, job, top)
     }
 
+    fn drawings(&self, job: &Job) -> Vec<Drawing> {
+        draw::drawings(self, job)
+    }
+
+    fn blocks(&self, _: &Job) -> Vec<Block> {
+        draw::blocks(self)
+    }
+
     fn logic_cost(&self, job: &Job) -> Resources {
         let ranges: usize = self.tiles().map(|tile| tile.firsts.words.len()).sum();
         let state_bits: usize = self.tiles().map(|tile| tile.next.width).sum();
@@ -254,7 +273,7 @@ impl Matcher for Tables {
         emit::engine(self, job, &Context::default()).cycles(self.matcher_latency())
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
         effort::of_collector(job, job.first_only, effort::steady)
     }
 

@@ -6,6 +6,7 @@ mod settling;
 use askama::Template;
 use serde::{Deserialize, Serialize};
 
+use super::Block;
 use super::coded::{CodedEngine, coded_module};
 use super::effort::{self, EffortOf};
 use super::hashed::{self, Machine, Machines, Recipe};
@@ -13,19 +14,18 @@ use super::{Engine, EngineOptions, Intake, Job, Matcher, Saving};
 use crate::error::{Error, Result};
 use crate::hdl::blocks::{self, store_cost};
 use crate::hdl::{Context, Memory, Module, declare_blocks};
+use crate::pattern::text::counted;
 use crate::pattern::{Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
 
 declare_blocks! { #[derive(Template)] top;
     cell_row = "camp/cell_row.v"
-        [blocks::row_index, blocks::rule_selector, blocks::table, blocks::flow_store if top.flows > 0];
+        [blocks::lag, blocks::row_index, blocks::rule_selector, blocks::table, blocks::flow_store if top.flows > 0];
+    feeder = "camp/feeder.v" [blocks::case_folder, blocks::lag, blocks::one_hot_mux, blocks::turn_counter];
 }
 
 const MAX_CELLS: usize = 64;
-
-/// Cycles from a window that is taken to its codes, if it settles at once, beside the trees'.
-const WINDOW_LATENCY: usize = 6;
 
 /// The options of the `camp` engine.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
@@ -72,6 +72,14 @@ impl Engine for Camp {
         }
     }
 
+    fn most_turns(&self) -> usize {
+        hashed::MOST_TURNS
+    }
+
+    fn joins_lanes(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
         hashed::accepts(atom)
     }
@@ -81,7 +89,6 @@ impl Engine for Camp {
             machines: None,
             rules_per_index: 4,
             reads: job.width,
-            lanes_per_read: 1,
         };
         Ok(Box::new(Tables {
             cells: job.width,
@@ -89,8 +96,12 @@ impl Engine for Camp {
         }))
     }
 
-    fn mhz(&self, _: &Job) -> f64 {
-        80.0
+    fn mhz(&self, job: &Job) -> f64 {
+        [80.0, 100.0, 130.0, 150.0][job.turns - 1]
+    }
+
+    fn most_regexes(&self) -> usize {
+        hashed::MOST_REGEXES
     }
 
     fn savings(&self) -> &'static [Saving] {
@@ -102,6 +113,11 @@ impl Engine for Camp {
 }
 
 impl Tables {
+    /// Cycles from a window that is taken to its codes, if it settles at once.
+    fn matcher_latency(&self, job: &Job) -> usize {
+        3 * job.turns + 3 + self.machines.levels()
+    }
+
     fn rows_before(&self, &strand: &usize) -> usize {
         self.machines.strands[..strand].iter().map(Vec::len).sum()
     }
@@ -136,33 +152,36 @@ impl Matcher for Tables {
     fn module(&self, job: &Job, top: &Context) -> Module {
         let parts = [
             cell_row(top),
-            blocks::case_folder(top),
-            blocks::delay(top),
+            feeder(top),
+            blocks::lag(top),
             blocks::max_tree(top),
         ];
         coded_module!(#[derive(Template)] "camp/matcher.v", self: Tables, self.engine(job, top), parts)
+    }
+
+    fn blocks(&self, _: &Job) -> Vec<Block> {
+        (self.machines).blocks(|_| Block::logic("row of cells", counted(self.cells, "cell")))
     }
 
     fn logic_cost(&self, job: &Job) -> Resources {
         let row = |Machine { layout, .. }: &Machine| {
             let state = layout.state_bits();
             let code = self.machines.book.code_bits();
-            Resources::logic(
-                layout.selector_luts() + 4 * state + 2 * code,
-                12 + 3 * state + 2 * code,
-            ) * self.cells
-                + store_cost(job.target, job.flows, state)
+            let cell = layout.selector_cost(job.turns)
+                + Resources::logic(4 * state + 2 * code, 12 + 3 * state * job.turns + 2 * code);
+            cell * self.cells + store_cost(job.target, job.flows, state)
         };
-        self.machines.iter().map(row).sum::<Resources>() * job.lanes
+        let feeder = Resources::logic(8 * job.turns, 20 * job.turns) * self.cells;
+        (self.machines.iter().map(row).sum::<Resources>() + feeder) * job.loops()
             + self.engine(job, &Context::default()).cost()
     }
 
     fn latency(&self, job: &Job) -> usize {
         self.engine(job, &Context::default())
-            .cycles(WINDOW_LATENCY + self.machines.levels())
+            .cycles(self.matcher_latency(job))
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
         effort::of_collector(job, false, |packet| {
             settling::stalls(&self.machines, self.cells, packet)
         })

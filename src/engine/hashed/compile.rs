@@ -1,16 +1,15 @@
 //! From atoms to B-FSMs.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use super::codes::Coder;
 use super::distribute::Distributor;
 use super::rules::Automaton;
 use super::{Machine, Machines, Recipe, pack, regexes};
 use crate::engine::Job;
 use crate::engine::coded::{check_strands, link_suffixes};
 use crate::error::{Error, Result};
-use crate::hdl::{CodeBook, Link, bits_for};
-use crate::pattern::PatternId;
+use crate::hdl::{Link, bits_for};
 use crate::plan;
 
 /// The numbers of B-FSMs among which the compiler chooses.
@@ -54,11 +53,12 @@ pub fn compile(job: &Job, recipe: Recipe) -> Result<Machines> {
     let regexes = job.atoms.iter().filter(|atom| atom.literal().is_none());
     let groups = regexes::group(regexes.collect());
     check_strands(literals.len() + groups.len())?;
-    let automata = with_codes(groups, &mut links);
-    let book = CodeBook::new(&links, job.id_bits, 0);
-
+    let mut coder = Coder::new(links);
+    let automata: Vec<_> = groups.into_iter().map(|group| coder.coded(group)).collect();
+    let book = coder.book(job);
     let builder = Builder {
         recipe,
+        turns: job.turns,
         code_bits: book.code_bits(),
     };
     let size = |strands: &[Vec<Machine>]| {
@@ -83,34 +83,10 @@ pub fn compile(job: &Job, recipe: Recipe) -> Result<Machines> {
     })
 }
 
-/// The groups' automata, with a code for the ids of each state. Lists that end alike share links.
-fn with_codes(groups: Vec<regexes::Group>, links: &mut Vec<Link>) -> Vec<Automaton> {
-    let mut known = FxHashMap::default();
-    let mut code_of = |ids: &[PatternId]| {
-        let mut next = None;
-        for &id in ids {
-            let link = known.entry((id, next)).or_insert_with(|| {
-                links.push(Link {
-                    id,
-                    length: 0,
-                    next,
-                });
-                links.len() - 1
-            });
-            next = Some(*link);
-        }
-        next.map_or(0, |link| link + 1)
-    };
-    let coded = |group: regexes::Group| Automaton {
-        codes: group.outputs.iter().map(|ids| code_of(ids)).collect(),
-        ..group.automaton
-    };
-    groups.into_iter().map(coded).collect()
-}
-
 /// Packs automata into the tables of B-FSMs.
 struct Builder {
     recipe: Recipe,
+    turns: usize,
     code_bits: usize,
 }
 
@@ -125,7 +101,7 @@ impl Builder {
             &mut machine.results,
         ] {
             memory.reads = recipe.reads;
-            memory.lanes_per_read = recipe.lanes_per_read;
+            memory.lanes_per_read = self.turns;
         }
         machine
     }

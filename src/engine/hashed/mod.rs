@@ -1,18 +1,30 @@
 //! Automata as hashed transition rules: the B-FSMs of van Lunteren, which the `bfsm` engine steps
 //! once for each byte and the `camp` engine in many cells at once.
 
+mod codes;
 mod compile;
 mod distribute;
+pub mod link;
 mod model;
 pub mod pack;
+mod place;
 mod regexes;
 pub mod rules;
 
+use super::Block;
 use crate::hdl::{CodeBook, Memory, bits_for};
 use crate::pattern::Body;
+use crate::pattern::text::counted;
 use crate::plan::Atom;
+use crate::target::Resources;
 pub use compile::compile;
 use rules::Automaton;
+
+/// More regexes than this take long to determinize, and far more room than in logic.
+pub const MOST_REGEXES: usize = 100;
+
+/// The most stages that the loop round a rule memory can be cut into.
+pub const MOST_TURNS: usize = 4;
 
 /// How the B-FSMs are built and read.
 #[derive(Clone, Copy)]
@@ -20,9 +32,8 @@ pub struct Recipe {
     /// For the literals. None leaves it to the compiler.
     pub machines: Option<usize>,
     pub rules_per_index: usize,
-    /// Reads of each table that a lane makes in a cycle, and lanes that take turns at one.
+    /// Reads of each table that a lane makes in its turn.
     pub reads: usize,
-    pub lanes_per_read: usize,
 }
 
 /// The fields of a state vector, from its low bits up: a tag, a row and a mask's number.
@@ -47,9 +58,19 @@ impl Layout {
         self.name_bits() + self.mask_bits
     }
 
-    /// An estimate of a rule selector.
-    pub fn selector_luts(self) -> usize {
-        self.rules_per_index * (7 + self.state_bits() * 2 / 3)
+    /// An estimate of a rule selector in a loop of so many stages.
+    pub fn selector_cost(self, turns: usize) -> Resources {
+        let row_bits = self.rules_per_index * self.rule_bits();
+        // A short loop hashes every choice.
+        let hashes = if turns < 3 {
+            self.rules_per_index + 1
+        } else {
+            1
+        };
+        Resources::logic(
+            self.rules_per_index * (7 + self.state_bits() * 2 / 3) + hashes * self.row_bits,
+            (turns - 1) * row_bits * 3 / 4,
+        )
     }
 
     /// A rule is the next state, below the input and the tag that it tests.
@@ -109,6 +130,24 @@ impl Machines {
             .flat_map(Machine::memories)
             .chain(self.book.memories())
             .collect()
+    }
+
+    /// `stepper` gives the logic that finds a B-FSM's next state in its tables.
+    pub fn blocks(&self, stepper: impl Fn(&Machine) -> Block) -> Vec<Block> {
+        let block = |machine: &Machine| {
+            let states = counted(machine.automaton.rules.len(), "state");
+            Block::logic(format!("B-FSM {}", machine.name), states).with([
+                Block::table("default rules", &machine.defaults),
+                Block::table("transition rules", &machine.rules),
+                stepper(machine),
+                Block::table("results", &machine.results),
+            ])
+        };
+        let machines = Block::logic("matcher", counted(self.iter().count(), "B-FSM"));
+        vec![
+            machines.with(self.iter().map(block)),
+            Block::collector(&self.book),
+        ]
     }
 
     /// The levels of the trees that find each strand's highest code.

@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::place::Place;
 use super::{Layout, Machine, Machines};
+use crate::engine::look_ahead::LookAhead;
 use crate::hdl::Memory;
 use crate::pattern::{Hit, Walker};
 
@@ -24,9 +26,9 @@ impl Layout {
         let Some(state) = state else {
             return defaults.words[defaults.depth() - 256 + input] as usize;
         };
-        let mask = masks[state >> self.name_bits()] as usize;
-        let index = (state % (1 << self.name_bits())) >> self.tag_bits | input & mask;
-        let test = (state % (1 << self.tag_bits)) << 8 | input;
+        let place = Place::of_vector(state, self);
+        let index = place.row | input & masks[place.mask] as usize;
+        let test = place.tag << 8 | input;
         let mut rules = (0..self.rules_per_index)
             .map(|slot| rules.field(index, slot * self.rule_bits(), self.rule_bits()));
         let selected = rules.find(|rule| rule >> self.state_bits() == test);
@@ -104,6 +106,8 @@ struct Walk<'a> {
     threads: usize,
     /// Each B-FSM's state vector.
     states: Vec<Option<usize>>,
+    /// The codes that depend on what follows.
+    ahead: LookAhead<usize>,
     position: u64,
 }
 
@@ -114,8 +118,19 @@ impl Machines {
             machines: self,
             threads,
             states: vec![None; self.iter().count()],
+            ahead: LookAhead::new(),
             position: 0,
         })
+    }
+}
+
+impl Walk<'_> {
+    fn settle(&mut self, bytes: &[u8], ends_packet: bool, hits: &mut Vec<Hit>) {
+        let book = &self.machines.book;
+        self.ahead.feed(bytes, ends_packet, |end, code, next| {
+            let meant = book.conditional[code][next as usize];
+            book.expand(&[meant as u64], end - 1, hits);
+        });
     }
 }
 
@@ -133,13 +148,26 @@ impl Walker for Walk<'_> {
                         *code = machine.layout.code(&machine.results, state).max(*code);
                     }
                 }
-                self.machines.book.expand(&codes, self.position, hits);
+                let book = &self.machines.book;
+                for (end, code) in (self.position + 1..).zip(&mut codes) {
+                    if *code != 0 && book.conditional.contains_key(&(*code as usize)) {
+                        self.ahead.push(end, std::mem::take(code) as usize);
+                    }
+                }
+                book.expand(&codes, self.position, hits);
             }
+            self.settle(chunk, false, hits);
             self.position += chunk.len() as u64;
         }
     }
 
-    fn finish(&mut self, _: &mut Vec<Hit>) {
+    fn pause(&mut self, hits: &mut Vec<Hit>) {
+        self.settle(&[], true, hits);
+    }
+
+    fn finish(&mut self, hits: &mut Vec<Hit>) {
+        self.pause(hits);
+        self.ahead = LookAhead::new();
         self.states.fill(None);
         self.position = 0;
     }

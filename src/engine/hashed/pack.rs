@@ -8,6 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::place::{self, Place, spreads};
 use super::rules::{Automaton, State};
 use super::{Layout, Machine};
 use crate::hdl::{Memory, bits_for};
@@ -23,19 +24,14 @@ struct Row {
     tags: u32,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Place {
-    mask: usize,
-    row: usize,
-    tag: usize,
-}
-
 struct Packer<'a> {
     automaton: &'a Automaton,
     per_index: usize,
     tag_bits: usize,
     masks: &'a [u8],
     rows: Vec<Row>,
+    /// How many of them the states that report take.
+    reporting_rows: usize,
     places: Vec<Place>,
     /// For each number of rules, the first row that may have space for them.
     cursors: Vec<usize>,
@@ -50,23 +46,31 @@ pub fn machine(name: String, automaton: Automaton, per_index: usize, code_bits: 
     let palettes = [2, 4].map(|count| choose_masks(&automaton, per_index, count));
     let packed = palettes
         .iter()
-        .map(|masks| Packer::pack(&automaton, per_index, masks));
+        .map(|masks| Packer::pack(&automaton, per_index, masks, 0));
     let packer = packed.min_by_key(|packer| packer.rows.len() * packer.layout().rule_bits());
     let packer = packer.expect("there are palettes to try");
     tables(name, &packer, packer.layout(), code_bits).with(automaton)
 }
 
-/// The tables of an automaton in a given layout, if its rules fit there.
+/// The tables of an automaton in a given layout, if its rules fit `most_rows` of that. Rows that are
+/// left over follow those of the states that report, up to `reporting_rows`: only there can more be added.
 pub fn fitted(
     automaton: Automaton,
     layout: Layout,
     masks: &[u8],
     code_bits: usize,
+    [reporting_rows, most_rows]: [usize; 2],
 ) -> Option<Machine> {
-    let packer = Packer::pack(&automaton, layout.rules_per_index, masks);
-    (packer.rows.len() <= 1 << layout.row_bits)
-        .then(|| tables(String::new(), &packer, layout, code_bits))
-        .map(|tables| tables.with(automaton))
+    let pack = |gap| Packer::pack(&automaton, layout.rules_per_index, masks, gap);
+    let tight = Some(pack(0)).filter(|tight| tight.rows.len() <= most_rows)?;
+    let all_rows = 1 << layout.row_bits;
+    let gap = ((all_rows - tight.rows.len()) / 2)
+        .min(reporting_rows.saturating_sub(tight.reporting_rows));
+    let loose = (gap > 0).then(|| pack(gap));
+    let packer = loose
+        .filter(|loose| loose.rows.len() <= all_rows)
+        .unwrap_or(tight);
+    Some(tables(String::new(), &packer, layout, code_bits).with(automaton))
 }
 
 /// A machine, but for its automaton.
@@ -89,25 +93,13 @@ impl Tables {
 
 fn tables(name: String, packer: &Packer, layout: Layout, code_bits: usize) -> Tables {
     let automaton = packer.automaton;
-    let per_index = layout.rules_per_index;
-    let vector = |state: State| {
-        let Place { mask, row, tag } = packer.places[state as usize];
-        ((mask << layout.row_bits | row) << layout.tag_bits | tag) as u64
-    };
-
-    // No bit marks a slot as empty, so it holds a rule that changes nothing.
-    let rule = |&(tag, input, next): &(usize, u8, State)| {
-        ((tag as u64) << 8 | u64::from(input)) << layout.state_bits() | vector(next)
-    };
-    let harmless = (0, 0, automaton.defaults[0]);
+    let vector = |state: State| packer.places[state as usize].vector(layout);
     let slots = |row: &Row| {
-        let filler = std::iter::repeat(row.rules.first().unwrap_or(&harmless));
-        row.rules
-            .iter()
-            .chain(filler)
-            .take(per_index)
-            .map(rule)
-            .collect()
+        let rule = |&(tag, input, next): &(usize, u8, State)| layout.rule(tag, input, vector(next));
+        layout.filled_row(
+            row.rules.iter().map(rule).collect(),
+            vector(automaton.defaults[0]),
+        )
     };
     let rules = Memory::of_fields(
         format!("{name}_rules"),
@@ -133,15 +125,6 @@ fn tables(name: String, packer: &Packer, layout: Layout, code_bits: usize) -> Ta
     let defaults = Memory::image(format!("{name}_defaults"), layout.state_bits(), defaults);
     let results = Memory::image(format!("{name}_results"), code_bits, results);
     Tables(name, layout, [masks, rules, defaults, results])
-}
-
-/// Whether no index has more than `per_index` of these rules.
-fn spreads(mask: u8, rules: &[(u8, State)], per_index: usize) -> bool {
-    let mut counts = [0u16; 256];
-    rules.iter().all(|rule| {
-        counts[usize::from(rule.0 & mask)] += 1;
-        usize::from(counts[usize::from(rule.0 & mask)]) <= per_index
-    })
 }
 
 /// The masks, with zero first, under which the crowded states reach the fewest rows.
@@ -188,13 +171,15 @@ fn choose_masks(automaton: &Automaton, per_index: usize, count: usize) -> Vec<u8
 }
 
 impl<'a> Packer<'a> {
-    fn pack(automaton: &'a Automaton, per_index: usize, masks: &'a [u8]) -> Self {
+    /// `gap` rows stay empty after those of the states that report.
+    fn pack(automaton: &'a Automaton, per_index: usize, masks: &'a [u8], gap: usize) -> Self {
         let mut packer = Self {
             automaton,
             per_index,
             tag_bits: bits_for(per_index - 1),
             masks,
             rows: vec![Row::default(); 2],
+            reporting_rows: 0,
             places: vec![Place::default(); automaton.rules.len()],
             cursors: vec![0; per_index + 1],
             latest: vec![0; masks.len()],
@@ -221,6 +206,12 @@ impl<'a> Packer<'a> {
             }
             packer.place(state);
         }
+        packer.reporting_rows = packer.rows.len();
+        let barred = Row {
+            tags: u32::MAX,
+            ..Row::default()
+        };
+        packer.rows.resize(packer.reporting_rows + gap, barred);
         for &state in crowded.iter().chain(others) {
             packer.place(state);
         }
@@ -238,22 +229,9 @@ impl<'a> Packer<'a> {
 
     fn place(&mut self, state: usize) {
         let rules = &self.automaton.rules[state];
-        let serving =
-            (0..self.masks.len()).filter(|&mask| spreads(self.masks[mask], rules, self.per_index));
-        let number = serving
-            .min_by_key(|&mask| self.masks[mask].count_ones())
-            .expect("some mask serves every state");
+        let number = place::narrowest_mask(self.masks, rules, self.per_index);
         let mask = self.masks[number];
-        // Each row that the state reaches, as an offset from its own, and its rules there.
-        let reach: Vec<(usize, usize)> = (0..=mask)
-            .filter(|offset| offset & !mask == 0)
-            .map(|offset| {
-                (
-                    offset.into(),
-                    rules.iter().filter(|rule| rule.0 & mask == offset).count(),
-                )
-            })
-            .collect();
+        let reach = place::reach(mask, rules);
         let spare = self.spare_tags.first().filter(|_| rules.is_empty());
         let from = match mask {
             0 => spare.copied().unwrap_or(self.cursors[rules.len()]),
@@ -300,7 +278,7 @@ impl<'a> Packer<'a> {
             }
             used |= there.tags;
         }
-        Some(used.trailing_ones() as usize).filter(|tag| tag >> self.tag_bits == 0)
+        place::free_tag(used, self.tag_bits)
     }
 
     /// Marks a tag of a row as used, and notes whether the row has more tags left than rules.

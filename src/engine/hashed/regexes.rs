@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::rules::Automaton;
 use crate::automata::{Dfa, Nfa, TooLarge};
-use crate::pattern::PatternId;
+use crate::pattern::{Nexts, PatternId};
 use crate::plan::Atom;
 
 /// The most states of one regex's automaton.
@@ -22,8 +22,8 @@ const MANY: usize = 48;
 pub struct Group<'a> {
     atoms: Vec<&'a Atom>,
     pub automaton: Automaton,
-    /// The patterns that end in each state.
-    pub outputs: Vec<Vec<PatternId>>,
+    /// The patterns that end in each state, each with what must follow.
+    pub outputs: Vec<Vec<(PatternId, Nexts)>>,
 }
 
 /// The automaton of some atoms, and whether it treats both cases of every letter alike.

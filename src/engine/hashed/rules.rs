@@ -3,6 +3,8 @@
 //! A rule of priority 2 tests the state and the input. If none matches, the input alone decides,
 //! by a rule of priority 1, or else by the one rule of priority 0, which leads to state 0.
 
+use std::collections::VecDeque;
+
 use crate::automata::{Dfa, Links, ROOT, Trie};
 
 pub type State = u32;
@@ -104,6 +106,29 @@ impl Automaton {
         }
     }
 
+    pub fn next(&self, state: usize, byte: u8) -> usize {
+        let rule = self.rules[state].iter().find(|rule| rule.0 == byte);
+        rule.map_or(self.defaults[usize::from(byte)], |rule| rule.1) as usize
+    }
+
+    /// The fewest bytes that lead to each state: for literals, the length of its label.
+    pub fn depths(&self) -> Vec<usize> {
+        let mut depths = vec![usize::MAX; self.rules.len()];
+        let mut open = VecDeque::from([(0, 0)]);
+        open.extend(self.defaults.map(|state| (state as usize, 1)));
+        while let Some((state, depth)) = open.pop_front() {
+            if depths[state] == usize::MAX {
+                depths[state] = depth;
+                open.extend(
+                    self.rules[state]
+                        .iter()
+                        .map(|rule| (rule.1 as usize, depth + 1)),
+                );
+            }
+        }
+        depths
+    }
+
     /// The rules of priority 1.
     pub fn by_input(&self) -> impl Iterator<Item = (u8, State)> {
         (0..=255).zip(self.defaults).filter(|rule| rule.1 != 0)
@@ -127,7 +152,7 @@ impl Automaton {
 mod tests {
     use super::*;
     use crate::automata::Nfa;
-    use crate::pattern::{Body, Regex};
+    use crate::pattern::{Body, Regex, Syntax};
 
     #[test]
     fn the_papers_strings_give_the_papers_rule_counts() {
@@ -151,7 +176,7 @@ mod tests {
         for (id, source) in (0..).zip(["ab[dD]", "ab*c"]) {
             nfa.add(
                 id,
-                &Body::Regex(Regex::parse(source, false).unwrap()),
+                &Body::Regex(Regex::parse(source.as_bytes(), Syntax::Yaml, false).unwrap()),
                 false,
             )
             .unwrap();

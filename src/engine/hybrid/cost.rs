@@ -68,8 +68,8 @@ fn of_bank(bank: &Bank, lanes: usize, job: &Job) -> Resources {
     let ring = target.ram((job.width << ring_bits(bank, job)) / (2 * word), 8 * word) * 2
         + Resources::logic(0, 16 * word)
         + of_shifter(shape.chunk, bits_for(word));
-    let walker = Resources::logic(200 + row, 450 + 4 * row);
-    let verifier = Resources::logic(250 + 14 * shape.chunk, 500 + 7 * row)
+    let walker = Resources::logic(120 + row, 450 + 4 * row);
+    let verifier = Resources::logic(150 + 14 * shape.chunk, 500 + 7 * row)
         + fifo_cost(target, 5, 33 + job.id_bits);
     sieves * lanes + queue + ring + walker + verifier
 }

@@ -12,7 +12,7 @@ const MARKED_BEATS: usize = 16;
 /// Cycles in which the replayer waits for a packet, reads its flow and saves it.
 const FLOW_CYCLES: usize = 3;
 
-pub fn effort<'a>(tables: &'a Tables, job: &'a Job) -> EffortOf<'a> {
+pub fn effort<'a>(tables: &'a Tables, job: &Job<'a>) -> EffortOf<'a> {
     let ids: Ids = (job.atoms.iter().map(|atom| (identity(atom), atom.id))).collect();
     let parts = tables.logic.iter();
     let parts: Vec<_> = parts.map(|logic| logic.efforts(&ids, job)).collect();
@@ -20,6 +20,7 @@ pub fn effort<'a>(tables: &'a Tables, job: &'a Job) -> EffortOf<'a> {
         0 => 0,
         beats => beats + FLOW_CYCLES,
     };
+    let job = *job;
     Box::new(move |packet, matches| {
         let folded = packet.to_ascii_lowercase();
         let passes = |&end: &usize| tables.screens_in(&folded[..end]);
@@ -30,7 +31,7 @@ pub fn effort<'a>(tables: &'a Tables, job: &'a Job) -> EffortOf<'a> {
         Effort {
             stalls: vec![0; replay_cycles],
             shared: match tables.screen {
-                Some(_) => rounds(&passed, packet.len(), job.width, tables.lanes(job)),
+                Some(_) => rounds(&passed, packet.len(), job.width, tables.lanes(&job)),
                 None => Vec::new(),
             },
             streams: banks.chain(in_logic).collect(),

@@ -95,13 +95,9 @@ pub fn ring_bits(bank: &Bank, job: &Job) -> usize {
     bits_for(least_beats - 1).max(backlog_bits(job))
 }
 
-pub fn compactor_latency(items: usize) -> usize {
-    9 + items.div_ceil(8).next_power_of_two().ilog2() as usize
-}
-
 /// Its sieves and their flags, the compactor, and the shifters.
 fn screen_latency(job: &Job) -> usize {
-    SIEVE_LATENCY + 1 + compactor_latency(job.width) + 2
+    SIEVE_LATENCY + 1 + blocks::compactor_latency(job.width) + 2
 }
 
 fn bank_latency(bank: &Bank) -> usize {

@@ -5,7 +5,7 @@
 
 use askama::Template;
 
-use super::emit::{backlog_bits, compactor_latency};
+use super::emit::backlog_bits;
 use crate::engine::effort::StreamEffort;
 use crate::engine::{Job, shiftor};
 use crate::hdl::{Context, Memory, Module, blocks};
@@ -44,7 +44,7 @@ impl FirstMatches<'_> {
 
     /// The lines, their offsets and which are new; the compactor; a stream's hit and its FIFO.
     pub fn latency(&self) -> usize {
-        self.tables.line_latency() + 3 + compactor_latency(self.lines()) + 5
+        self.tables.line_latency() + 3 + blocks::compactor_latency(self.lines()) + 5
     }
 
     pub fn module(&self, job: &Job, top: &Context) -> Module {

@@ -145,16 +145,17 @@ impl Logic {
     }
 
     /// What each of its streams has to do for a packet, by all the matches in that.
-    pub fn efforts<'a>(&'a self, ids: &Ids, job: &'a Job) -> EffortsOf<'a> {
+    pub fn efforts<'a>(&'a self, ids: &Ids, job: &Job<'a>) -> EffortsOf<'a> {
         let renumbered =
             |(number, line)| Some((*ids.get(&identity(&self.atoms[number as usize]))?, line));
         let lines = self.tables.lines().into_iter();
         let lines: shiftor::Lines = lines.filter_map(renumbered).collect();
+        let job = *job;
         Box::new(move |matches| {
             let own = matches.iter().filter(|hit| lines.contains_key(&hit.id));
             match self.first_matches() {
-                Some(part) => part.efforts(own.copied().collect(), job),
-                None => vec![shiftor::stream_effort(&lines, job, own.copied().collect())],
+                Some(part) => part.efforts(own.copied().collect(), &job),
+                None => vec![shiftor::stream_effort(&lines, &job, own.copied().collect())],
             }
         })
     }

@@ -83,6 +83,10 @@ impl Engine for Hybrid {
         Some(self)
     }
 
+    fn percent_in_wide_luts(&self) -> usize {
+        80
+    }
+
     fn mhz(&self, job: &Job) -> f64 {
         if job.width > 4 { 130.0 } else { 180.0 }
     }

@@ -11,10 +11,11 @@ use super::screen::Screen;
 use super::sieve::Sieve;
 use super::{cost, effort, emit, slowest};
 use crate::bus::Script;
-use crate::engine::{EffortOf, EngineOptions, Job, Loaded, Matcher};
+use crate::engine::{Block, EffortOf, EngineOptions, Job, Loaded, Matcher};
 use crate::error::Result;
 use crate::hdl::{Context, Memory, Module};
 use crate::pattern::PatternId;
+use crate::pattern::text::counted;
 use crate::plan::Atom;
 use crate::target::Resources;
 
@@ -154,6 +155,47 @@ impl Matcher for Tables {
         }
     }
 
+    fn blocks(&self, job: &Job) -> Vec<Block> {
+        let of_sieve = |sieve: &Sieve| {
+            let table = |table| Block::table("bit table", table);
+            Block::logic(
+                "sieve",
+                format!("windows of {}", counted(sieve.window(), "byte")),
+            )
+            .with(sieve.tables.iter().map(table))
+        };
+        let of_logic = |logic: &Logic| {
+            Block::logic("shift-or logic", counted(logic.atoms.len(), "pattern"))
+                .with(logic.tables.line_blocks())
+        };
+        let of_screen = |screen: &Screen| {
+            Block::logic(
+                "screen",
+                format!("{} a cycle", counted(job.width, "window")),
+            )
+            .with(screen.sieves.iter().map(of_sieve))
+        };
+        let of_bank = |bank: &Bank| {
+            Block::logic(
+                &bank.name,
+                format!("{} a cycle", counted(self.lanes(job), "window")),
+            )
+            .with(bank.sieves.iter().map(of_sieve))
+            .with([
+                Block::table("buckets", &bank.heads),
+                Block::table("rows", &bank.rows),
+                Block::logic(
+                    "verifier",
+                    format!("{} a cycle", counted(bank.shape.chunk, "byte")),
+                ),
+            ])
+        };
+        (self.logic.iter().map(of_logic))
+            .chain(self.screen.iter().map(of_screen))
+            .chain(self.banks.iter().map(of_bank))
+            .collect()
+    }
+
     fn logic_cost(&self, job: &Job) -> Resources {
         let parts: Resources = self.logic.iter().map(|logic| logic.cost(job)).sum();
         parts + cost::of_banks(self, job) * job.lanes
@@ -168,7 +210,7 @@ impl Matcher for Tables {
         replay + parts.fold(emit::banks_latency(self, job), usize::max)
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
         effort::effort(self, job)
     }
 

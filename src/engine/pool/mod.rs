@@ -1,10 +1,12 @@
 //! The loadable form of any engine that is made of like units: a pool of them, some spare.
 //!
-//! A unit is never changed while it counts. Its successor is written into a spare, follows the
-//! traffic until every packet inside began after that, and is switched in before the old one is
-//! switched out. Each unit gives the length and code of its longest match and only the longest of
-//! all is taken, so a pattern that is in two units for a while is still reported once.
+//! A change is linked into a unit that runs, if its kind can and it has room. Otherwise the unit's
+//! successor is written into a spare, follows the traffic until every packet inside began after that,
+//! and is switched in before the old one is switched out. Each unit gives the length and code of its
+//! longest match and only the longest of all is taken, so a pattern that is in two units for a while is
+//! still reported once.
 
+mod links;
 mod moves;
 
 use std::collections::VecDeque;
@@ -16,15 +18,19 @@ use serde::{Deserialize, Serialize};
 
 use super::coded::{CodedEngine, coded_module};
 use super::effort::{self, EffortOf};
-use super::live_book::{self, BookShape};
-use super::{EngineOptions, Headroom, Job, Loaded, Loader, Matcher};
+pub use super::hashed::link::Keyed;
+use super::hashed::link::Write;
+use super::live_book::{self, BookShape, Word};
+use super::{Block, EngineOptions, Headroom, Job, Loaded, Loader, Matcher};
 use crate::bus::Script;
 use crate::error::Result;
 use crate::hdl::{CodeBook, Context, Memory, Module, bits_for, blocks, declare_blocks};
+use crate::pattern::text::counted;
 use crate::pattern::{Hit, PatternId, Searcher, Walker};
 use crate::plan::Atom;
 use crate::target::Resources;
 use moves::Move;
+pub use moves::RESERVE;
 
 declare_blocks! { #[derive(Template)] top;
     unit_switch = "pool/unit_switch.v" [blocks::relay, blocks::table];
@@ -37,9 +43,6 @@ const MAX_UNITS: usize = 1 << 14;
 /// The bits of a unit's switch.
 const ON: u64 = 1;
 const NOCASE: u64 = 2;
-
-/// A pattern's bytes, and what a unit gives when it is its longest match.
-pub type Keyed<'a> = (&'a [u8], u64);
 
 /// The shape that all the units of a pool have.
 pub trait Kind: Sized + Send + Sync + Serialize + DeserializeOwned + 'static {
@@ -61,6 +64,21 @@ pub trait Kind: Sized + Send + Sync + Serialize + DeserializeOwned + 'static {
 
     /// The first words of each table for some patterns, if they fit one unit.
     fn build(&self, patterns: &[Keyed], key_bits: usize) -> Option<Vec<Memory>>;
+
+    /// The pool's spare units, if they don't follow from the headroom.
+    fn spare_units(&self) -> Option<usize> {
+        None
+    }
+
+    /// Whether a unit can be changed while it runs.
+    fn is_linkable(&self) -> bool {
+        false
+    }
+
+    /// The writes that take a running unit from some patterns to others, if there are such.
+    fn link(&self, _tables: &[Memory], _old: &[Keyed], _new: &[Keyed]) -> Option<Vec<Write>> {
+        None
+    }
 
     /// Takes a byte, and gives the key. The state is empty at a packet's start.
     fn step(&self, tables: &[Memory], state: &mut Vec<usize>, byte: u8) -> u64;
@@ -113,12 +131,40 @@ fn key_bits(job: &Job) -> usize {
     bits_for(job.headroom().longest) + job.id_bits
 }
 
+fn keyed<'a>(word: &'a Word, job: &Job) -> Keyed<'a> {
+    (
+        &word.bytes,
+        (word.bytes.len() as u64) << job.id_bits | word.code(),
+    )
+}
+
+/// The highest count up to `most` for which `attempt` gives something, and that. It doubles the count
+/// while that works, and then halves the range.
+fn most_that_fit<T>(most: usize, attempt: impl Fn(usize) -> Option<T>) -> Option<(usize, T)> {
+    let (mut enough, mut best, mut too_many) = (0, None, most + 1);
+    while enough + 1 < too_many {
+        let count = match too_many > most {
+            true => (2 * enough).max(32).min(most),
+            false => enough.midpoint(too_many),
+        };
+        match attempt(count) {
+            Some(outcome) => (enough, best) = (count, Some(outcome)),
+            None => too_many = count,
+        }
+    }
+    Some((enough, best?))
+}
+
 impl<K: Kind> Loader for Pooled<K> {
     fn load(&self, job: &Job) -> Result<Box<dyn Loaded>> {
         let unit = K::choose(job, job.headroom())?;
         let words = live_book::words(job.atoms);
         let plan = moves::first(&unit, &words, job)?;
-        let members = vec![Vec::new(); job.headroom().around(plan.len(), LEAST_SPARE)];
+        let units = match unit.spare_units() {
+            Some(spares) => (plan.len() + spares).max(2),
+            None => job.headroom().around(plan.len(), LEAST_SPARE),
+        };
+        let members = vec![Vec::new(); units];
         let mut pool = Pool::new(
             Layout {
                 unit,
@@ -252,6 +298,10 @@ struct View<'a> {
 }
 
 impl Unit {
+    fn is_nocase(&self) -> bool {
+        self.switch.words[0] & NOCASE != 0
+    }
+
     /// Writes a move's tables into this spare, which stays off.
     fn write(&mut self, next: &Move, script: &mut Script) {
         script.set(&mut self.switch, 0, &[NOCASE * u64::from(next.nocase)]);
@@ -292,12 +342,11 @@ impl<K: Kind> Loaded for Pool<K> {
 
     fn update(&mut self, old: &[Atom], job: &Job, script: &mut Script) -> Result<()> {
         let words = live_book::words(job.atoms);
-        let nocase: Vec<_> = self
-            .hardware
-            .units
-            .iter()
-            .map(|unit| unit.switch.words[0] & NOCASE != 0)
-            .collect();
+        let nocase: Vec<_> = self.hardware.units.iter().map(Unit::is_nocase).collect();
+        live_book::update(&mut self.hardware.book, old, &words, script)?;
+        if self.layout.unit.is_linkable() {
+            self.link_changes(&live_book::words(old), &words, job, script);
+        }
         let plan = moves::next(
             &self.layout.unit,
             &self.layout.members,
@@ -305,7 +354,6 @@ impl<K: Kind> Loaded for Pool<K> {
             &words,
             job,
         )?;
-        live_book::update(&mut self.hardware.book, old, &words, script)?;
         self.carry_out(plan, script);
         Ok(())
     }
@@ -336,6 +384,24 @@ impl<K: Kind> Matcher for Pool<K> {
         coded_module!(#[derive(Template)] "pool/matcher.v", view: View<'a>, self.engine(job, top), parts)
     }
 
+    fn blocks(&self, _: &Job) -> Vec<Block> {
+        let block = |(unit, members): (&Unit, &Vec<PatternId>)| {
+            let detail = match members.len() {
+                0 => "spare".into(),
+                count => counted(count, "pattern"),
+            };
+            let tables = unit.tables.iter();
+            Block::logic(&unit.name, detail)
+                .with(tables.map(|table| Block::table_of(&unit.name, table)))
+        };
+        let units = self.hardware.units.iter().zip(&self.layout.members);
+        let pool = Block::logic(format!("{} pool", K::NAME), counted(units.len(), "unit"));
+        vec![
+            pool.with(units.map(block)),
+            Block::collector(&self.hardware.book),
+        ]
+    }
+
     fn logic_cost(&self, job: &Job) -> Resources {
         let key_bits = self.hardware.key_bits;
         let lane =
@@ -349,7 +415,7 @@ impl<K: Kind> Matcher for Pool<K> {
             .cycles(self.matcher_latency())
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
         effort::of_collector(job, job.first_only, effort::steady)
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Keyed, Kind, key_bits};
+use super::{Kind, key_bits, keyed, most_that_fit};
 use crate::engine::live_book::Word;
 use crate::engine::{Job, short_of};
 use crate::error::{Error, Result};
@@ -10,7 +10,7 @@ use crate::hdl::Memory;
 use crate::pattern::PatternId;
 
 /// Spares that an update leaves, so that the next can move any unit.
-const RESERVE: usize = 2;
+pub const RESERVE: usize = 2;
 
 /// One unit to write, unless it has no members.
 #[derive(Default)]
@@ -31,46 +31,27 @@ fn pack<K: Kind>(
     let mut moves = Vec::new();
     while !words.is_empty() {
         let build = |count: usize| {
-            let keyed: Vec<Keyed> = words[..count]
+            let patterns: Vec<_> = words[..count]
                 .iter()
-                .map(|(word, _)| {
-                    (
-                        &word.bytes[..],
-                        (word.bytes.len() as u64) << job.id_bits | word.code(),
-                    )
-                })
+                .map(|(word, _)| keyed(word, job))
                 .collect();
-            kind.build(&keyed, key_bits(job))
+            kind.build(&patterns, key_bits(job))
         };
-        // Doubles the count while it fits, and then halves the range.
-        let mut best = (0, Vec::new());
-        let mut too_many = words.len() + 1;
-        while best.0 + 1 < too_many {
-            let count = if too_many > words.len() {
-                (2 * best.0).max(32).min(words.len())
-            } else {
-                best.0.midpoint(too_many)
-            };
-            match build(count) {
-                Some(tables) => best = (count, tables),
-                None => too_many = count,
-            }
-        }
-        if best.0 == 0 {
+        let Some((count, tables)) = most_that_fit(words.len(), build) else {
             return Err(Error::refused(format!(
                 "a pattern of {} bytes doesn't fit a unit of the {} engine",
                 words[0].0.bytes.len(),
                 K::NAME
             )));
-        }
+        };
         let placed;
-        (placed, words) = words.split_at(best.0);
+        (placed, words) = words.split_at(count);
         let members = placed.iter().map(|word| word.0.id).collect();
         let retires = placed.iter().filter_map(|word| word.1).collect();
         moves.push(Move {
             nocase,
             members,
-            tables: best.1,
+            tables,
             retires,
         });
     }
@@ -158,7 +139,7 @@ pub fn next<K: Kind>(
             peak = peak.max(used);
             used -= next.retires.len();
         }
-        needed = peak.max(used + RESERVE);
+        needed = peak.max(used + RESERVE.min(kind.spare_units().unwrap_or(RESERVE)));
         if needed <= members.len() {
             return Ok(moves);
         }

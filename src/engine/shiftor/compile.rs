@@ -45,7 +45,9 @@ pub fn compile(job: &Job) -> Result<Tables> {
             next: sequence.implies.map(|index| base + index),
         }));
     }
-    let book = CodeBook::new(&links, job.id_bits, 0).of_part(job.part);
+    let book = CodeBook::new(&links, job.id_bits, 0)
+        .of_part(job.part)
+        .shared_by(job.joined);
     let sequences: Vec<&Sequence> = strands.iter().flatten().collect();
     let group = |lines: &[usize]| {
         let terms = lines
@@ -78,6 +80,7 @@ pub fn compile(job: &Job) -> Result<Tables> {
     };
     let circuits = forms.into_iter().map(|form| circuit(&sequences, form, job));
     Ok(Tables {
+        lane_bytes: job.options.shiftor.lane_bytes,
         circuit: circuits
             .min_by_key(|circuit| size(circuit, job))
             .expect("there is a form"),

@@ -10,6 +10,7 @@ use super::stages::Plan;
 use super::wiring::Wiring;
 use super::{Circuit, Form, Half, Source, Tap};
 use crate::engine::Job;
+use crate::engine::decoders::{NibbleTest, cells, terms};
 use crate::hdl::Memory;
 use crate::pattern::ByteSet;
 
@@ -33,27 +34,13 @@ impl Decoders {
 
     /// A class as a sum of products of nibble sets.
     fn terms(&mut self, class: ByteSet, island: usize) -> Vec<Vec<Half>> {
-        let mut highs_by_lows: BTreeMap<u64, u64> = BTreeMap::new();
-        for byte in (0..=255).step_by(16) {
-            let lows = (0..16)
-                .map(|low| u64::from(class.contains(byte + low)) << low)
-                .sum();
-            *highs_by_lows.entry(lows).or_default() |= 1 << (byte / 16);
-        }
-        highs_by_lows.remove(&0);
-        let term = |(lows, highs)| {
-            let tests = [(false, highs), (true, lows)]
-                .into_iter()
-                .filter(|&(_, set)| set != 0xffff);
-            tests
-                .map(|(low, set)| Half {
-                    island,
-                    low,
-                    set: self.nibble_set(set),
-                })
-                .collect()
+        let mut half = |test: NibbleTest| Half {
+            island,
+            low: test.low,
+            set: self.nibble_set(test.values.into()),
         };
-        highs_by_lows.into_iter().map(term).collect()
+        let term = |tests: Vec<NibbleTest>| tests.into_iter().map(&mut half).collect();
+        terms(class).into_iter().map(term).collect()
     }
 
     fn stream(&mut self, terms: &[Vec<Half>], wiring: &mut Wiring) -> usize {
@@ -121,7 +108,7 @@ pub fn circuit(
             .map(|&half| decoders.stream(&[vec![half]], &mut wiring))
             .collect();
         let inputs = whole.map_or(0, |_| terms.iter().map(Vec::len).sum());
-        luts += split_cost(late(own), width) + (super::stages::cells(inputs) * width) as f64;
+        luts += split_cost(late(own), width) + (cells(inputs) * width) as f64;
         reads.push((own, whole, halves));
     }
     let halves: std::collections::BTreeSet<_> =

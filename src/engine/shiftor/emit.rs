@@ -4,19 +4,17 @@ use std::collections::BTreeSet;
 
 use askama::Template;
 
-use super::wiring::CLUSTER_BITS;
 use super::{Circuit, Form, Half, Source, Tables, Tap};
 use crate::engine::Job;
 use crate::engine::coded::{CodedEngine, coded_module};
+use crate::engine::decoders::{ALWAYS, CLUSTER_BITS, NEVER, NibbleTest, joined};
 use crate::hdl::{Context, Module, blocks, declare_blocks, tree_levels};
 
 declare_blocks! { #[derive(Template)] top;
     class_rom = "shiftor/class_rom.v" [blocks::table];
-    fan_out = "shiftor/fan_out.v" [blocks::delay, blocks::relay];
     flow_history = "shiftor/flow_history.v";
     history = "shiftor/history.v";
     line_group = "shiftor/line_group.v" [blocks::above_lowest, blocks::line_encoder];
-    nibble_decoder = "shiftor/nibble_decoder.v";
     repeat_gate = "shiftor/repeat_gate.v";
     symbol_encoder = "shiftor/symbol_encoder.v";
 }
@@ -64,8 +62,11 @@ impl Circuit {
 }
 
 impl Half {
-    fn values(self, circuit: &Circuit) -> u64 {
-        circuit.nibble_sets.words[self.set]
+    pub(super) fn test(self, circuit: &Circuit) -> NibbleTest {
+        NibbleTest {
+            low: self.low,
+            values: circuit.nibble_sets.words[self.set] as u16,
+        }
     }
 
     fn name(self, circuit: &Circuit) -> String {
@@ -74,11 +75,7 @@ impl Half {
         } else {
             String::new()
         };
-        format!(
-            "{island}{}_{:04x}",
-            if self.low { "low" } else { "high" },
-            self.values(circuit)
-        )
+        format!("{island}{}", self.test(circuit))
     }
 }
 
@@ -140,15 +137,6 @@ impl Tables {
     }
 }
 
-/// Joins operands, in parentheses if there are several. With none the result is `identity`.
-fn joined(operands: impl Iterator<Item = String>, operator: &str, identity: &str) -> String {
-    match &operands.collect::<Vec<_>>()[..] {
-        [] => format!("{{BYTES{{{identity}}}}}"),
-        [only] => only.clone(),
-        several => format!("({})", several.join(operator)),
-    }
-}
-
 /// An AND of operands as a tree of four-input cells, as few and as shallow as can be.
 fn and_tree(operands: impl Iterator<Item = String>) -> String {
     let mut operands: std::collections::VecDeque<String> = operands.collect();
@@ -157,11 +145,11 @@ fn and_tree(operands: impl Iterator<Item = String>) -> String {
         let cell = joined(
             operands.drain(..(operands.len() - 2) % 3 + 2),
             " & ",
-            "1'b1",
+            ALWAYS,
         );
         operands.push_back(cell);
     }
-    joined(operands.into_iter(), " & ", "1'b1")
+    joined(operands.into_iter(), " & ", ALWAYS)
 }
 
 impl MatchLines<'_> {
@@ -174,11 +162,11 @@ impl MatchLines<'_> {
             _ => vec![flow_history(top), blocks::flow_context(top)],
         };
         Module::render(self)
-            .over([fan_out(top)])
+            .over([blocks::fan_out(top)])
             .over(histories)
             .over(circuit.encoders.first().map(|_| symbol_encoder(top)))
             .over(circuit.roms.first().map(|_| class_rom(top)))
-            .over(self.halves.first().map(|_| nibble_decoder(top)))
+            .over(self.halves.first().map(|_| blocks::nibble_decoder(top)))
     }
 
     fn name(&self, stream: usize) -> String {
@@ -205,7 +193,7 @@ impl MatchLines<'_> {
                 let term = |halves: &Vec<Half>| {
                     and_tree(halves.iter().map(|half| half.name(self.circuit)))
                 };
-                joined(terms.iter().map(term), " | ", "1'b0")
+                joined(terms.iter().map(term), " | ", NEVER)
             }
             Source::Column { rom, bit } => {
                 format!("rom{rom}_columns[({bit}*LANES + lane)*BYTES +: BYTES]")

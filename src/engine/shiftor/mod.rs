@@ -16,9 +16,10 @@ mod wiring;
 
 use serde::{Deserialize, Serialize};
 
+use super::Block;
 use super::effort::{Effort, EffortOf};
 use super::{Engine, EngineOptions, Intake, Job, Matcher, Saving};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::hdl::blocks::store_cost;
 use crate::hdl::{CodeBook, Context, Memory, Module};
 use crate::pattern::PatternId;
@@ -28,6 +29,10 @@ pub(super) use effort::{Lines, stream as stream_effort};
 
 /// From this width on, a beat also finds each line's first match in it.
 pub(super) const VERY_WIDE: usize = 32;
+
+/// The most bytes a cycle in one lane, and those in each of several: a narrow one takes fewer cells and wires a byte.
+const WIDEST_LANE: usize = 16;
+const NARROW_LANE: usize = 8;
 
 /// Where the tables are that say which classes a byte is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
@@ -52,6 +57,11 @@ pub struct Options {
     #[arg(long, value_name = "FORM")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tables: Option<Form>,
+    /// The most bytes a cycle in one circuit: a power of two up to 16. A wider channel has several lanes,
+    /// which need far less wire [default: 16, or 8 for a wider channel]
+    #[arg(long, value_name = "N")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lane_bytes: Option<usize>,
 }
 
 /// A stream, as it was some bytes ago.
@@ -69,12 +79,6 @@ struct Half {
     low: bool,
     /// The index of the values that pass, in [`Circuit::nibble_sets`].
     set: usize,
-}
-
-impl Half {
-    fn shift(self) -> usize {
-        if self.low { 0 } else { 4 }
-    }
 }
 
 #[derive(Debug)]
@@ -133,6 +137,8 @@ struct LineGroup {
 
 pub struct Tables {
     circuit: Circuit,
+    /// As the user gave it.
+    lane_bytes: Option<usize>,
     /// The line groups of each strand.
     strands: Vec<Vec<LineGroup>>,
     pub(super) book: CodeBook,
@@ -143,6 +149,7 @@ pub(super) fn part(job: &Job) -> Result<Tables> {
     let options = EngineOptions {
         shiftor: Options {
             tables: Some(Form::Logic),
+            lane_bytes: None,
         },
         ..EngineOptions::default()
     };
@@ -162,11 +169,26 @@ impl Engine for ShiftOr {
     }
 
     fn description(&self) -> &'static str {
-        "shift registers in logic; up to 16 bytes a cycle, for a fixed set"
+        "shift registers in logic; the highest rate for a small, fixed set"
     }
 
-    fn intake(&self, width: usize, _: &EngineOptions) -> Result<Intake> {
-        Ok(Intake::of_lanes(width, 16))
+    fn intake(&self, width: usize, options: &EngineOptions) -> Result<Intake> {
+        let usual = if width <= WIDEST_LANE {
+            width
+        } else {
+            NARROW_LANE
+        };
+        let bytes = options.shiftor.lane_bytes.unwrap_or(usual);
+        match bytes.is_power_of_two() && bytes <= WIDEST_LANE {
+            true => Ok(Intake::of_lanes(width, bytes)),
+            false => Err(Error::input(format!(
+                "--lane-bytes must be a power of two up to {WIDEST_LANE}"
+            ))),
+        }
+    }
+
+    fn joins_lanes(&self) -> bool {
+        true
     }
 
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
@@ -181,6 +203,10 @@ impl Engine for ShiftOr {
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {
         Ok(Box::new(compile::compile(job)?))
+    }
+
+    fn percent_in_wide_luts(&self) -> usize {
+        78
     }
 
     fn mhz(&self, job: &Job) -> f64 {
@@ -247,6 +273,18 @@ impl Tables {
         self.circuit.memories()
     }
 
+    /// The same, with the logic, as a block diagram has it.
+    pub(super) fn line_blocks(&self) -> Vec<Block> {
+        let circuit = &self.circuit;
+        let tables = (circuit.encoders.iter()).chain(circuit.roms.iter().map(|rom| &rom.table));
+        vec![
+            Block::logic("byte classes", circuit.classes().to_string())
+                .with(tables.map(|table| Block::table_of("", table))),
+            Block::logic("shift-or stages", circuit.stages().to_string()),
+            Block::logic("match lines", circuit.lines.len().to_string()),
+        ]
+    }
+
     /// An estimate of all that leads to one lane's match lines, but for those tables.
     pub(super) fn match_lines_cost(&self, job: &Job) -> Resources {
         self.circuit.cost + store_cost(job.target, job.flows, self.flow_bits())
@@ -267,6 +305,13 @@ impl Matcher for Tables {
         emit::module(self, job, top)
     }
 
+    fn blocks(&self, _: &Job) -> Vec<Block> {
+        [self.line_blocks(), vec![Block::collector(&self.book)]]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
     fn logic_cost(&self, job: &Job) -> Resources {
         let lines = self.circuit.lines.len();
         let shares = self.groups().count() * self.book.code_bits();
@@ -283,12 +328,13 @@ impl Matcher for Tables {
         emit::engine(self, job, &Context::default()).cycles(self.matcher_latency(job))
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
         let lines = self.lines();
+        let job = *job;
         Box::new(move |_, matches| Effort {
             stalls: Vec::new(),
             shared: Vec::new(),
-            streams: vec![stream_effort(&lines, job, matches)],
+            streams: vec![stream_effort(&lines, &job, matches)],
         })
     }
 
@@ -304,6 +350,7 @@ impl Matcher for Tables {
         EngineOptions {
             shiftor: Options {
                 tables: Some(self.circuit.form),
+                lane_bytes: self.lane_bytes,
             },
             ..EngineOptions::default()
         }

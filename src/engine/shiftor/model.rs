@@ -36,9 +36,8 @@ impl Circuit {
         match source {
             Source::Decoder(terms) => lanes(&|byte| {
                 let has = |half: &Half| {
-                    self.nibble_sets
-                        .field(half.set, byte >> half.shift() & 15, 1)
-                        == 1
+                    let test = half.test(self);
+                    test.values >> (byte >> test.shift() & 15) & 1 == 1
                 };
                 terms.iter().any(|term| term.iter().all(has))
             }),

@@ -9,12 +9,10 @@
 //! the remembering from its own flip-flops into those of the classes, which all patterns share.
 
 use crate::automata::{Node, ROOT, Trie};
+use crate::engine::decoders::{CELL_INPUTS, cells};
 
 /// A class's number. A position that takes any byte has none.
 pub type Symbol = Option<u32>;
-
-/// The inputs of a lookup table.
-pub const CELL_INPUTS: usize = 4;
 
 /// From this width on, stages are pipelined. A wide circuit is ruled by its wires: a register after
 /// each cell of neighbouring characters keeps a class's wires near its own lane, and lets each
@@ -37,11 +35,6 @@ pub struct Plan {
     /// The stage at which each pattern ends.
     pub ends: Vec<usize>,
     pub clears_in_logic: bool,
-}
-
-/// The lookup tables in an AND of this many inputs.
-pub fn cells(inputs: usize) -> usize {
-    inputs.saturating_sub(1).div_ceil(CELL_INPUTS - 1)
 }
 
 #[derive(Clone, Copy, Default)]

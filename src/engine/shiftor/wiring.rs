@@ -2,13 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::stages::{CELL_INPUTS, PIPELINED_WIDTH, Plan, cells};
+use super::stages::{PIPELINED_WIDTH, Plan};
 use super::{Circuit, Form, Source, Stream, Tap};
+use crate::engine::decoders::{CELL_INPUTS, CLUSTER_BITS, cells};
 use crate::hdl::Memory;
 use crate::target::Resources;
-
-/// The flip-flops that one copy of the enable and the clear drives.
-pub const CLUSTER_BITS: usize = 96;
 
 /// The streams of a circuit, as they are added.
 #[derive(Default)]

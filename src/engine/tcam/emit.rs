@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use askama::Template;
 
+use super::cuts::Cuts;
 use super::entries::{FIELD_BITS, Key};
 use super::{Form, Tables, Unit, logic, ram};
 use crate::engine::Job;
@@ -12,7 +13,7 @@ use crate::hdl::{CodeBook, Context, Module, blocks, declare_blocks};
 
 declare_blocks! { #[derive(Template)] top;
     beat_ring = "tcam/beat_ring.v";
-    window = "tcam/window.v" [blocks::flow_store if top.flows > 0];
+    window = "tcam/window.v" [blocks::lag, blocks::flow_store if top.flows > 0];
     pub key_decoder = "tcam/key_decoder.v";
 }
 
@@ -24,6 +25,13 @@ pub fn filters_codes(job: &Job) -> bool {
     job.first_only && job.width == 1
 }
 
+impl Tables {
+    pub(super) fn matcher_latency(&self, job: &Job) -> usize {
+        let answer = job.turns - Cuts::of(job.turns).after_position;
+        3 + answer + usize::from(job.flows > 0)
+    }
+}
+
 pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEngine<'a> {
     CodedEngine {
         filter_codes: filters_codes(job),
@@ -32,10 +40,16 @@ pub fn engine<'a>(tables: &'a Tables, job: &'a Job, top: &'a Context) -> CodedEn
 }
 
 pub fn module(tables: &Tables, job: &Job, top: &Context) -> Module {
-    let mut parts = vec![beat_ring(top), window(top), blocks::case_folder(top)];
+    let mut parts = vec![
+        beat_ring(top),
+        window(top),
+        blocks::case_folder(top),
+        blocks::one_hot_mux(top),
+        blocks::turn_counter(top),
+    ];
     parts.extend(tables.units.iter().map(|unit| match tables.form {
         Form::Logic => logic::module(unit, top),
-        Form::Ram => ram::module(unit, top),
+        Form::Ram => ram::module(unit, job.target, top),
     }));
     coded_module!(#[derive(Template)] "tcam/matcher.v", tables: Tables, engine(tables, job, top), parts)
 }
@@ -77,9 +91,7 @@ pub fn listing(unit: &Unit, book: &CodeBook) -> String {
             .collect()
     };
     for (priority, entry) in unit.entries.iter().enumerate() {
-        let mut hits = Vec::new();
-        book.expand(&[entry.code], 0, &mut hits);
-        let ids: Vec<_> = hits.iter().map(|hit| hit.id.to_string()).collect();
+        let ids = Vec::from_iter(book.ids(entry.code).iter().map(ToString::to_string));
         let ids = if ids.is_empty() {
             "-".into()
         } else {

@@ -4,12 +4,13 @@
 //! neither; then the other bank gets the new set, and a commit sends new packets there. An entry
 //! that both sets have stays in its slot, unless the order of ranks pushes it out.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::automaton::Automaton;
 use super::entries::{self, Entry, FIELD_BITS};
-use super::unit::all_entries;
+use super::unit::{Unit, all_entries};
 use super::{Form, GROUP, Tables, Tcam, ram};
 use crate::bus::Script;
 use crate::engine::live_book::{self, BookShape, Word};
@@ -50,6 +51,11 @@ fn blank(layout: Layout, job: &Job) -> Tables {
             storage: Storage::Block { shared: false },
             ..Memory::blank(format!("{}_valid", unit.name()), 2, placement.slots)
         });
+        if job.has_wide_tables {
+            for table in unit.fields.iter_mut().chain(&mut unit.valid) {
+                table.storage = Storage::Wide;
+            }
+        }
         unit
     };
     let units = [false, true]
@@ -59,6 +65,7 @@ fn blank(layout: Layout, job: &Job) -> Tables {
         .collect();
     Tables {
         form: Form::Ram,
+        turns: 1,
         units,
         book: layout.book.blank(job, 0, 0),
         layout: Some(layout),
@@ -125,25 +132,11 @@ impl Loader for Tcam {
             return Err(unsound());
         }
         let mut tables = blank(layout, job);
-        let placements = tables.layout.iter().flat_map(|layout| &layout.units);
-        for ((unit, placement), words) in tables
-            .units
-            .iter_mut()
-            .zip(placements)
-            .zip(live_book::words(job.atoms))
-        {
-            let automaton = Some(automaton(&words))
-                .filter(|automaton| automaton.trie.nodes() == placement.numbers.len())
-                .ok_or_else(unsound)?;
-            let entries = all_entries(&automaton, &placement.numbers, unit.format, job).ok();
-            unit.hold(
-                &automaton,
-                entries
-                    .filter(|entries| entries.len() == placement.places.len())
-                    .ok_or_else(unsound)?,
-                job,
-            );
-        }
+        let placements = Vec::from_iter(tables.layout.iter().flat_map(|layout| &layout.units));
+        (&mut tables.units, placements, live_book::words(job.atoms))
+            .into_par_iter()
+            .try_for_each(|(unit, placement, words)| restore_entries(unit, placement, &words, job))
+            .ok_or_else(unsound)?;
         Ok(Box::new(tables))
     }
 }
@@ -167,60 +160,93 @@ impl Loaded for Tables {
         let before = live_book::words(old);
         let words = live_book::words(job.atoms);
         live_book::update(&mut self.book, old, &words, script)?;
-        let placements = self.layout.iter_mut().flat_map(|layout| &mut layout.units);
+        let layouts = self.layout.iter_mut();
+        let mut placements = Vec::from_iter(layouts.flat_map(|layout| &mut layout.units));
+        let moves: Vec<_> = (&mut self.units, &mut placements, before, words)
+            .into_par_iter()
+            .map(|(unit, placement, before, words)| {
+                replace_entries(unit, placement, &before, &words, job)
+            })
+            .collect();
         let mut flips = Vec::new();
-        for (((unit, placement), before), words) in
-            self.units.iter_mut().zip(placements).zip(before).zip(words)
-        {
-            let format = unit.format;
-            let old = automaton(&before);
-            let new = automaton(&words);
-            let states = [&old, &new].map(|automaton| automaton.states(format.k, job.flows > 0));
-            let earlier = (!placement.numbers.is_empty()).then_some((
-                &old,
-                &states[0][..],
-                &placement.numbers[..],
-            ));
-            let numbers = entries::numbers(&new, &states[1], format.m, earlier);
-            if numbers
-                .iter()
-                .any(|number| number >> format.number_bits != 0)
-            {
-                return Err(short_of(format!(
-                    "more than {} bits to number the states that end alike",
-                    format.number_bits
-                )));
-            }
-            let entries = all_entries(&new, &numbers, format, job)?;
-            let held: FxHashMap<&Entry, usize> = unit
-                .entries
-                .iter()
-                .zip(placement.places.iter().copied())
-                .collect();
-            let places = place(&entries, &held, placement.slots).ok_or_else(|| {
-                let name = unit.name();
-                let slots = placement.slots;
-                let kept = entries.iter().filter(|entry| held.contains_key(entry)).count();
-                short_of(format!("{} new entries beside the {} that the {name} TCAM holds, in their order; it has {slots} slots", entries.len() - kept, held.len()))
-            })?;
-            let moved: Vec<_> = places
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|&(entry, slot)| held.get(&entries[entry]) != Some(&slot))
-                .collect();
-            unit.hold(&new, entries, job);
-            ram::write(unit, &moved, script);
+        for ((unit, placement), moved) in self.units.iter_mut().zip(placements).zip(moves) {
+            ram::write(unit, &moved?, script);
             let mut valid = vec![0; placement.slots.div_ceil(64)];
-            for slot in &places {
+            for slot in &placement.places {
                 valid[slot / 64] |= 1 << (slot % 64);
             }
             flips.extend(unit.valid.as_mut().map(|table| (table, valid)));
-            (placement.numbers, placement.places) = (numbers, places);
         }
         script.flip(flips);
         Ok(())
     }
+}
+
+/// Gives a blank unit the entries of its words, unless the placement is that of others.
+fn restore_entries(
+    unit: &mut Unit,
+    placement: &Placement,
+    words: &[Word],
+    job: &Job,
+) -> Option<()> {
+    let automaton = automaton(words);
+    if automaton.trie.nodes() != placement.numbers.len() {
+        return None;
+    }
+    let entries = all_entries(&automaton, &placement.numbers, unit.format, job).ok()?;
+    (entries.len() == placement.places.len()).then(|| unit.hold(&automaton, entries, job))
+}
+
+/// Gives a unit the entries of `words` in place of those of `before`, and leaves its tables as they are.
+/// Returns each entry that has to be written, with its slot.
+fn replace_entries(
+    unit: &mut Unit,
+    placement: &mut Placement,
+    before: &[Word],
+    words: &[Word],
+    job: &Job,
+) -> Result<Vec<(usize, usize)>> {
+    let format = unit.format;
+    let old = automaton(before);
+    let new = automaton(words);
+    let [old_states, new_states] = [&old, &new].map(|own| own.states(format.k, job.flows > 0));
+    let has_numbers = !placement.numbers.is_empty();
+    let earlier = has_numbers.then_some((&old, &old_states[..], &placement.numbers[..]));
+    let numbers = entries::numbers(&new, &new_states, format.m, earlier);
+    if numbers
+        .iter()
+        .any(|number| number >> format.number_bits != 0)
+    {
+        return Err(short_of(format!(
+            "more than {} bits to number the states that end alike",
+            format.number_bits
+        )));
+    }
+
+    let entries = all_entries(&new, &numbers, format, job)?;
+    let old_places = placement.places.iter().copied();
+    let held: FxHashMap<&Entry, usize> = unit.entries.iter().zip(old_places).collect();
+    let Some(places) = place(&entries, &held, placement.slots) else {
+        let added = entries.iter().filter(|entry| !held.contains_key(entry));
+        return Err(short_of(format!(
+            "{} new entries beside the {} that the {} TCAM holds, in their order; it has {} slots",
+            added.count(),
+            held.len(),
+            unit.name(),
+            placement.slots
+        )));
+    };
+    let has_moved = |&(entry, slot): &(usize, usize)| held.get(&entries[entry]) != Some(&slot);
+    let moved = places
+        .iter()
+        .copied()
+        .enumerate()
+        .filter(has_moved)
+        .collect();
+    unit.hold(&new, entries, job);
+    placement.numbers = numbers;
+    placement.places = places;
+    Ok(moved)
 }
 
 /// A slot for each entry, with the ranks in order: its own if it is `held`, or else a free one.

@@ -2,6 +2,8 @@
 //! Network IDS/IPS". `docs/engines/tcam.md` explains it.
 
 mod automaton;
+mod cuts;
+mod draw;
 mod emit;
 mod entries;
 mod loading;
@@ -10,16 +12,20 @@ mod model;
 mod ram;
 mod unit;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::Block;
 use super::coded::link_suffixes;
+use super::drawing::Drawing;
 use super::effort::{self, EffortOf};
 use super::{Engine, EngineOptions, Intake, Job, Loader, Matcher, Saving};
 use crate::error::{Error, Result};
-use crate::hdl::{CodeBook, Context, Memory, Module};
+use crate::hdl::{CodeBook, Context, Link, Memory, Module};
 use crate::plan::{self, Atom};
 use crate::target::Resources;
 use automaton::Automaton;
+use cuts::Cuts;
 use entries::Format;
 use unit::Unit;
 
@@ -75,9 +81,25 @@ impl Options {
 
 struct Tables {
     form: Form,
+    /// The lanes that share each TCAM.
+    turns: usize,
     units: Vec<Unit>,
     book: CodeBook,
     layout: Option<loading::Layout>,
+}
+
+/// Each strand's automaton with whether it is `nocase`, and the links of all their codes.
+fn automata(job: &Job) -> (Vec<(bool, Automaton)>, Vec<Link>) {
+    let mut links = Vec::new();
+    let mut automata = Vec::new();
+    for strand in plan::strands(job.atoms) {
+        let literals: Vec<_> = strand.literals.iter().collect();
+        let first_code = link_suffixes(&literals, false, &mut links);
+        let words = literals.iter().map(|literal| &literal.bytes[..]);
+        let automaton = Automaton::new(words.zip(first_code as u64..));
+        automata.push((strand.nocase, automaton));
+    }
+    (automata, links)
 }
 
 pub struct Tcam;
@@ -113,27 +135,32 @@ impl Engine for Tcam {
         })
     }
 
+    fn most_turns(&self) -> usize {
+        Cuts::MOST_TURNS
+    }
+
+    fn joins_lanes(&self) -> bool {
+        true
+    }
+
+    fn can_draw(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, atom: &Atom) -> Result<(), String> {
         atom.literal_within(crate::pattern::MAX_LENGTH)
     }
 
     fn compile(&self, job: &Job) -> Result<Box<dyn Matcher>> {
         let form = job.options.tcam.tcam_form.unwrap_or(Form::Logic);
-        let mut links = Vec::new();
-        let mut automata = Vec::new();
-        for strand in plan::strands(job.atoms) {
-            let literals: Vec<_> = strand.literals.iter().collect();
-            let first_code = link_suffixes(&literals, false, &mut links);
-            let words = literals.iter().map(|literal| &literal.bytes[..]);
-            let automaton = Automaton::new(words.zip(first_code as u64..));
-            automata.push((strand.nocase, automaton));
-        }
-        let book = CodeBook::new(&links, job.id_bits, 0);
+        let (automata, links) = automata(job);
+        let book = CodeBook::new(&links, job.id_bits, 0).shared_by(job.joined);
         let unit =
             |(nocase, automaton)| Unit::fixed(nocase, &automaton, form, book.code_bits(), job);
         let units = automata.into_iter().map(unit).collect::<Result<_>>()?;
         Ok(Box::new(Tables {
             form,
+            turns: job.turns,
             units,
             book,
             layout: None,
@@ -144,8 +171,13 @@ impl Engine for Tcam {
         Some(self)
     }
 
+    fn percent_in_wide_luts(&self) -> usize {
+        100
+    }
+
     fn mhz(&self, job: &Job) -> f64 {
-        if job.width > 1 { 28.0 } else { 60.0 }
+        let plain: f64 = if job.width > 1 { 28.0 } else { 60.0 };
+        plain.max([0.0, 45.0, 55.0, 65.0, 90.0, 105.0, 120.0, 140.0][job.turns - 1])
     }
 
     fn savings(&self) -> &'static [Saving] {
@@ -184,18 +216,33 @@ impl Matcher for Tables {
         let units = self.units.iter().filter(|_| self.form == Form::Logic);
         units
             .map(|unit| unit.lines.len().max(2) * 2 * unit.format.key_bits())
-            .sum()
+            .sum::<usize>()
+            / self.turns
     }
 
     fn documents(&self, top: &str) -> Vec<(String, String)> {
+        let listing = |unit: &Unit| {
+            let name = format!("{top}_tcam_{}.txt", unit.name());
+            (name, emit::listing(unit, &self.book))
+        };
+        self.units.par_iter().map(listing).collect()
+    }
+
+    fn drawings(&self, job: &Job) -> Vec<Drawing> {
+        let drawing = |(unit, (_, automaton))| draw::drawing(unit, &automaton, &self.book, job);
         self.units
             .iter()
-            .map(|unit| {
-                (
-                    format!("{top}_tcam_{}.txt", unit.name()),
-                    emit::listing(unit, &self.book),
-                )
-            })
+            .zip(automata(job).0)
+            .map(drawing)
+            .collect()
+    }
+
+    fn blocks(&self, _: &Job) -> Vec<Block> {
+        let collector = Block::collector(&self.book);
+        self.units
+            .iter()
+            .map(draw::block)
+            .chain([collector])
             .collect()
     }
 
@@ -205,17 +252,19 @@ impl Matcher for Tables {
             .iter()
             .map(|unit| unit.cost(self.form, self.book.code_bits(), job))
             .sum();
-        (units + Resources::logic(0, 40 * job.width)) * job.lanes
+        units
+            + Resources::logic(0, 40 * job.width) * job.lanes
             + emit::engine(self, job, &Context::default()).cost()
     }
 
     fn latency(&self, job: &Job) -> usize {
-        emit::engine(self, job, &Context::default()).cycles(4 + usize::from(job.flows > 0))
+        emit::engine(self, job, &Context::default()).cycles(self.matcher_latency(job))
     }
 
-    fn effort<'a>(&'a self, job: &'a Job) -> EffortOf<'a> {
-        effort::of_collector(job, emit::filters_codes(job), |packet| {
-            self.stalls(job.width, packet)
+    fn effort<'a>(&'a self, job: &Job<'a>) -> EffortOf<'a> {
+        let width = job.width;
+        effort::of_collector(job, emit::filters_codes(job), move |packet| {
+            self.stalls(width, packet)
         })
     }
 

@@ -6,7 +6,7 @@ use super::entries::Format;
 use super::{GROUP, Unit};
 use crate::bus::Script;
 use crate::hdl::{Context, Memory, Module, Storage, blocks};
-use crate::target::Resources;
+use crate::target::{Resources, Target};
 
 /// A unit with space for some entries.
 pub fn unit(nocase: bool, format: Format, slots: usize, code_bits: usize) -> Unit {
@@ -80,8 +80,12 @@ pub fn cost(unit: &Unit) -> Resources {
 struct Lookup<'a> {
     top: &'a Context,
     unit: &'a Unit,
+    target: &'a Target,
 }
 
-pub fn module(unit: &Unit, top: &Context) -> Module {
-    Module::render(&Lookup { top, unit }).over([blocks::priority_encoder(top), blocks::table(top)])
+pub fn module(unit: &Unit, target: &Target, top: &Context) -> Module {
+    let is_wide = unit.fields[0].storage == Storage::Wide;
+    Module::render(&Lookup { top, unit, target })
+        .over([blocks::priority_encoder(top), blocks::table(top)])
+        .over(is_wide.then(|| blocks::wide_slice(top)))
 }

@@ -1,6 +1,7 @@
 //! One TCAM with its actions, in either form.
 
 use super::automaton::Automaton;
+use super::cuts::Cuts;
 use super::entries::{self, Entry, Format};
 use super::{Form, logic, model, ram};
 use crate::bus::Script;
@@ -66,6 +67,9 @@ impl Unit {
             Form::Logic => logic::unit(nocase, format, &entries, code_bits, job.flows == 0),
             Form::Ram => ram::unit(nocase, format, slots, code_bits),
         };
+        for table in unit.fields.iter_mut().chain([&mut unit.actions]) {
+            table.lanes_per_read = job.turns;
+        }
         unit.hold(automaton, entries, job);
         if form == Form::Ram {
             let places: Vec<_> = (0..slots).zip(0..).collect();
@@ -131,6 +135,7 @@ impl Unit {
             .map_or(self.entries.len(), |valid| valid.width)
     }
 
+    /// An estimate of it in all lanes, but for its memories.
     pub fn cost(&self, form: Form, code_bits: usize, job: &Job) -> Resources {
         let matching = match form {
             Form::Logic => logic::cost(self),
@@ -140,6 +145,13 @@ impl Unit {
             job.width * (60 + 4 * code_bits),
             4 * job.width * code_bits + 2 * self.state_bits(),
         );
-        matching + window + store_cost(job.target, job.flows, self.format.state_bits())
+        let cuts = Cuts::of(job.turns);
+        let lines = self.lines.len() + self.fields.first().map_or(0, |field| field.width);
+        let choice = Resources::logic(
+            self.key_bits() * 2 * cuts.after_choice,
+            self.key_bits() * cuts.after_window,
+        );
+        let lane = window + choice + store_cost(job.target, job.flows, self.format.state_bits());
+        (matching + Resources::logic(0, lines * cuts.after_lines)) * job.loops() + lane * job.lanes
     }
 }

@@ -82,6 +82,7 @@ struct Region {
     /// The packet's bytes before the overlap.
     offset: u64,
     whole: bool,
+    ends_packet: bool,
 }
 
 #[derive(Default)]
@@ -172,6 +173,7 @@ impl<'w, 'a: 'b, 'b> Scanner<'w, 'a, 'b> {
                 overlap,
                 offset: self.position - overlap as u64,
                 whole,
+                ends_packet: last,
             });
             let kept = self
                 .overlap
@@ -306,7 +308,13 @@ impl Work<'_> {
             for region in batch.regions.iter().filter(is_own) {
                 starts.push((region.number, hits.len()));
                 let piece = &batch.data[region.bytes.clone()];
-                walker.walk(piece, region.offset, region.whole, &region.about, &mut hits);
+                walker.walk(
+                    piece,
+                    region.offset,
+                    region.ends_packet,
+                    &region.about,
+                    &mut hits,
+                );
             }
             FlowHits { hits, starts }
         };

@@ -32,8 +32,9 @@ const MAX_THREADS: usize = 1024;
 pub struct ScanOptions {
     /// Use this core's patterns, ids and settings, in place of rules
     #[arg(long, value_name = "DIR", conflicts_with_all = [
-        "format", "dialect", "select", "nocase", "skip_invalid", "report", "checker", "target", "bytes_per_cycle",
+        "format", "dialect", "select", "nocase", "widen", "skip_invalid", "report", "checker", "target", "bytes_per_cycle",
         "group", "min_length", "disable", "disable_sid", "port_var", "port_vars", "framing", "flows",
+        "track",
     ])]
     pub core: Option<PathBuf>,
     /// Threads to match on; the output is the same for any number [default: all cores]
@@ -77,7 +78,7 @@ pub fn scan(
     let (model, checked);
     let (set, searcher): (_, &dyn Searcher) = match &source {
         Source::Golden(set) => {
-            model = pool.install(|| golden::searcher(set, spec.report))?;
+            model = pool.install(|| golden::quick_searcher(set, spec.report))?;
             (set, &*model)
         }
         Source::Tables(design) => {
@@ -88,7 +89,7 @@ pub fn scan(
     };
     let reach =
         (set.patterns.iter()).try_fold(1, |reach, pattern| Some(pattern.body.reach()?.max(reach)));
-    let has_flows = spec.flows.is_some();
+    let has_flows = spec.has_flows();
     let may_cut = spec.report != Report::Rules && !has_flows && !searcher.shares_a_packet();
     let flow_threads = if has_flows {
         pool.current_num_threads()
@@ -150,6 +151,8 @@ fn prepare(
                 request.checker = built.checker;
                 request.framing = built.framing;
                 request.flows = built.flows;
+                request.track = built.track;
+                request.channels = built.track.map_or(request.channels, |_| built.channels);
                 request.revision = built.revision;
             })?;
             bundle.manifest.set()?

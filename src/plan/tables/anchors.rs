@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::MAX_ANCHOR;
 use super::keys::keyed_share;
 use super::program::{Find, Instruction, Unit, units};
-use super::rarity::{Rarity, USUAL_LENGTH, chance_at_a_place, port_share, protocol_share};
+use super::rarity::{Rarity, USUAL_LENGTH, port_share, protocol_share, rarest_piece};
 use crate::error::Result;
 use crate::pattern::{Anchoring, Body, Conditions, Filler, Pattern, PatternId, Rule, RuleSet};
 use crate::plan::STAND_IN;
@@ -38,13 +38,8 @@ pub struct Briefing<'a> {
 /// Literals of which a packet must have one.
 type Candidate = Vec<Find>;
 
-/// The rarest piece of a search's bytes that is short enough.
 fn piece(mut find: Find, longest: usize) -> Find {
-    let pieces = find.bytes.windows(longest);
-    let chances = pieces.map(|piece| (chance_at_a_place(piece), piece));
-    if let Some((_, rarest)) = chances.min_by(|a, b| a.0.total_cmp(&b.0)) {
-        find.bytes = rarest.into();
-    }
+    find.bytes = rarest_piece(&find.bytes, longest).into();
     find
 }
 
@@ -188,18 +183,21 @@ impl Numbering {
     }
 }
 
-/// Anchors the covered rules that aren't yet, and adds their anchors to the set's.
+/// Anchors all that a core checks and that isn't anchored yet, and adds those anchors to the set's.
 pub fn anchor(set: &mut RuleSet, briefing: &Briefing) -> Result<()> {
     let longest = briefing
         .longest
         .map_or(MAX_ANCHOR, |longest| longest.min(MAX_ANCHOR));
-    let mut open = Vec::new();
-    for (index, rule) in set.rules.iter().enumerate() {
-        if rule.is_covered() && rule.anchoring.is_none() {
-            let conditions = &rule.check().conditions;
-            open.push((index, candidates(conditions, longest), units(conditions)));
-        }
-    }
+    let unanchored = set.checked().filter(|own| own.anchoring.is_none());
+    let open: Vec<_> = unanchored
+        .map(|own| {
+            (
+                own,
+                candidates(own.conditions, longest),
+                units(own.conditions),
+            )
+        })
+        .collect();
     if open.is_empty() {
         return Ok(());
     }
@@ -210,22 +208,26 @@ pub fn anchor(set: &mut RuleSet, briefing: &Briefing) -> Result<()> {
     let rarity = Rarity::new(finds.map(|find| &find.bytes[..]), briefing.learned, set)?;
 
     let mut numbering = Numbering::new(&set.anchors);
-    for (index, candidates, units) in open {
-        let rule = &mut set.rules[index];
+    let mut anchorings = Vec::new();
+    for (checked, candidates, units) in open {
         let anchor = best(
             candidates,
-            &rule.check().conditions,
+            checked.conditions,
             &rarity,
             briefing.sees_headers,
         );
         let ids = anchor
             .iter()
-            .map(|find| numbering.id_of(&find.bytes, find.nocase, rule));
+            .map(|find| numbering.id_of(&find.bytes, find.nocase, checked.rule));
         let mut anchors: Vec<_> = ids.collect();
         anchors.sort_unstable();
         anchors.dedup();
         let order = order(&units, &anchor, &rarity);
-        rule.anchoring = Some(Anchoring { anchors, order });
+        anchorings.push(Anchoring { anchors, order });
+    }
+    let empty = set.anchorings_mut().filter(|own| own.is_none());
+    for (place, anchoring) in empty.zip(anchorings) {
+        *place = Some(anchoring);
     }
     if numbering.ids.is_empty() {
         numbering.id_of(

@@ -94,6 +94,15 @@ impl Guard {
         rarest.map_or(Self::default(), |(_, guard)| guard)
     }
 
+    /// The guard that asks for some bits of the first byte.
+    pub fn of_first_byte(bits: u8) -> Self {
+        Self {
+            place: 0,
+            mask: bits,
+            value: bits,
+        }
+    }
+
     fn chance(self) -> f64 {
         let passing = (0..=u8::MAX).filter(|byte| byte & self.mask == self.value);
         passing.map(|byte| chance_at_a_place(&[byte])).sum()

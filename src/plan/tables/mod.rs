@@ -11,6 +11,8 @@ pub use anchors::{Briefing, anchor};
 pub use guard::{GUARDED_BYTES, Guard};
 pub use keys::{KEYS, KEYS_OF_A_SORT, keys_of_frame, parsed_keys, unparsed_keys};
 pub use program::{Find, Instruction, Test};
+pub(super) use rarity::Rarity;
+pub use rarity::rarest_piece;
 pub use route::{LengthBound, Route, routes};
 
 /// The longest packet that is checked.

@@ -103,7 +103,7 @@ impl Find {
     }
 
     pub fn of_choice(choice: &Choice) -> impl Iterator<Item = Self> {
-        (choice.bodies.iter()).map(|body| Self::of_body(body, choice.nocase))
+        (choice.bodies.iter()).map(|(body, nocase)| Self::of_body(body, *nocase))
     }
 
     /// Some text after the cursor, with only filler between.

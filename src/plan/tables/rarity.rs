@@ -78,6 +78,13 @@ pub fn chance_at_a_place(bytes: &[u8]) -> f64 {
     chances.product::<f64>().powf(INDEPENDENCE)
 }
 
+/// The rarest part of some bytes that is short enough.
+pub fn rarest_piece(bytes: &[u8], longest: usize) -> &[u8] {
+    let chances = (bytes.windows(longest)).map(|piece| (chance_at_a_place(piece), piece));
+    let rarest = chances.min_by(|a, b| a.0.total_cmp(&b.0));
+    rarest.map_or(bytes, |(_, piece)| piece)
+}
+
 pub struct Rarity {
     /// By bytes in lower case: the share of a sample's packets that have them, and their mentions.
     seen: FxHashMap<Vec<u8>, f64>,
@@ -134,10 +141,9 @@ impl Rarity {
             .map(|(made_up, real)| LEARNED_WEIGHT * real + made_up);
 
         let mut mentions: FxHashMap<_, usize> = FxHashMap::default();
-        for term in set
-            .covered()
-            .flat_map(|rule| rule.check().conditions.terms())
-        {
+        let terms = set.checked().flat_map(|own| own.conditions.terms());
+        // Rules with other terms may not have been refused yet.
+        for term in terms.filter(|term| term.body.as_literal().is_some()) {
             let bytes = Find::of_term(term).bytes.to_ascii_lowercase();
             *mentions.entry(bytes).or_default() += 1;
         }

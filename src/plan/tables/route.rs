@@ -3,8 +3,8 @@
 use super::program::{Find, HeaderField, Instruction, Test, Unit, units};
 use super::rarity::port_share;
 use super::{Guard, MAX_PACKET};
+use crate::pattern::{Checked, Protocol, RuleSet, Step};
 use crate::pattern::{Conditions, Header, HeaderByte, HeaderTest, Pattern, Ports};
-use crate::pattern::{Protocol, Rule, RuleSet, Step};
 
 /// So many tests of ports come before those of the payload. More are a tail.
 const FEW_PORT_TESTS: usize = 2;
@@ -120,11 +120,11 @@ fn follows_from(unit: &Unit, anchors: &[&Pattern]) -> bool {
 }
 
 /// What a rule asks of the payload beside its anchors, in the order that was chosen.
-fn payload_tests(units: Vec<Unit>, rule: &Rule, set: &RuleSet) -> Vec<Instruction> {
+fn payload_tests(units: Vec<Unit>, rule: Checked, set: &RuleSet) -> Vec<Instruction> {
     let anchors = rule.anchors().iter().filter_map(|&id| set.anchor(id));
     let anchors: Vec<_> = anchors.collect();
     let mut units: Vec<_> = units.into_iter().enumerate().collect();
-    if let Some(anchoring) = &rule.anchoring {
+    if let Some(anchoring) = rule.anchoring {
         units.sort_by_key(|(index, _)| anchoring.order.iter().position(|other| other == index));
     }
     let needed = units
@@ -173,14 +173,17 @@ fn route(
 }
 
 /// The routes of an anchored rule. It holds on a packet that has an anchor and passes one of them.
-pub fn routes(rule: &Rule, set: &RuleSet, sees_headers: bool) -> Vec<Route> {
-    let units = units(&rule.check().conditions);
-    let guard = Guard::of(&units);
+pub fn routes(rule: Checked, set: &RuleSet, sees_headers: bool) -> Vec<Route> {
+    let units = units(rule.conditions);
+    let guard = match rule.conditions.preamble_bits {
+        0 => Guard::of(&units),
+        bits => Guard::of_first_byte(bits),
+    };
     let payload = &payload_tests(units, rule, set);
-    let length = LengthBound::of(&rule.check().conditions);
+    let length = LengthBound::of(rule.conditions);
     let unlimited = Conditions::default();
     let conditions = match sees_headers {
-        true => &rule.check().conditions,
+        true => rule.conditions,
         false => &unlimited,
     };
     let directions = conditions.directions().into_iter();

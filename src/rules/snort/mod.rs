@@ -10,6 +10,7 @@ mod options;
 mod ports;
 mod quotes;
 mod rule;
+mod scope;
 mod select;
 mod variable_files;
 
@@ -172,6 +173,7 @@ impl<'a> Reader<'a> {
             (self.variables).header(&header, &rule.services, dialects.first());
         conditions::require_a_test(&mut check);
         entry.check = Some(check);
+        entry.scope = rule.built.scope;
         entry.warning = rule.warning;
         entry.version = identity.sid.map(|_| Version {
             revision: identity.revision,

@@ -4,7 +4,7 @@ use super::dialect::Dialects;
 use super::keywords::{Modifier, Role, URI};
 use super::lines::words;
 use super::options::{Quoted, RuleOption};
-use super::{header_tests, numbers};
+use super::{header_tests, numbers, scope};
 use crate::pattern::text::{self, excerpt};
 use crate::pattern::{Action, Body, Check, Class, Step};
 use crate::rules::buffers::{Buffer, Message};
@@ -101,7 +101,10 @@ impl<'a> SnortRule<'a> {
         rule.builder.two_way = rule.is_snort3() || words(header).any(|word| word == b"=>");
         options.iter().try_for_each(|option| rule.apply(option))?;
         let verb = text::name(words(header).next().unwrap_or_default()).to_ascii_lowercase();
+        let reads_payload = rule.builder.reads_payload();
         let mut built = rule.builder.finish();
+        let protocol = text::name(protocol).to_ascii_lowercase();
+        scope::complete(&mut built.scope, &protocol, options, reads_payload);
         if dialects == Dialects::SURICATA {
             open_windows_before_start(&mut built.check);
         }
@@ -207,13 +210,7 @@ impl<'a> Interpreter<'a> {
             "msg" => self.message = Some(message(option.value)),
             "noalert" => self.alerts = Some(false),
             "alert" => self.alerts = Some(true),
-            "flow" => {
-                self.builder.side = option.items().find_map(|item| match item {
-                    "to_server" | "from_client" => Some(Message::Request),
-                    "to_client" | "from_server" => Some(Message::Response),
-                    _ => None,
-                })
-            }
+            "flow" => self.builder.sender = scope::sender(option),
             _ => {}
         }
     }

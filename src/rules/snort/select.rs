@@ -38,9 +38,5 @@ fn wire(rule: &Built) -> (Outcome, bool) {
     let Some(choice) = &rule.wire else {
         return (Outcome::Unused(Omission::NoWirePattern), false);
     };
-    let bodies = choice
-        .bodies
-        .iter()
-        .map(|body| (body.clone(), choice.nocase));
-    (Outcome::OneOf(bodies.collect()), rule.wire_in_doubt)
+    (Outcome::OneOf(choice.bodies.clone()), rule.wire_in_doubt)
 }

@@ -3,10 +3,10 @@
 use super::tree::{self, Node};
 use crate::error::{Error, Result};
 use crate::pattern::text::excerpt;
-use crate::pattern::{Body, Check, Regex, parse_hex};
+use crate::pattern::{Body, Check, Syntax, parse_hex};
 use crate::rules::conditions::{Builder, Place, size};
 use crate::rules::source::Source;
-use crate::rules::{Entry, Outcome, ReadOptions};
+use crate::rules::{Entry, Outcome, ReadOptions, regexes};
 
 const RULE_KEYS: [&str; 4] = ["name", "msg", "dsize", "contents"];
 const PLACES: [(&str, Place); 4] = [
@@ -109,11 +109,13 @@ impl<'a> Fields<'a> {
         };
         let invalid = |cause| (Outcome::Invalid(cause), Check::default());
         let (outcome, check) = self.rule(options).unwrap_or_else(invalid);
-        Entry {
+        let caveat = (check.conditions.bodies()).find_map(|(body, _)| regexes::caveat(body));
+        let entry = Entry {
             message: text("msg"),
             check: Some(check),
             ..Entry::new(self.line, text("name"), outcome)
-        }
+        };
+        entry.widened(caveat)
     }
 
     fn get(&self, wanted: &str) -> Option<&str> {
@@ -183,10 +185,16 @@ impl<'a> Fields<'a> {
         let body = match (self.get("text"), self.get("hex"), self.get("regex")) {
             (Some(text), None, None) => Body::literal(text.into()),
             (None, Some(hex), None) => parse_hex(hex.as_bytes(), None, nocase),
-            (None, None, Some(regex)) => Regex::parse(regex, nocase).map(Body::Regex),
+            (None, None, Some(regex)) => {
+                regexes::body(regex.as_bytes(), Syntax::Yaml, nocase, options)
+            }
             _ => Err("a pattern needs exactly one of text, hex and regex".into()),
         }?;
-        let content = builder.content(body.clone(), nocase, self.flag("negated")?);
+        let is_negated = self.flag("negated")?;
+        if is_negated && regexes::caveat(&body).is_some() {
+            return Err("a negated regex can't be widened, since the rule would then miss".into());
+        }
+        let content = builder.content(body.clone(), nocase, is_negated);
         let need_literal = |key: &str| match body {
             Body::Literal(_) => Ok(()),
             _ => Err(format!("{key} needs a text, or hex without wildcards")),

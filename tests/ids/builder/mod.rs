@@ -6,12 +6,15 @@
 
 mod connection;
 mod dns;
+mod form;
 mod http;
 mod layout;
 mod rule;
 mod tls;
+mod tunnel;
 
-pub use connection::{Connection, Message, Side, Transport, capture, number_of};
+pub use connection::{Connection, Message, Side, Transport, capture};
+pub use form::Form;
 pub use http::Style;
 pub use rule::Rule;
 

@@ -1,4 +1,4 @@
-//! Runs the program as a user would, and prints rows of figures.
+//! Runs the program as a user would, and notes figures.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -6,43 +6,44 @@ use std::time::Instant;
 
 use serde_json::Value;
 
+use crate::results::Figure;
+pub use crate::results::Target;
+
 pub const ENGINES: [&str; 6] = ["bitsplit", "shiftor", "bfsm", "tcam", "camp", "hybrid"];
+
+pub const ON_ECP5: &str = "--target ecp5-85k --report first";
 
 pub const SNORT: &str = "snort-2.2.0";
 pub const SMALL: &str = "subsets/snort-1568-chars.txt";
 pub const EMERGING_THREATS: &str = "emerging-threats";
 
-const FULL_SEGMENT: usize = 1460;
+/// The two whole sets, with their names on the page.
+pub const REAL_SETS: [(&str, &str); 2] = [
+    (SNORT, "Snort 2.2.0"),
+    (EMERGING_THREATS, "Emerging Threats"),
+];
 
-#[derive(Clone, Copy)]
-pub enum Target {
-    None,
-    AtLeast(f64),
-    AtMost(f64),
-}
+const FULL_SEGMENT: usize = 1460;
 
 /// One case's folder, which is kept with its cores and logs.
 pub struct Bench {
     pub data: PathBuf,
     pub folder: PathBuf,
-    pub missed: usize,
+    case: String,
+    /// The page's table that its figures go into: at first the one with the case's name.
+    pub table: &'static str,
+    pub figures: Vec<Figure>,
 }
 
 /// What a run of the program cost.
 pub struct Cost {
     pub seconds: f64,
+    /// In all its threads and children, and in the kernel.
+    pub cpu_seconds: f64,
     pub megabytes: f64,
 }
 
-/// A core, routed and simulated on the captures.
-pub struct Routed {
-    /// The larger of its counts of LUTs and of flip-flops.
-    pub cells: f64,
-    pub mhz: f64,
-    pub gbps: f64,
-}
-
-fn program() -> std::ffi::OsString {
+pub fn program() -> std::ffi::OsString {
     std::env::var_os("PATGEN_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_patgen").into())
 }
 
@@ -73,7 +74,7 @@ pub fn cells(area: &Value) -> f64 {
 }
 
 impl Bench {
-    pub fn new(name: &str, data: &Path) -> Self {
+    pub fn new(name: &'static str, data: &Path) -> Self {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR"))
             .join("benchmark")
             .join(name);
@@ -82,34 +83,47 @@ impl Bench {
         Self {
             data: std::path::absolute(data).unwrap(),
             folder,
-            missed: 0,
+            case: name.into(),
+            table: name,
+            figures: Vec::new(),
         }
     }
 
-    pub fn row(&mut self, figure: &str, value: f64, target: Target) {
-        let (met, wanted) = match target {
-            Target::None => (true, String::new()),
-            Target::AtLeast(least) => (value >= least, format!("at least {least}")),
-            Target::AtMost(most) => (value <= most, format!("at most {most}")),
+    /// Notes a figure in a table that other cases have rows of too.
+    pub fn cell_in(&mut self, table: &str, row: &str, column: &str, value: f64, target: Target) {
+        let figure = Figure {
+            case: self.case.clone(),
+            table: table.into(),
+            row: row.into(),
+            column: column.into(),
+            value,
+            target,
         };
-        self.missed += usize::from(!met);
-        let decimals = match value {
-            _ if value.fract() == 0.0 => 0,
-            ..10.0 => 3,
-            _ => 1,
-        };
-        println!(
-            "| {figure} | {value:.decimals$} | {wanted}{} |",
-            if met { "" } else { ": **missed**" }
-        );
+        println!("    {row}, {column}: {}", crate::page::cell(&figure));
+        self.figures.push(figure);
     }
 
-    /// Runs patgen under GNU time. `PATGEN_PROGRAM` names another build to measure.
+    /// The same in the case's table.
+    pub fn cell(&mut self, row: &str, column: &str, value: f64, target: Target) {
+        self.cell_in(self.table, row, column, value, target);
+    }
+
+    /// The same if that has one column.
+    pub fn row(&mut self, figure: &str, value: f64, target: Target) {
+        self.cell(figure, "measured", value, target);
+    }
+
+    /// Runs patgen. `PATGEN_PROGRAM` names another build to measure.
     pub fn patgen(&self, line: &str, paths: &[PathBuf]) -> Cost {
+        self.timed(&program(), line, paths)
+    }
+
+    /// Runs a program under GNU time.
+    pub fn timed(&self, program: &std::ffi::OsStr, line: &str, paths: &[PathBuf]) -> Cost {
         let mut command = Command::new("time");
         command
-            .args(["-f", "%M", "-o", "peak"])
-            .arg(program())
+            .args(["-f", "%M %U %S", "-o", "usage"])
+            .arg(program)
             .args(line.split_whitespace())
             .args(paths);
         let start = Instant::now();
@@ -123,11 +137,26 @@ impl Bench {
             "{line}: {}",
             String::from_utf8_lossy(&output.stderr)
         );
-        let kilobytes = std::fs::read_to_string(self.folder.join("peak")).unwrap();
+        let seconds = start.elapsed().as_secs_f64();
+        let usage = std::fs::read_to_string(self.folder.join("usage")).unwrap();
+        let usage: Vec<f64> = usage
+            .split_whitespace()
+            .map(|word| word.parse().unwrap())
+            .collect();
+        let [kilobytes, user, kernel] = usage[..] else {
+            panic!("GNU time gave {usage:?}");
+        };
         Cost {
-            seconds: start.elapsed().as_secs_f64(),
-            megabytes: kilobytes.trim().parse::<f64>().unwrap() / 1024.0,
+            seconds,
+            cpu_seconds: user + kernel,
+            megabytes: kilobytes / 1024.0,
         }
+    }
+
+    /// The quickest of three runs.
+    pub fn quickest(&self, line: &str, paths: &[PathBuf]) -> Cost {
+        let runs = (0..3).map(|_| self.patgen(line, paths));
+        runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
     }
 
     /// The seconds that patgen takes to refuse its input, with a gigabyte of memory.
@@ -179,8 +208,27 @@ impl Bench {
         (captures, lengths)
     }
 
+    /// The text of all its rule files.
+    pub fn emerging_threats(&self) -> String {
+        let entries = self.data.join(EMERGING_THREATS).read_dir().unwrap();
+        let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+        files.retain(|file| file.extension().is_some_and(|end| end == "rules"));
+        files.sort();
+        let texts: Vec<_> = files
+            .iter()
+            .map(|file| std::fs::read(file).unwrap())
+            .collect();
+        String::from_utf8_lossy(&texts.join(&b'\n')).into_owned()
+    }
+
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&std::fs::read(self.folder.join(name)).unwrap()).unwrap()
+    }
+
+    /// The writes of a bus script.
+    pub fn writes(&self, script: &str) -> f64 {
+        let script = std::fs::read_to_string(self.folder.join(script)).unwrap();
+        script.matches("\nwrite").count() as f64
     }
 
     pub fn captures(&self) -> Vec<PathBuf> {
@@ -229,93 +277,5 @@ impl Bench {
         let payload: Vec<u8> = unit.iter().cycle().take(FULL_SEGMENT).copied().collect();
         std::fs::write(&path, payload).unwrap();
         self.sustained("core", &vec![path; count])
-    }
-
-    /// Synthesizes `core`, and holds Yosys's counts to their limits.
-    pub fn area(&mut self, limits: &[(&str, f64)]) {
-        let area = self.synthesize("core", "");
-        let estimate = &self.json("core/patgen.json")["estimate"];
-        for &(key, most) in limits {
-            let figure = match estimate.get(key) {
-                Some(expected) => format!("{key}, of {expected} expected"),
-                None => key.into(),
-            };
-            self.row(&figure, number(&area, key), Target::AtMost(most));
-        }
-    }
-
-    pub fn synthesize(&self, core: &str, flags: &str) -> Value {
-        let _ = std::fs::remove_dir_all(self.folder.join(format!("{core}.synth")));
-        self.patgen(
-            &format!("synth {core} --stats {core}.synth.json --keep {core}.synth {flags}"),
-            &[],
-        );
-        self.json(&format!("{core}.synth.json"))
-    }
-
-    /// Routes a shift-or core of the small set, with other match lines in place of its own.
-    pub fn route_baseline(&mut self, core: &str, lines: impl Fn(&Value) -> String) -> Routed {
-        let (manifest, _) = self.generate(
-            core,
-            SMALL,
-            "--engine shiftor --target ecp5-85k --report first",
-        );
-        std::fs::write(
-            self.folder.join(core).join("patgen_top_match_lines.v"),
-            lines(&manifest),
-        )
-        .unwrap();
-        self.route(core, Target::None, Target::None)
-    }
-
-    /// Routes and simulates a core, and prints its rows.
-    pub fn route(&mut self, core: &str, mhz_target: Target, gbps_target: Target) -> Routed {
-        let area = self.synthesize(core, "");
-        let bytes = self.sustained(core, &self.captures());
-        let mhz = number(&area, "fmax_mhz");
-        let gbps = bytes * mhz * 8.0 / 1000.0;
-        for (figure, value, target) in [
-            ("LUTs", number(&area, "luts"), Target::None),
-            ("flip-flops", number(&area, "flip_flops"), Target::None),
-            ("block RAMs", number(&area, "block_rams"), Target::None),
-            ("Fmax, MHz", mhz, mhz_target),
-            ("bytes a cycle on the captures", bytes, Target::None),
-            ("Gb/s on the captures", gbps, gbps_target),
-        ] {
-            self.row(&format!("{core}: {figure}"), value, target);
-        }
-        Routed {
-            cells: cells(&area),
-            mhz,
-            gbps,
-        }
-    }
-
-    /// Prints the rate of a routed core when every packet is one byte, the hardest input for
-    /// `--report first`: it takes a beat, and a cycle for each match and for its closing record.
-    pub fn worst_case(&mut self, core: &str, routed: &Routed) {
-        let manifest = self.json(&format!("{core}/patgen.json"));
-        let patterns = manifest["patterns"].as_array().unwrap().iter();
-        let singles = patterns.filter_map(|pattern| {
-            let byte =
-                u8::from_str_radix(pattern["hex"].as_str().filter(|hex| hex.len() == 2)?, 16)
-                    .ok()?;
-            Some((byte, pattern["nocase"] == true))
-        });
-        let singles: Vec<_> = singles.collect();
-        let hits = |byte: &u8| {
-            singles
-                .iter()
-                .filter(|(b, nocase)| b == byte || *nocase && b.eq_ignore_ascii_case(byte))
-                .count()
-        };
-        let path = self.folder.join("worst");
-        std::fs::write(&path, [(0..=255).max_by_key(hits).unwrap()]).unwrap();
-        let bytes = self.sustained(core, &vec![path; 5000]);
-        self.row(
-            &format!("{core}: Gb/s on one-byte packets that match"),
-            bytes * routed.mhz * 8.0 / 1000.0,
-            Target::None,
-        );
     }
 }

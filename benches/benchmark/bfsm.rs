@@ -1,13 +1,12 @@
 //! The B-FSM engine's cases.
 
 use crate::Case;
-use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, number};
+use crate::bench::{Bench, EMERGING_THREATS, SMALL, SNORT, Target, number};
 
 pub const CASES: &[Case] = &[
     ("bfsm-table", table),
     ("bfsm-compile", compile),
-    ("bfsm-routed", routed),
-    ("bfsm-interleaved", interleaved),
+    ("bfsm-linking", linking),
 ];
 
 /// The paper's Table I, which counts the transition rules' tables of the case-insensitive patterns.
@@ -27,16 +26,18 @@ fn table(bench: &mut Bench) {
         let flags = format!("--engine bfsm --nocase --machines {machines}");
         let (manifest, _) = bench.generate("nocase", path.to_str().unwrap(), &flags);
         let each = |key| number(&manifest["figures"], key) / number(&manifest, "characters");
-        let most = Target::AtMost((paper * 105.0_f64).floor() / 100.0);
-        bench.row(
-            &format!("{machines} B-FSMs: rules a character"),
+        let row = machines.to_string();
+        bench.cell(
+            &row,
+            "rules a character",
             each("transition_rules"),
             Target::None,
         );
-        bench.row(
-            &format!("{machines} B-FSMs: bytes a character"),
+        bench.cell(
+            &row,
+            "bytes a character, against the paper's",
             each("rule_bits") / 8.0,
-            most,
+            Target::AtMost(paper),
         );
     }
 }
@@ -87,21 +88,33 @@ fn compile(bench: &mut Bench) {
     );
 }
 
-fn routed(bench: &mut Bench) {
-    bench.generate(
-        "snort",
-        SNORT,
-        "--engine bfsm --target ecp5-85k --report first --channels 2",
-    );
-    bench.route("snort", Target::None, Target::None);
-}
-
-fn interleaved(bench: &mut Bench) {
-    bench.generate(
-        "snort",
-        SNORT,
-        "--engine bfsm --target ecp5-85k --report first --channels 6 --interleave 3",
-    );
-    let routed = bench.route("snort", Target::None, Target::AtLeast(2.0));
-    bench.worst_case("snort", &routed);
+/// What a loadable core takes with spare B-FSMs and without, and what it then takes to add a pattern.
+fn linking(bench: &mut Bench) {
+    std::fs::write(bench.folder.join("one"), "one more pattern").unwrap();
+    for (set, name) in [(SMALL, "1,568 characters"), (SNORT, "Snort 2.2.0")] {
+        for flags in ["--spare 10", "--spare 10 --spare-machines 0"] {
+            let (manifest, _) =
+                bench.generate("core", set, &format!("--engine bfsm --loadable {flags}"));
+            bench.patgen("update core -o next", &[bench.data.join(set), "one".into()]);
+            let row = format!("{name} | `{flags}`");
+            bench.cell(
+                &row,
+                "B-FSMs",
+                number(&manifest["figures"], "units"),
+                Target::None,
+            );
+            bench.cell(
+                &row,
+                "KB of tables",
+                number(&manifest, "memory_bits") / 8000.0,
+                Target::None,
+            );
+            bench.cell(
+                &row,
+                "writes",
+                bench.writes("next/update.bus"),
+                Target::None,
+            );
+        }
+    }
 }

@@ -7,7 +7,6 @@ pub const CASES: &[Case] = &[
     ("bitsplit-compile", compile),
     ("bitsplit-lint", lint),
     ("bitsplit-sustained", sustained),
-    ("bitsplit-routed", routed),
     ("bitsplit-ice40", ice40),
 ];
 
@@ -51,20 +50,17 @@ fn compile(bench: &mut Bench) {
 /// Tools have size limits that only the largest sets reach.
 fn lint(bench: &mut Bench) {
     bench.generate("emerging", EMERGING_THREATS, "--engine bitsplit");
-    let mut verilator = std::process::Command::new("verilator");
-    verilator
-        .args(["--lint-only", "-Wall", "-f", "files.f"])
-        .current_dir(bench.folder.join("emerging"));
-    let status = verilator
-        .status()
-        .expect("Verilator runs")
-        .code()
-        .unwrap_or(128);
-    bench.row(
-        "Emerging Threats: exit status of Verilator's lint",
-        status.into(),
-        Target::AtMost(0.0),
+    let cost = bench.timed(
+        "verilator".as_ref(),
+        "--lint-only -Wall -F emerging/files.f",
+        &[],
     );
+    bench.row(
+        "Emerging Threats: seconds of Verilator's lint",
+        cost.cpu_seconds,
+        Target::AtMost(60.0),
+    );
+    bench.row("The same: MB", cost.megabytes, Target::AtMost(1400.0));
 }
 
 fn sustained(bench: &mut Bench) {
@@ -75,32 +71,29 @@ fn sustained(bench: &mut Bench) {
             &format!("--engine bitsplit --target ecp5-85k --report {report}"),
         );
         let bytes = bench.sustained(report, &bench.captures());
-        bench.row(
-            &format!("{report}: bytes a cycle on the captures"),
+        bench.cell(
+            &format!("`{report}`"),
+            "on the captures",
             bytes,
             Target::AtLeast(least),
         );
         let bytes = bench.sustained_on(report, &[0]);
-        bench.row(
-            &format!("{report}: bytes a cycle on a run of zeros"),
+        bench.cell(
+            &format!("`{report}`"),
+            "on a run of zeros",
             bytes,
             Target::None,
         );
     }
 }
 
-fn routed(bench: &mut Bench) {
-    bench.generate(
-        "snort",
-        SNORT,
-        "--engine bitsplit --target ecp5-85k --channels 2 --report first",
-    );
-    let routed = bench.route("snort", Target::AtLeast(150.0), Target::None);
-    bench.worst_case("snort", &routed);
-}
-
 fn ice40(bench: &mut Bench) {
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/rules.txt");
     bench.generate("example", example, "--engine bitsplit --target ice40-hx8k");
-    bench.route("example", Target::None, Target::None);
+    bench.route_into(
+        "bitsplit-ice40",
+        "`rules.txt`",
+        "example",
+        [Target::None; 2],
+    );
 }

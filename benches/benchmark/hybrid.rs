@@ -1,35 +1,33 @@
 //! The hybrid engine on whole rule sets.
 
 use crate::Case;
-use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, literals};
+use crate::bench::{Bench, EMERGING_THREATS, Target, literals};
 
 const FLAGS: &str = "--engine hybrid --select wire --report first";
 const WIDE: &str = "--bytes-per-cycle 64 --records-per-cycle 4 --target xcvu9p";
 
 pub const CASES: &[Case] = &[
-    ("hybrid-routed", routed),
     ("hybrid-wide", wide),
     ("hybrid-compile", compile),
     ("hybrid-artix", artix),
 ];
 
-fn routed(bench: &mut Bench) {
-    let flags = "--bytes-per-cycle 32 --records-per-cycle 4 --target ecp5-85k";
-    bench.generate("snort", SNORT, &format!("{FLAGS} {flags}"));
-    bench.route("snort", Target::None, Target::AtLeast(25.0));
-}
-
 fn wide(bench: &mut Bench) {
     let (manifest, _) = bench.generate("core", EMERGING_THREATS, &format!("{FLAGS} {WIDE}"));
+    bench.table = "hybrid";
     bench.row(
-        "bytes a cycle",
+        "Bytes a cycle: on the captures",
         bench.sustained("core", &bench.captures()),
         Target::AtLeast(55.0),
     );
     for capture in bench.captures() {
-        bench.row(
-            &capture.file_name().unwrap().to_string_lossy(),
-            bench.sustained("core", std::slice::from_ref(&capture)),
+        let name = capture.file_stem().unwrap().to_string_lossy();
+        let bytes = bench.sustained("core", std::slice::from_ref(&capture));
+        bench.cell_in(
+            "hybrid-captures",
+            "bytes a cycle",
+            &name,
+            bytes,
             Target::None,
         );
     }
@@ -50,29 +48,30 @@ fn wide(bench: &mut Bench) {
         .unwrap()[0];
     std::fs::write(bench.folder.join("mixed"), mixed).unwrap();
     bench.row(
-        "all patterns and their near misses",
+        "On every pattern, each followed by a near miss",
         bench.sustained("core", &[bench.folder.join("mixed")]),
         Target::None,
     );
     bench.row(
-        "the commonest ending, over and over",
+        "On packets of 1,460 bytes that repeat the commonest ending",
         bench.on_segments(200, commonest),
         Target::AtLeast(4.0),
     );
     let search = bench.patgen("slowest core -o slowest", &[]);
     let slowest = std::fs::read(bench.folder.join("slowest")).unwrap();
     bench.row(
-        "the slowest packets found",
+        "On the slowest such packets that `patgen slowest` finds",
         bench.on_segments(200, &slowest),
         Target::AtLeast(4.0),
     );
-    bench.row("s for that search", search.seconds, Target::None);
+    bench.row("Seconds for that search", search.seconds, Target::None);
 }
 
 fn compile(bench: &mut Bench) {
     let (manifest, cost) = bench.generate("core", EMERGING_THREATS, &format!("{FLAGS} {WIDE}"));
-    bench.row("s", cost.seconds, Target::AtMost(30.0));
-    bench.row("MB", cost.megabytes, Target::AtMost(2048.0));
+    bench.table = "hybrid";
+    bench.row("Seconds to compile", cost.seconds, Target::AtMost(30.0));
+    bench.row("MB to compile", cost.megabytes, Target::AtMost(2048.0));
     let patterns = manifest["patterns"]
         .as_array()
         .unwrap()
@@ -87,7 +86,7 @@ fn compile(bench: &mut Bench) {
         &[],
     );
     bench.row(
-        "times as long for ten times the patterns",
+        "Times as long for ten times the patterns",
         larger.seconds / cost.seconds,
         Target::AtMost(15.0),
     );

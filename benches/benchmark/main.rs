@@ -1,4 +1,5 @@
-//! Measures every figure of `docs/benchmark.md`, and holds it against its target.
+//! Measures every figure of `docs/benchmark.md`, holds it against its target, stores it in
+//! `benches/results.json`, and writes the page from that.
 //!
 //! `cargo bench` runs all cases; `cargo bench -- WORD...` runs those whose names hold any word.
 
@@ -6,21 +7,30 @@ mod baselines;
 mod bench;
 mod bfsm;
 mod bitsplit;
+mod capture;
 mod hybrid;
 mod overview;
+mod page;
 mod parallel;
 mod plots;
 mod rates;
+mod regex_oracle;
+mod regexes;
+mod results;
+mod routed;
 mod scale;
 mod shell;
 mod shiftor;
+mod synthesis;
 mod tables;
 mod tcam;
+mod track;
 mod vendors;
 
 use std::process::ExitCode;
 
 use bench::Bench;
+use results::Figure;
 
 type Case = (&'static str, fn(&mut Bench));
 
@@ -35,6 +45,7 @@ fn main() -> ExitCode {
         .collect();
     let wanted = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
     let cases = [
+        routed::CASES,
         bitsplit::CASES,
         shiftor::CASES,
         bfsm::CASES,
@@ -42,26 +53,51 @@ fn main() -> ExitCode {
         parallel::CASES,
         shell::CASES,
         hybrid::CASES,
+        regexes::CASES,
         tables::CASES,
+        track::CASES,
         rates::CASES,
         scale::CASES,
         overview::CASES,
         vendors::CASES,
-        plots::CASES,
+        &[("page", |_| {})],
     ]
     .concat();
-    if !cases.iter().any(|(name, _)| wanted(name)) {
-        let names: Vec<_> = cases.iter().map(|case| case.0).collect();
+    let names: Vec<_> = cases.iter().map(|case| case.0).collect();
+    if !names.iter().any(|name| wanted(name)) {
         eprintln!("no such case; the cases are {}", names.join(", "));
         return ExitCode::from(2);
     }
     let mut missed = 0;
     for (name, case) in cases.into_iter().filter(|(name, _)| wanted(name)) {
-        println!("\n### {name}\n\n| figure | measured | target |\n|---|---|---|");
+        println!("\n{name}");
         let mut bench = Bench::new(name, data.as_ref());
         case(&mut bench);
-        missed += bench.missed;
+        missed += bench
+            .figures
+            .iter()
+            .filter(|figure| figure.is_missed())
+            .count();
+        publish(name, bench.figures, &names);
     }
     println!("\ntargets missed: {missed}");
     ExitCode::from(u8::from(missed > 0))
+}
+
+/// Stores a case's figures in place of its earlier ones, and writes the page and its plots.
+fn publish(case: &str, figures: Vec<Figure>, cases: &[&str]) {
+    let place = |figure: &Figure| cases.iter().position(|&name| name == figure.case);
+    let mut all = results::read();
+    all.retain(|figure| figure.case != case && place(figure).is_some());
+    all.extend(figures);
+    all.sort_by_key(place);
+    // With a figure on each line, a run's changes are plain to see.
+    let lines: Vec<_> = all
+        .iter()
+        .map(|figure| serde_json::to_string(figure).unwrap())
+        .collect();
+    std::fs::write(results::RESULTS, format!("[\n{}\n]\n", lines.join(",\n"))).unwrap();
+    let text = std::fs::read_to_string(page::PAGE).unwrap();
+    std::fs::write(page::PAGE, page::filled(&text, &all)).unwrap();
+    plots::draw(&all);
 }

@@ -1,47 +1,59 @@
-//! All engines on the same rules, part and traffic; and the estimates against what is measured.
+//! All engines, and the two obvious designs, on the same rules, part and traffic.
 
-use crate::Case;
-use crate::bench::{Bench, ENGINES, SMALL, Target, number};
+use serde_json::Value;
 
-pub const CASES: &[Case] = &[("overview", overview), ("plain-table", plain_table)];
+use crate::bench::{Bench, ENGINES, ON_ECP5, SMALL, Target, number};
+use crate::synthesis::Routed;
+use crate::{Case, baselines};
 
-fn plain_table(bench: &mut Bench) {
-    let folder = bench.folder.clone();
-    bench.route_baseline("table", |manifest| {
-        crate::baselines::table(manifest, &folder)
-    });
+pub const CASES: &[Case] = &[("engines", engines), ("engines-baselines", plain_designs)];
+
+/// Gives the Verilog for the patterns of a manifest.
+type MatchLines<'a> = &'a dyn Fn(&Value) -> String;
+
+fn route(bench: &mut Bench, row: &str) -> Routed {
+    bench.route_into("engines", row, "core", [Target::None; 2])
 }
 
-fn overview(bench: &mut Bench) {
-    const FLAGS: &str = "--target ecp5-85k --report first";
+fn engines(bench: &mut Bench) {
     let mut merits = Vec::new();
     for engine in ENGINES {
-        let (manifest, _) = bench.generate(engine, SMALL, &format!("--engine {engine} {FLAGS}"));
-        let gbps = bench.route(engine, Target::None, Target::None).gbps;
-        let area = bench.json(&format!("{engine}.synth.json"));
-        for (key, most) in [("block_rams", 5.0), ("luts", 20.0)] {
-            let error =
-                100.0 * (number(&manifest["estimate"], key) / number(&area, key) - 1.0).abs();
-            bench.row(
-                &format!("{engine}: percent that the estimate of {key} is off"),
-                error,
-                Target::AtMost(most),
-            );
-        }
-        let share =
-            (crate::bench::cells(&area) / 83_640.0).max(number(&area, "block_rams") / 208.0);
-        merits.push((engine, gbps / share));
+        bench.generate("core", SMALL, &format!("--engine {engine} {ON_ECP5}"));
+        let routed = route(bench, &format!("`{engine}`"));
+        let share = (routed.cells() / 83_640.0).max(number(&routed.area, "block_rams") / 208.0);
+        merits.push((engine, routed.gbps() / share));
     }
-    let (auto, _) = bench.generate("auto", SMALL, FLAGS);
+    let (auto, _) = bench.generate("auto", SMALL, ON_ECP5);
     let best = merits.iter().map(|merit| merit.1).fold(0.0, f64::max);
-    let picked = merits
-        .iter()
+    let (picked, merit) = merits
+        .into_iter()
         .find(|merit| auto["engine"] == merit.0)
-        .unwrap()
-        .1;
-    bench.row(
-        "auto's pick: its Gb/s for its share of the chip, against the best",
-        picked / best,
+        .unwrap();
+    let column = "its Gb/s for its share of the chip, against the best";
+    bench.cell_in(
+        "auto",
+        &format!("`{picked}`"),
+        column,
+        merit / best,
         Target::AtLeast(1.0),
     );
+}
+
+/// Each is a shift-or core with other match lines in place of its own.
+fn plain_designs(bench: &mut Bench) {
+    let folder = bench.folder.join("core");
+    let table = |manifest: &Value| baselines::table(manifest, &folder);
+    let designs: [(_, MatchLines); 2] = [
+        ("plain comparators", &baselines::comparators),
+        ("plain Aho-Corasick", &table),
+    ];
+    for (name, match_lines) in designs {
+        let (manifest, _) = bench.generate("core", SMALL, &format!("--engine shiftor {ON_ECP5}"));
+        std::fs::write(
+            folder.join("patgen_top_match_lines.v"),
+            match_lines(&manifest),
+        )
+        .unwrap();
+        route(bench, name);
+    }
 }

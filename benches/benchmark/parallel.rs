@@ -9,7 +9,8 @@ use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use serde_json::Value;
 
 use crate::Case;
-use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target};
+use crate::bench::{Bench, REAL_SETS, Target};
+use crate::capture;
 
 const STRINGS: &str = "subsets/snort-400-strings.txt";
 
@@ -21,18 +22,9 @@ pub const CASES: &[Case] = &[
 
 /// A capture of UDP payloads of one size, cut from `bytes`.
 fn write_capture(path: PathBuf, bytes: &[u8], size: usize) -> PathBuf {
-    let mut file = [0xa1b2_c3d4, 0x0004_0002, 0, 0, 1 << 18, 101]
-        .map(u32::to_le_bytes)
-        .concat();
-    for payload in bytes.chunks_exact(size) {
-        file.extend(
-            [0, 0, 28 + size as u32, 28 + size as u32]
-                .map(u32::to_le_bytes)
-                .concat(),
-        );
-        file.extend([&[0x45, 0, 0, 0, 0, 0, 0, 0, 64, 17][..], &[0; 18], payload].concat());
-    }
-    std::fs::write(&path, file).unwrap();
+    let ip = [0x45, 0, 0, 0, 0, 0, 0, 0, 64, 17];
+    let frame = |payload: &[u8]| ([0; 3], [&ip[..], &[0; 18], payload].concat());
+    capture::write(&path, capture::RAW_IP, bytes.chunks_exact(size).map(frame));
     path
 }
 
@@ -69,11 +61,7 @@ fn lanes(bench: &mut Bench) {
         );
         for (name, path) in &inputs {
             let share = bench.sustained("core", std::slice::from_ref(path)) / f64::from(width);
-            bench.row(
-                &format!("width {width}, {name}: share of the width"),
-                share,
-                Target::AtLeast(0.85),
-            );
+            bench.cell(&width.to_string(), name, share, Target::AtLeast(0.85));
         }
     }
 }
@@ -98,18 +86,18 @@ fn threads(bench: &mut Bench) {
     ]
     .map(seconds);
     bench.row(
-        "the plain DFA, which is MT-ROMP on 1 thread: s",
+        "The plain DFA, which is MT-ROMP on 1 thread: seconds",
         plain,
         Target::None,
     );
-    bench.row("MT-ROMP on 2 threads: s", romp, Target::None);
+    bench.row("MT-ROMP on 2 threads: seconds", romp, Target::None);
     bench.row(
-        "MT-ROMP on 2 threads: percent less",
+        "MT-ROMP on 2 threads: % less (the paper: 40)",
         100.0 * (1.0 - romp / plain),
         Target::AtLeast(45.0),
     );
-    bench.row("MT-CAMP on 1 thread: s", camp1, Target::None);
-    bench.row("MT-CAMP on 2 threads: s", camp2, Target::None);
+    bench.row("MT-CAMP on 1 thread: seconds", camp1, Target::None);
+    bench.row("MT-CAMP on 2 threads: seconds", camp2, Target::None);
 }
 
 /// What a user of the crate would write: build, search, and print each match.
@@ -164,7 +152,7 @@ fn libraries(bench: &mut Bench) {
             .unwrap()
             .success()
     );
-    for set in [SNORT, EMERGING_THREATS] {
+    for (set, name) in REAL_SETS {
         let (manifest, _) = bench.generate("core", set, "--engine hybrid --select fast");
         let entries = || {
             manifest["patterns"]
@@ -213,22 +201,27 @@ fn libraries(bench: &mut Bench) {
                 .unwrap()
         };
         let [counting, printing] = ["count", "print"].map(|mode| best_of_three(|| seconds(mode)));
-        bench.row(&format!("{set}: scan, s"), ours, Target::None);
-        bench.row(
-            &format!("{set}: time against the crate's best"),
-            ours / theirs[0].min(theirs[1]),
-            Target::AtMost(1.0),
-        );
-        bench.row(
-            &format!("{set}: time against Hyperscan's search, printing"),
-            ours / printing,
-            Target::None,
-        );
-        bench.row(
-            &format!("{set}: time against Hyperscan's search, only counting"),
-            ours / counting,
-            Target::None,
-        );
+        let of_crate = theirs[0].min(theirs[1]);
+        for (figure, value, target) in [
+            ("Seconds of `scan`", ours, Target::None),
+            (
+                "Times that of the `aho-corasick` crate's best automaton",
+                ours / of_crate,
+                Target::AtMost(1.0),
+            ),
+            (
+                "Times that of Hyperscan's search, with its matches printed",
+                ours / printing,
+                Target::None,
+            ),
+            (
+                "The same, with its matches only counted",
+                ours / counting,
+                Target::None,
+            ),
+        ] {
+            bench.cell(figure, name, value, target);
+        }
 
         let mut options = patgen::ScanOptions::default();
         options.core = Some(bench.folder.join("core"));

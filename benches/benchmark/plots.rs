@@ -1,46 +1,13 @@
-//! Draws the plots of `docs/benchmark.md` from the tables of that page.
+//! Draws the plots of `docs/benchmark.md` from the stored result.
 
 use plotters::prelude::*;
 
-use crate::Case;
-use crate::bench::Bench;
+use crate::page::{distinct, spelled};
+use crate::results::Figure;
 
 const DOCS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs");
 const FONT: (&str, u32) = ("sans-serif", 16);
 const INK: RGBColor = RGBColor(0x1f, 0x5f, 0xa8);
-
-pub const CASES: &[Case] = &[("plots", plots)];
-
-/// The first table under a heading, as rows of cells, with its head first.
-fn table(heading: &str) -> Vec<Vec<String>> {
-    let page = std::fs::read_to_string(format!("{DOCS}/benchmark.md")).unwrap();
-    let lines = page
-        .lines()
-        .skip_while(|line| *line != heading)
-        .skip_while(|line| !line.starts_with('|'));
-    let rows = lines
-        .take_while(|line| line.starts_with('|'))
-        .filter(|line| !line.starts_with("|-"));
-    let cells = |row: &str| {
-        row.split('|')
-            .skip(1)
-            .map(|cell| cell.trim().replace('`', ""))
-            .collect()
-    };
-    rows.map(cells).collect()
-}
-
-/// Each row's name, and its figure in a column.
-fn column(table: &[Vec<String>], head: &str, name_cells: usize) -> Vec<(String, f64)> {
-    let at = table[0].iter().position(|cell| cell == head).unwrap();
-    let figure = |row: &Vec<String>| {
-        (
-            row[..name_cells].join(", "),
-            row[at].replace(',', "").parse().unwrap(),
-        )
-    };
-    table[1..].iter().map(figure).collect()
-}
 
 /// Draws one bar chart beside another, with the same rows.
 fn bars(file: &str, names_width: u32, charts: &[(&str, Vec<(String, f64)>)]) {
@@ -66,7 +33,7 @@ fn bars(file: &str, names_width: u32, charts: &[(&str, Vec<(String, f64)>)]) {
                 INK.filled(),
             ))
             .unwrap();
-            text(&figure.to_string(), right + 6, top + 3);
+            text(&spelled(*figure), right + 6, top + 3);
             if left == names_width as i32 {
                 text(name, 8, top + 3);
             }
@@ -75,16 +42,33 @@ fn bars(file: &str, names_width: u32, charts: &[(&str, Vec<(String, f64)>)]) {
     page.present().unwrap();
 }
 
-fn plots(_: &mut Bench) {
-    for (file, heading, name_cells, names_width) in [
-        ("engines", "## All engines", 1, 170),
-        ("routed", "## Routed cores", 3, 440),
-    ] {
-        let table = table(heading);
-        bars(
-            file,
-            names_width,
-            &["Gb/s", "LUTs", "block RAMs"].map(|head| (head, column(&table, head, name_cells))),
-        );
+pub fn draw(figures: &[Figure]) {
+    for (table, names_width) in [("engines", 170), ("headline", 340)] {
+        let own = || figures.iter().filter(|figure| figure.table == table);
+        let heads = distinct(own().map(|figure| &figure.column));
+        let plotted = ["Gb/s", "worst Gb/s", "LUTs", "block RAMs"].into_iter();
+        let chart = |head| {
+            let column = own().filter(|figure| figure.column == head);
+            (
+                head,
+                column
+                    .map(|figure| (label(&figure.row), figure.value))
+                    .collect(),
+            )
+        };
+        let charts: Vec<_> = plotted
+            .filter(|head| heads.iter().any(|own| own == head))
+            .map(chart)
+            .collect();
+        if !charts.is_empty() {
+            bars(table, names_width, &charts);
+        }
     }
+}
+
+/// The engine and the rules of a row.
+fn label(row: &str) -> String {
+    Vec::from_iter(row.split(" | ").take(2))
+        .join(", ")
+        .replace('`', "")
 }

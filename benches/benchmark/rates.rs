@@ -20,19 +20,21 @@ const FILES: [&str; 4] = ["dns", "exploit", "misc", "shellcode"];
 fn matrix(bench: &mut Bench, width: usize) {
     let rules = FILES.map(|name| bench.data.join(format!("{SNORT}/{name}.rules")));
     let apps = vec![bench.data.join("apps/apps.pcap")];
-    let traffic = [("the captures", bench.captures()), ("apps", apps)];
+    let traffic = [bench.captures(), apps];
     for report in REPORTS {
         let flags = format!("--report {report} --bytes-per-cycle {width}");
-        hold(bench, &ENGINES, &flags, &rules, &traffic);
+        let trials = trials(bench, &ENGINES, &flags, &rules, &traffic);
+        note(bench, &format!("{width} | `{report}`"), &trials);
     }
 }
 
 fn whole_set(bench: &mut Bench) {
     let rules = [bench.data.join(SNORT)];
-    let traffic = [("the captures", bench.captures())];
+    let traffic = [bench.captures()];
     for report in REPORTS {
         let flags = format!("--report {report} --bytes-per-cycle 64");
-        hold(bench, &["hybrid"], &flags, &rules, &traffic);
+        let trials = trials(bench, &["hybrid"], &flags, &rules, &traffic);
+        note(bench, &format!("64 | `{report}`"), &trials);
     }
 }
 
@@ -48,13 +50,20 @@ fn expected(bench: &Bench, engines: &[&str], flags: &str, paths: &[PathBuf]) -> 
     engines.iter().map(of_engine).collect()
 }
 
-fn hold(
-    bench: &mut Bench,
+/// One core's bytes a cycle on some traffic, and what `compare` expects with that and without.
+struct Trial {
+    measured: f64,
+    on_input: f64,
+    on_sample: f64,
+}
+
+fn trials(
+    bench: &Bench,
     engines: &[&str],
     flags: &str,
     rules: &[PathBuf],
-    traffic: &[(&str, Vec<PathBuf>)],
-) {
+    traffic: &[Vec<PathBuf>],
+) -> Vec<Trial> {
     let on_sample = expected(bench, engines, flags, rules);
     for engine in engines {
         bench.patgen(
@@ -62,23 +71,35 @@ fn hold(
             rules,
         );
     }
-    for (name, inputs) in traffic {
+    let mut trials = Vec::new();
+    for inputs in traffic {
         let paths = [rules, &["--input".into()], inputs].concat();
         let on_input = expected(bench, engines, flags, &paths);
-        for (index, engine) in engines.iter().enumerate() {
-            let measured = bench.sustained(engine, inputs);
-            let core = format!("{engine} {flags}, on {name}");
-            bench.row(&format!("{core}: bytes a cycle"), measured, Target::None);
-            bench.row(
-                &format!("{core}: percent that --input is off"),
-                100.0 * (on_input[index] / measured - 1.0).abs(),
-                Target::AtMost(15.0),
-            );
-            bench.row(
-                &format!("{core}: the sample's figure, in times that"),
-                on_sample[index] / measured,
-                Target::AtMost(2.0),
-            );
-        }
+        trials.extend(engines.iter().enumerate().map(|(index, engine)| Trial {
+            measured: bench.sustained(engine, inputs),
+            on_input: on_input[index],
+            on_sample: on_sample[index],
+        }));
+    }
+    trials
+}
+
+fn note(bench: &mut Bench, row: &str, trials: &[Trial]) {
+    let least = |figure: fn(&Trial) -> f64| trials.iter().map(figure).fold(f64::MAX, f64::min);
+    let most = |figure: fn(&Trial) -> f64| trials.iter().map(figure).fold(0.0, f64::max);
+    let off = most(|trial| 100.0 * (trial.on_input / trial.measured - 1.0).abs());
+    let by_sample = |trial: &Trial| trial.on_sample / trial.measured;
+    for (column, value, target) in [
+        (
+            "bytes a cycle: least",
+            least(|trial| trial.measured),
+            Target::None,
+        ),
+        ("most", most(|trial| trial.measured), Target::None),
+        ("with `--input`: most % off", off, Target::AtMost(15.0)),
+        ("without: least times that", least(by_sample), Target::None),
+        ("most times", most(by_sample), Target::AtMost(2.0)),
+    ] {
+        bench.cell_in("rates", row, column, value, target);
     }
 }

@@ -1,10 +1,9 @@
 //! Time and memory on large inputs, and on inputs past the limits.
 
 use std::fmt::Write;
-use std::path::PathBuf;
 
 use crate::Case;
-use crate::bench::{Bench, Cost, EMERGING_THREATS, SNORT, Target, literals};
+use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, literals};
 
 pub const CASES: &[Case] = &[
     ("scale-largest", largest),
@@ -32,19 +31,10 @@ fn largest(bench: &mut Bench) {
     write_list(bench, "list", 200_000);
     for line in ["verilog list -o core", "compare list", "report core"] {
         let cost = bench.patgen(line, &[]);
-        bench.row(&format!("{line}: s"), cost.seconds, Target::AtMost(30.0));
-        bench.row(
-            &format!("{line}: MB"),
-            cost.megabytes,
-            Target::AtMost(2048.0),
-        );
+        let row = format!("`{}`", line.split(' ').next().unwrap());
+        bench.cell(&row, "seconds", cost.seconds, Target::AtMost(30.0));
+        bench.cell(&row, "MB", cost.megabytes, Target::AtMost(2048.0));
     }
-}
-
-/// The quickest of three runs.
-fn least(bench: &Bench, line: &str, paths: &[PathBuf]) -> Cost {
-    let runs = (0..3).map(|_| bench.patgen(line, paths));
-    runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
 }
 
 fn flows(bench: &mut Bench) {
@@ -52,14 +42,17 @@ fn flows(bench: &mut Bench) {
     let apps = vec![bench.data.join("apps/apps.pcap"); 10];
     for (name, rules) in [
         ("one pattern", "one".into()),
-        (SNORT, bench.data.join(SNORT)),
+        ("Snort 2.2.0", bench.data.join(SNORT)),
     ] {
         let paths = [vec![rules, "--input".into()], apps.clone()].concat();
         let [without, with] = ["", "--flows 65536"]
-            .map(|flags| least(bench, &format!("scan {flags}"), &paths).seconds);
-        bench.row(&format!("{name}: s with flows"), with, Target::None);
-        bench.row(
-            &format!("{name}: times as long as without"),
+            .map(|flags| bench.quickest(&format!("scan {flags}"), &paths).seconds);
+        let figure =
+            format!("`scan --flows` against `scan`, on `apps/` ten times over, with {name}");
+        bench.cell_in(
+            "scale",
+            &figure,
+            "measured",
             with / without,
             Target::AtMost(3.0),
         );
@@ -95,17 +88,14 @@ fn tenfold(bench: &mut Bench) {
     for ((line, usual), (_, large)) in costs[0].iter().zip(&costs[1]) {
         // Sorting, and tables that outgrow the caches, add a little to ten.
         let about_tenfold = Target::AtMost(15.0);
-        bench.row(&format!("{line}: s"), large.seconds, Target::None);
-        bench.row(
-            &format!("{line}: times the time"),
+        let row = format!("`{line}`");
+        let (time, memory) = (
             large.seconds / usual.seconds,
-            about_tenfold,
-        );
-        bench.row(
-            &format!("{line}: times the memory"),
             large.megabytes / usual.megabytes,
-            about_tenfold,
         );
+        bench.cell(&row, "seconds", large.seconds, Target::None);
+        bench.cell(&row, "times the time", time, about_tenfold);
+        bench.cell(&row, "times the memory", memory, about_tenfold);
     }
 }
 
@@ -133,5 +123,10 @@ fn refusals(bench: &mut Bench) {
         std::fs::write(bench.folder.join("rules"), text).unwrap();
         slowest = slowest.max(bench.refused("verilog rules --engine bfsm"));
     }
-    bench.row("the slowest refusal, s", slowest, Target::AtMost(2.0));
+    bench.table = "scale";
+    bench.row(
+        "Seconds for the slowest refusal of 11 inputs past the limits, within 1 GB",
+        slowest,
+        Target::AtMost(2.0),
+    );
 }

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use crate::Case;
-use crate::bench::{Bench, EMERGING_THREATS, SMALL, SNORT, Target, number};
+use crate::bench::{Bench, REAL_SETS, SMALL, SNORT, Target, number};
 
 pub const CASES: &[Case] = &[
     ("shell-update", update),
     ("shell-clock", clock),
+    ("rules-classes", classes),
     ("rules-records", records),
     ("rules-sustained", sustained),
-    ("rules-routed", routed),
 ];
 
 fn update(bench: &mut Bench) {
@@ -21,21 +21,36 @@ fn update(bench: &mut Bench) {
             SNORT,
             &format!("--engine {engine} --loadable --spare 10"),
         );
-        let cost = bench.patgen(
-            &format!("update {engine} -o {engine}_next"),
-            &[bench.data.join(SNORT), "one".into()],
+        let update = |run| {
+            let line = format!("update {engine} -o {engine}_{run}");
+            bench
+                .patgen(&line, &[bench.data.join(SNORT), "one".into()])
+                .seconds
+        };
+        let seconds = (0..3).map(update).fold(f64::INFINITY, f64::min);
+        let files = bench.folder.join(engine).read_dir().unwrap();
+        let sizes: Vec<_> = files
+            .map(|file| file.unwrap().metadata().unwrap().len())
+            .collect();
+        let row = format!("`{engine}`");
+        bench.cell(&row, "ms", 1000.0 * seconds, Target::AtMost(100.0));
+        bench.cell(
+            &row,
+            "writes",
+            bench.writes(&format!("{engine}_0/update.bus")),
+            Target::None,
         );
-        bench.row(
-            &format!("{engine}: ms"),
-            1000.0 * cost.seconds,
-            Target::AtMost(100.0),
+        bench.cell(
+            &row,
+            "writes to load it all",
+            bench.writes(&format!("{engine}/load.bus")),
+            Target::None,
         );
-        let script =
-            std::fs::read_to_string(bench.folder.join(format!("{engine}_next/update.bus")))
-                .unwrap();
-        bench.row(
-            &format!("{engine}: writes"),
-            script.matches("\nwrite").count() as f64,
+        bench.cell(&row, "files", sizes.len() as f64, Target::None);
+        bench.cell(
+            &row,
+            "MB",
+            sizes.iter().sum::<u64>() as f64 / 1e6,
             Target::None,
         );
     }
@@ -55,17 +70,33 @@ fn clock(bench: &mut Bench) {
             );
             number(&bench.synthesize("core", ""), "fmax_mhz")
         });
-        bench.row(&format!("{engine} {feature}: MHz"), with, Target::None);
-        bench.row(
-            &format!("{engine} {feature}: percent lost"),
+        let row = format!("`{engine} {feature}`");
+        bench.cell(&row, "MHz", with, Target::None);
+        bench.cell(
+            &row,
+            "% lost",
             100.0 * (1.0 - with / plain),
             Target::AtMost(10.0),
         );
     }
 }
 
+fn classes(bench: &mut Bench) {
+    for (set, name) in REAL_SETS {
+        for flags in ["--checker circuit", "--checker tables --framing ethernet"] {
+            let (json, _) = bench.output(&format!("check --json {flags}"), &[bench.data.join(set)]);
+            let account: serde_json::Value = serde_json::from_str(&json).unwrap();
+            for class in ["exact", "candidate", "raw_only", "not_covered"] {
+                let count = number(&account["classes"], class);
+                let row = format!("{name} | `{flags}`");
+                bench.cell(&row, &class.replace('_', " "), count, Target::None);
+            }
+        }
+    }
+}
+
 fn records(bench: &mut Bench) {
-    for set in [SNORT, EMERGING_THREATS] {
+    for (set, name) in REAL_SETS {
         for (report, framing) in [
             ("every", "payload"),
             ("first", "payload"),
@@ -95,24 +126,15 @@ fn records(bench: &mut Bench) {
                 .lines()
                 .map(|line| line.split('\t').next().unwrap().parse().unwrap())
                 .collect();
-            let name = format!("{set}, {report}, {framing}");
-            bench.row(
-                &format!("{name}: records a packet"),
-                lines.lines().count() as f64 / packets,
-                Target::None,
-            );
-            bench.row(
-                &format!("{name}: percent of packets clean"),
-                100.0 * (1.0 - suspect.len() as f64 / packets),
-                Target::None,
-            );
+            let row = format!("{name} | `{report}` | `{framing}`");
+            let records = lines.lines().count() as f64 / packets;
+            bench.cell(&row, "records a packet", records, Target::None);
+            let percent = 100.0 * suspect.len() as f64 / packets;
+            bench.cell(&row, "% of packets with one", percent, Target::None);
             if !lengths.is_empty() {
                 let bytes: usize = suspect.iter().map(|&frame| lengths[frame]).sum();
-                bench.row(
-                    &format!("{name}: percent of bytes to the host"),
-                    100.0 * bytes as f64 / lengths.iter().sum::<usize>() as f64,
-                    Target::None,
-                );
+                let percent = 100.0 * bytes as f64 / lengths.iter().sum::<usize>() as f64;
+                bench.cell(&row, "% of bytes in those", percent, Target::None);
             }
         }
     }
@@ -133,8 +155,9 @@ fn sustained(bench: &mut Bench) {
             &format!("--engine {engine} --bytes-per-cycle {width} --report rules"),
         );
         let bytes = bench.sustained("core", &bench.captures());
-        bench.row(
-            &format!("{engine}, width {width}: bytes a cycle"),
+        bench.cell(
+            "bytes a cycle",
+            &format!("`{engine}`, width {width}"),
             bytes,
             if engine == "bitsplit" {
                 Target::AtLeast(0.95)
@@ -143,13 +166,4 @@ fn sustained(bench: &mut Bench) {
             },
         );
     }
-}
-
-fn routed(bench: &mut Bench) {
-    bench.generate(
-        "rules",
-        SNORT,
-        "--engine bfsm --target ecp5-85k --report rules --framing ethernet",
-    );
-    bench.route("rules", Target::None, Target::None);
 }

@@ -1,4 +1,4 @@
-//! Whole rules in tables: the NIC example's core, and Snort 2.2.0 on an ECP5.
+//! Whole rules in tables: Emerging Threats in a NIC, and Snort 2.2.0 on an ECP5.
 
 use std::path::PathBuf;
 
@@ -7,16 +7,20 @@ use serde_json::Value;
 use crate::Case;
 use crate::bench::{Bench, EMERGING_THREATS, SNORT, Target, number};
 
-const NIC: &str = concat!(
-    "--project ",
-    env!("CARGO_MANIFEST_DIR"),
-    "/examples/nic/nic.yaml"
-);
+const TABLE: &str = "rules-in-tables";
+
+/// The NIC example's core, without its connections.
+const NIC: &str = "--engine hybrid --report rules --target xcvu9p --bytes-per-cycle 64 --framing ethernet \
+                   --loadable --spare 10 --start-empty --overflow drop --filter 2048";
 
 /// That core with its tables in images, since to load them takes millions of cycles. They are then
 /// in block RAM, and as slow to read.
-const PRELOADED: &str = "--engine hybrid --report rules --target xcvu9p --bytes-per-cycle 64 \
-                         --framing ethernet --loadable --spare 10 --allow-oversize";
+pub const PRELOADED: &str = "--engine hybrid --report rules --target xcvu9p --bytes-per-cycle 64 \
+                             --framing ethernet --loadable --spare 10 --allow-oversize";
+
+/// A core that the open tools can route.
+pub const ROUTABLE: &str = "--engine hybrid --report rules --checker tables --framing ethernet \
+                            --bytes-per-cycle 8 --queue-depth 512 --target ecp5-85k";
 
 /// The rules that an update adds, changes and removes.
 const UPDATED: [usize; 3] = [20, 10, 10];
@@ -29,7 +33,6 @@ pub const CASES: &[Case] = &[
     ("tables-stall", stall),
     ("tables-flagged", flagged),
     ("tables-update", update),
-    ("tables-area", area),
     ("tables-routed", routed),
 ];
 
@@ -37,11 +40,12 @@ fn both_kinds_of_traffic(bench: &Bench) -> [(&'static str, Vec<PathBuf>); 2] {
     let apps = vec![bench.data.join("apps/apps.pcap")];
     [
         ("the captures", bench.ethernet_captures().0),
-        ("apps", apps),
+        ("`apps/`", apps),
     ]
 }
 
 fn lost(bench: &mut Bench) {
+    bench.table = TABLE;
     bench.generate(
         "core",
         EMERGING_THREATS,
@@ -51,7 +55,7 @@ fn lost(bench: &mut Bench) {
         bench.patgen("sim core --link 50 --stats stats --input", &traffic);
         let stats = bench.json("stats");
         bench.row(
-            &format!("percent of frames lost on {name}"),
+            &format!("% of frames `lost` at 100 Gb/s and 250 MHz, on {name}"),
             100.0 * number(&stats, "lost_packets") / number(&stats, "packets"),
             Target::AtMost(0.5),
         );
@@ -59,26 +63,28 @@ fn lost(bench: &mut Bench) {
 }
 
 fn stall(bench: &mut Bench) {
+    bench.table = TABLE;
     bench.generate("core", EMERGING_THREATS, PRELOADED);
     let bytes = bench.sustained("core", &bench.captures());
     bench.row(
-        "bytes a cycle on the captures",
+        "Bytes a cycle with `--overflow stall`: on the captures",
         bytes,
         Target::AtLeast(40.0),
     );
     let bytes = bench.sustained("core", &bench.ethernet_captures().0);
-    bench.row("on those that are of Ethernet", bytes, Target::None);
+    bench.row("On those that are of Ethernet", bytes, Target::None);
     let search = bench.patgen("slowest core -o slowest", &[]);
     let slowest = std::fs::read(bench.folder.join("slowest")).unwrap();
     bench.row(
-        "on the slowest packets found",
+        "On the slowest packets of 1,460 bytes that `patgen slowest` finds",
         bench.on_segments(SLOW_PACKETS, &slowest),
         Target::None,
     );
-    bench.row("s for that search", search.seconds, Target::None);
+    bench.row("Seconds for that search", search.seconds, Target::None);
 }
 
 fn flagged(bench: &mut Bench) {
+    bench.table = TABLE;
     for ((name, traffic), most) in both_kinds_of_traffic(bench).into_iter().zip([5.0, 3.0]) {
         let arguments = [
             vec![bench.data.join(EMERGING_THREATS), "--input".into()],
@@ -87,7 +93,7 @@ fn flagged(bench: &mut Bench) {
         let (account, _) = bench.output("check --json --framing ethernet", &arguments.concat());
         let profile = &serde_json::from_str::<Value>(&account).unwrap()["profile"];
         bench.row(
-            &format!("percent of frames with a rule on {name}"),
+            &format!("% of frames with a rule, on {name}"),
             100.0 * number(profile, "flagged") / number(profile, "packets"),
             Target::AtMost(most),
         );
@@ -95,21 +101,8 @@ fn flagged(bench: &mut Bench) {
 }
 
 fn update(bench: &mut Bench) {
-    let mut files = Vec::from_iter(
-        bench
-            .data
-            .join(EMERGING_THREATS)
-            .read_dir()
-            .unwrap()
-            .flatten(),
-    );
-    files.retain(|file| file.path().extension().is_some_and(|end| end == "rules"));
-    files.sort_by_key(|file| file.path());
-    let texts: Vec<_> = files
-        .iter()
-        .map(|file| std::fs::read(file.path()).unwrap())
-        .collect();
-    let text = String::from_utf8_lossy(&texts.join(&b'\n')).into_owned();
+    bench.table = TABLE;
+    let text = bench.emerging_threats();
     let rules: Vec<_> = text
         .lines()
         .filter(|line| line.starts_with("alert"))
@@ -136,43 +129,33 @@ fn update(bench: &mut Bench) {
     std::fs::write(bench.folder.join("today.rules"), today.join("\n")).unwrap();
     std::fs::write(bench.folder.join("tomorrow.rules"), tomorrow.join("\n")).unwrap();
     let built = bench.patgen(&format!("verilog today.rules -o today {NIC}"), &[]);
-    bench.row("s to compile the core", built.seconds, Target::None);
+    bench.row("Seconds to compile the core", built.seconds, Target::None);
     let updated = bench.patgen("update today tomorrow.rules -o tomorrow", &[]);
     bench.row(
-        "s to compile the update",
+        "Seconds to compile an update that adds 20 rules, changes 10 and removes 10",
         updated.seconds,
         Target::AtMost(2.0),
     );
     for name in ["update.bus", "load.bus"] {
-        let script = std::fs::read_to_string(bench.folder.join("tomorrow").join(name)).unwrap();
-        let writes = script
-            .lines()
-            .filter(|line| line.starts_with("write"))
-            .count();
-        bench.row(&format!("writes in {name}"), writes as f64, Target::None);
+        bench.row(
+            &format!("Writes in `{name}`"),
+            bench.writes(&format!("tomorrow/{name}")),
+            Target::None,
+        );
     }
 }
 
-fn area(bench: &mut Bench) {
-    bench.generate("core", EMERGING_THREATS, NIC);
-    bench.area(&[
-        ("block_rams", 2000.0),
-        ("ultra_rams", 160.0),
-        ("luts", 300_000.0),
-        ("lut_levels", 6.0),
-        ("carry_bits", 32.0),
-    ]);
-}
-
 fn routed(bench: &mut Bench) {
-    let flags = "--engine hybrid --report rules --checker tables --framing ethernet \
-                 --bytes-per-cycle 8 --queue-depth 512 --target ecp5-85k";
-    bench.generate("snort", SNORT, flags);
-    let mhz = bench.route("snort", Target::None, Target::AtLeast(5.0)).mhz;
-    let bytes = bench.sustained("snort", &bench.ethernet_captures().0);
-    bench.row(
-        "Gb/s on those that are of Ethernet",
-        bytes * mhz * 8e-3,
-        Target::AtLeast(5.0),
+    bench.generate("snort", SNORT, ROUTABLE);
+    let row = "Snort 2.2.0";
+    let least = Target::AtLeast(5.0);
+    let routed = bench.route_into("tables-routed", row, "snort", [Target::None, least]);
+    let gbps = routed.gbps_at(bench.sustained("snort", &bench.ethernet_captures().0));
+    bench.cell_in(
+        "tables-routed",
+        row,
+        "Gb/s on the captures of Ethernet",
+        gbps,
+        least,
     );
 }

@@ -1,12 +1,17 @@
-//! Every engine through each family's synthesis. The Yosys is the first on the `PATH`.
+//! Every engine through each family's synthesis, against its estimate. The Yosys is the first on the `PATH`.
 
 use crate::Case;
 use crate::bench::{Bench, ENGINES, SMALL, Target, number};
 
 pub const CASES: &[Case] = &[
-    ("vendors-fixed", |bench| synthesize(bench, &ENGINES, "")),
+    ("vendors-fixed", |bench| {
+        synthesize(bench, &[&ENGINES[..], &["nfa"]].concat(), "")
+    }),
+    ("vendors-wide", |bench| {
+        synthesize(bench, &["bitsplit", "shiftor"], "--bytes-per-cycle 4")
+    }),
     ("vendors-loadable", |bench| {
-        synthesize(bench, &["bitsplit", "hybrid"], "--loadable");
+        synthesize(bench, &["bfsm", "hybrid"], "--loadable")
     }),
 ];
 
@@ -19,26 +24,31 @@ const LARGE_ICE40: &str =
 const MAX_BITS_IN_LOGIC: usize = 4096;
 const SHALLOW_WORDS: usize = 64;
 
-fn synthesize(bench: &mut Bench, engines: &[&str], flags: &str) {
+fn synthesize(bench: &mut Bench, engines: &[&str], settings: &str) {
     std::fs::write(bench.folder.join("ice40.yaml"), LARGE_ICE40).unwrap();
     for engine in engines {
         for target in TARGETS {
-            let flags = format!("--engine {engine} --target {target} --allow-oversize {flags}");
+            let flags = format!("--engine {engine} --target {target} --allow-oversize {settings}");
             let (manifest, _) = bench.generate("core", SMALL, &flags);
             let area = bench.synthesize("core", "--no-route");
-            for (key, name) in [("luts", "LUTs"), ("block_rams", "block RAMs")] {
-                let expected = number(&manifest["estimate"], key);
-                bench.row(
-                    &format!("{engine} on {target}: {name}, of {expected} expected"),
-                    number(&area, key),
-                    Target::None,
+            let row = format!("`{}`", format!("{engine} {settings}").trim());
+            let device = target.trim_end_matches(".yaml");
+            for (table, key, most) in [("luts", "luts", 20.0), ("block-rams", "block_rams", 5.0)] {
+                let counted = number(&area, key);
+                let off = 100.0 * (number(&manifest["estimate"], key) / counted - 1.0).abs();
+                bench.cell_in(table, &row, &format!("`{device}`"), counted, Target::None);
+                bench.cell_in(
+                    table,
+                    &row,
+                    &format!("`{device}`: % off"),
+                    off,
+                    Target::AtMost(most),
                 );
             }
-            let log = std::fs::read_to_string(bench.folder.join("core.synth/yosys.log")).unwrap();
-            bench.row(
-                &format!("{engine} on {target}: large memories outside block RAM"),
-                log.lines().filter(|line| misses_block_ram(line)).count() as f64,
-                Target::AtMost(0.0),
+            let log = std::fs::read_to_string(area["log"].as_str().unwrap()).unwrap();
+            assert!(
+                !log.lines().any(misses_block_ram),
+                "{flags}: a large memory is outside block RAM"
             );
         }
     }
@@ -48,7 +58,8 @@ fn synthesize(bench: &mut Bench, engines: &[&str], flags: &str) {
 /// asked for a block RAM.
 fn misses_block_ram(line: &str) -> bool {
     if line.starts_with("mapping memory ") {
-        return line.contains("g_block") && (line.contains("LUTRAM") || line.contains("DPR16"));
+        return line.contains("g_block")
+            && (line.contains("LUTRAM") || line.contains("DPR16") || line.contains("MLAB"));
     }
     if !line.contains(" static cells of width ") {
         return false;

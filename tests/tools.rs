@@ -192,6 +192,27 @@ fn synthesis_reports_area_and_routes_where_it_can() {
 }
 
 #[test]
+fn the_routed_rate_is_what_the_lanes_take_and_not_the_width_of_the_ports() {
+    let sandbox = Sandbox::with_rules("he\nshe\nhis\nhers\n");
+    for (flags, bytes_per_cycle) in [
+        ("--engine bitsplit --bytes-per-cycle 4 --lanes 2", 2.0),
+        ("--engine bitsplit --bytes-per-cycle 1 --lanes 2", 1.0),
+        ("--engine bfsm --channels 2 --interleave 2", 1.0),
+    ] {
+        sandbox
+            .run(&format!("verilog rules --target ice40-hx8k {flags}"))
+            .ok();
+        sandbox.run("synth --stats stats").ok();
+        let stats = sandbox.json("stats");
+        let [gbps, mhz] = ["gbps", "fmax_mhz"].map(|key| stats[key].as_f64().unwrap());
+        assert!(
+            (gbps - bytes_per_cycle * mhz * 0.008).abs() < 1e-9,
+            "{flags}: {stats}"
+        );
+    }
+}
+
+#[test]
 fn a_table_of_over_4_kilobits_is_block_ram_and_a_large_buffer_ultra_ram() {
     let mut random = fastrand::Rng::with_seed(1);
     let words: Vec<_> = (0..24)

@@ -170,13 +170,11 @@ impl Design {
 
     /// The rate of a channel at that clock, while nothing holds it up.
     pub fn peak_gbps(&self) -> f64 {
-        let intake = self.intake.lanes * self.intake.bytes;
-        let bytes = intake as f64 / self.spec.turns() as f64;
-        gbps(bytes.min(self.spec.bytes_per_cycle as f64), self.mhz())
+        gbps(self.spec.peak_bytes_per_cycle(self.intake), self.mhz())
     }
 }
 
-fn gbps(bytes_per_cycle: f64, mhz: f64) -> f64 {
+pub fn gbps(bytes_per_cycle: f64, mhz: f64) -> f64 {
     bytes_per_cycle * mhz * 8e-3
 }
 

@@ -22,7 +22,7 @@ use crate::spec::{Outline, Spec};
 use crate::stage::{Channel, Placed, Tables, Workload};
 use crate::target::Resources;
 use crate::traffic::Packet;
-pub use estimate::Estimate;
+pub use estimate::{Estimate, gbps};
 pub use loading::{Loading, Stored};
 pub use profile::Profile;
 use ranking::Brief;

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::outputs;
 use crate::bundle::Bundle;
+use crate::design::gbps;
 use crate::error::{Error, FileContext, Result};
 use crate::tools::nextpnr::Router;
 use crate::tools::yosys::{self, Part};
@@ -71,6 +72,8 @@ pub fn synthesize(
     let bundle = Bundle::open(folder)?;
     let spec = &bundle.spec;
     let target = &spec.usable_target();
+    let intake = spec.intake(spec.named_engine()?)?;
+    let peak_bytes_per_cycle = spec.peak_bytes_per_cycle(intake) * spec.channels as f64;
     let router = match options.no_route || options.part != Part::Core {
         true => None,
         false => Router::find(target)?,
@@ -105,7 +108,7 @@ pub fn synthesize(
     });
     if let Ok(Some(mhz)) = routed {
         synthesis.fmax_mhz = Some(mhz);
-        synthesis.gbps = Some(mhz * (8 * spec.bytes_per_cycle * spec.channels) as f64 / 1000.0);
+        synthesis.gbps = Some(gbps(peak_bytes_per_cycle, mhz));
     }
     // The area is worth having even of a core that doesn't fit.
     outputs::write_stats(options.stats.as_deref(), &synthesis)?;

@@ -236,6 +236,12 @@ impl Request {
         }
     }
 
+    /// The most bytes a cycle that a channel takes: its width, or less if its lanes are fewer or take turns.
+    pub fn peak_bytes_per_cycle(&self, intake: Intake) -> f64 {
+        let of_lanes = (intake.lanes * intake.bytes) as f64 / self.turns() as f64;
+        of_lanes.min(self.bytes_per_cycle as f64)
+    }
+
     /// The lanes whose hits leave an engine as one stream.
     pub fn joined_lanes(&self, engine: &dyn Engine) -> usize {
         let joins = engine.joins_lanes() && self.revision.joins_lanes();

@@ -95,7 +95,7 @@ fn bitsplit_snort(bench: &mut Bench) {
     Core {
         engine: "bitsplit",
         rules: ALL_OF_SNORT,
-        flags: "--bytes-per-cycle 2",
+        flags: "--bytes-per-cycle 2 --queue-depth 512",
         peer: TAN_AND_SHERWOOD,
         least_gbps: 2.5,
     }
@@ -106,7 +106,7 @@ fn bfsm_small(bench: &mut Bench) {
     Core {
         engine: "bfsm",
         rules: CHARACTERS,
-        flags: "--bytes-per-cycle 8 --interleave 4 --queue-depth 512",
+        flags: "--bytes-per-cycle 16 --interleave 2 --lanes 24 --rules-per-index 2 --queue-depth 512",
         peer: VAN_LUNTEREN,
         least_gbps: 10.0,
     }

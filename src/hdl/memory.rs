@@ -192,6 +192,15 @@ impl Memory {
             && (bits <= MAX_BITS_IN_LOGIC || self.depth() <= SHALLOW_WORDS)
     }
 
+    /// The block RAMs of one copy. Its last slice may be narrower than the others.
+    fn block_rams(&self, target: &Target) -> usize {
+        let slice_bits = self.slice_bits(target);
+        (0..self.width)
+            .step_by(slice_bits)
+            .map(|low| target.slice_blocks(self.depth(), slice_bits.min(self.width - low)))
+            .sum()
+    }
+
     /// What an image takes on the target. A table in logic is left to its engine to estimate.
     pub fn cost(&self, target: &Target, lanes: usize) -> Resources {
         let bits = self.depth() * self.width;
@@ -222,14 +231,11 @@ impl Memory {
                 Resources::logic(bits.div_ceil(target.rom_bits_per_lut()), self.width)
                     * self.readers(lanes)
             }
-            _ => {
-                let slice = target.slice_blocks(self.depth(), self.slice_bits(target));
-                Resources {
-                    block_rams: slice * self.slice_count(target) * self.copies(target, lanes),
-                    luts: self.width * self.readers(lanes) * target.luts_per_bit_read(),
-                    ..Resources::default()
-                }
-            }
+            _ => Resources {
+                block_rams: self.block_rams(target) * self.copies(target, lanes),
+                luts: self.width * self.readers(lanes) * target.luts_per_bit_read(),
+                ..Resources::default()
+            },
         }
     }
 
@@ -240,5 +246,30 @@ impl Memory {
         let digit = |bits: &[u32]| bits.iter().rev().fold(0, |digit, bit| digit << 1 | bit);
         let digits = (bits.chunks(4).rev()).filter_map(|bits| char::from_digit(digit(bits), 16));
         format!("{}'h{}", bits.len(), digits.collect::<String>())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The block RAMs, of 256 words by 16 bits, that a loadable table takes on an iCE40.
+    fn blocks_on_ice40(depth: usize, width: usize) -> usize {
+        let target = Target::built_in("ice40-hx8k").unwrap().for_writing();
+        Memory::blank("table", depth, width)
+            .cost(&target, 1)
+            .block_rams
+    }
+
+    #[test]
+    fn a_last_slice_counts_with_its_own_width() {
+        assert_eq!(blocks_on_ice40(256, 32), 2);
+        assert_eq!(blocks_on_ice40(256, 40), 3);
+    }
+
+    #[test]
+    fn a_tiny_table_takes_no_block_ram_on_an_ice40() {
+        assert_eq!(blocks_on_ice40(2, 16), 0);
+        assert_eq!(blocks_on_ice40(16, 16), 1);
     }
 }

@@ -17,6 +17,9 @@ pub const QUEUE_BITS: std::ops::RangeInclusive<usize> = 8..=15;
 /// A memory of up to so many words goes into LUTs, since it would leave a block RAM nearly empty.
 pub const SHALLOW_WORDS: usize = 64;
 
+/// An iCE40's LUTs can't be a RAM. Yosys puts a memory of up to so many bits into its flip-flops.
+const MAX_BITS_IN_FLIP_FLOPS: usize = 64;
+
 /// A deeper table of more bits than this is put into block RAM, whatever synthesis would choose.
 pub const MAX_BITS_IN_LOGIC: usize = 4096;
 
@@ -383,6 +386,9 @@ impl Target {
             },
             ..=SHALLOW_WORDS if self.family != Family::Ice40 => {
                 Resources::logic(depth.div_ceil(16) * width * 2, width)
+            }
+            _ if depth * width <= MAX_BITS_IN_FLIP_FLOPS => {
+                Resources::logic(depth * width, (depth + 1) * width)
             }
             _ => {
                 let (rows, bits) = self.wide_ram_shape;

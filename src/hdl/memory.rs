@@ -194,10 +194,9 @@ impl Memory {
 
     /// The block RAMs of one copy. Its last slice may be narrower than the others.
     fn block_rams(&self, target: &Target) -> usize {
-        let slice_bits = self.slice_bits(target);
-        (0..self.width)
-            .step_by(slice_bits)
-            .map(|low| target.slice_blocks(self.depth(), slice_bits.min(self.width - low)))
+        self.slices(target)
+            .iter()
+            .map(|slice| target.slice_blocks(self.depth(), slice.bits))
             .sum()
     }
 
